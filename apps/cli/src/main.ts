@@ -1,0 +1,26 @@
+import { Command, CommanderError } from 'commander';
+import { InputError } from '@roundcall/core/input';
+import { version } from './version.js';
+
+// Each command loads what it runs only when it runs, which keeps --help and validate quick.
+const program = new Command('roundcall')
+  .description('The scoring engine for cyber defence competitions.')
+  .version(version())
+  .exitOverride();
+
+function exitCodeOf(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  console.error(error instanceof InputError ? error.message : error);
+  return error instanceof InputError ? 2 : 1;
+}
+
+// A reader such as `head` may leave early, and so may the process that started this one.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = exitCodeOf(error);
+}
+// A plugin may have left a timer or a socket open, so leave as soon as the output is written.
+process.stderr.write('', () => process.stdout.write('', () => process.exit()));

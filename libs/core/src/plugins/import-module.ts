@@ -1,0 +1,30 @@
+import type { Jiti } from 'jiti';
+import { InputError, messageOf } from '../input/index.js';
+
+export const moduleExtensions: readonly string[] = ['.ts', '.js', '.mjs'];
+
+let loader: Promise<Jiti> | undefined;
+
+async function createLoader(): Promise<Jiti> {
+  const [{ createJiti }, roundcall] = await Promise.all([import('jiti'), import('../public.js')]);
+  // The default cache is a shared temporary folder, where another user could plant code.
+  return createJiti(import.meta.url, { virtualModules: { roundcall }, fsCache: false });
+}
+
+function lineOf(error: unknown, file: string): string {
+  const text = error instanceof Error ? `${error.message}\n${error.stack}` : '';
+  return /^:\d+/.exec(text.split(file)[1] ?? '')?.[0] ?? '';
+}
+
+/** Loads a user's TypeScript or JavaScript with no build step. `roundcall` resolves wherever the file is. */
+export async function importModule(file: string): Promise<Record<string, unknown>> {
+  const jiti = await (loader ??= createLoader());
+  try {
+    return await jiti.import<Record<string, unknown>>(file);
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw new InputError(
+      `${file}${lineOf(error, file)} cannot be loaded: ${messageOf(error).split('\n')[0]?.trim()}`,
+    );
+  }
+}

@@ -1,0 +1,3 @@
+// What `import … from 'roundcall'` gives. Every name here is kept in all later releases.
+export { z } from 'zod';
+export * from './service-types/public.js';
