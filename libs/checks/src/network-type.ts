@@ -1,0 +1,26 @@
+import { ServiceType, type Service } from '@roundcall/core';
+
+/** What the built-in types that talk to a server have in common. */
+export class NetworkType<Options> extends ServiceType<Options> {
+  /** Waits for one step of the check, and logs whether it worked. */
+  protected async step<Value>(
+    service: Service<Options>,
+    action: string,
+    work: Promise<Value>,
+  ): Promise<Value> {
+    try {
+      const value = await work;
+      this.log(service, action, true);
+      return value;
+    } catch (error) {
+      this.log(service, action, false);
+      throw error;
+    }
+  }
+
+  /** Reports all the points, or none if there is a failure to tell the team of. */
+  protected judge(service: Service<Options>, failure?: string): void {
+    if (failure) this.reportScore(service, 0, { error: failure });
+    else this.reportScore(service, service.points);
+  }
+}

@@ -1,0 +1,12 @@
+export { connectTcp, type ConnectSettings } from './connect.js';
+export * from './options.js';
+export * from './output.js';
+export * from './pattern.js';
+export * from './program.js';
+export * from './reader.js';
+export * from './resolve.js';
+export * from './target.js';
+export * from './text.js';
+export * from './tls.js';
+export * from './udp.js';
+export * from './wire-cap.js';

@@ -1,0 +1,129 @@
+import { isUtf8 } from 'node:buffer';
+import { createHash, type Hash } from 'node:crypto';
+import { defaultMaxBytes, type Expectation } from './options.js';
+import { compilePattern } from './pattern.js';
+
+const nothing: Buffer = Buffer.alloc(0);
+
+/** Looks for text, in UTF-8 or Latin-1, in a stream of which it keeps only the last few bytes. */
+class Finder {
+  found: boolean = false;
+  private readonly spellings: Buffer[];
+  private readonly overlap: number;
+  private tail: Buffer = nothing;
+
+  constructor(text: string) {
+    const utf8 = Buffer.from(text);
+    this.spellings = [utf8];
+    this.overlap = utf8.length - 1;
+    if (utf8.length > text.length && !/[\u0100-\uffff]/.test(text))
+      this.spellings.push(Buffer.from(text, 'latin1'));
+  }
+
+  write(chunk: Buffer): void {
+    if (this.found) return;
+    const { overlap, tail } = this;
+    const seam = tail.length > 0 ? Buffer.concat([tail, chunk.subarray(0, overlap)]) : nothing;
+    this.found = this.spellings.some((spelling) => chunk.includes(spelling) || seam.includes(spelling));
+    if (this.found) return;
+    const last = chunk.length < overlap && tail.length > 0 ? seam : chunk;
+    this.tail = Buffer.from(last.subarray(Math.max(0, last.length - overlap)));
+  }
+}
+
+function decoderFor(charset: string | undefined): InstanceType<typeof TextDecoder> | undefined {
+  if (!charset || /^utf-?8$/i.test(charset)) return undefined;
+  try {
+    return new TextDecoder(charset);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Judges output as it arrives. It holds on to the bytes only for `matches`, or when asked to keep them. */
+export class Output {
+  /** There was more than `maxBytes`. */
+  cut: boolean = false;
+  size: number = 0;
+  private readonly maxBytes: number;
+  private readonly finder: Finder | undefined;
+  private readonly decodedFinder: Finder | undefined;
+  private readonly decoder: InstanceType<typeof TextDecoder> | undefined;
+  private readonly hash: Hash | undefined;
+  private kept: Buffer | undefined;
+
+  constructor(
+    private readonly expected: Expectation,
+    /** `charset` is the encoding that the server declared, which is tried as well as UTF-8 and Latin-1. */
+    { charset, keep }: { charset?: string; keep?: boolean } = {},
+  ) {
+    this.maxBytes = expected.maxBytes ?? defaultMaxBytes;
+    this.decoder = decoderFor(charset);
+    if (expected.contains) this.finder = new Finder(expected.contains);
+    if (expected.contains && this.decoder) this.decodedFinder = new Finder(expected.contains);
+    if (expected.sha256) this.hash = createHash('sha256');
+    if (expected.matches || keep) this.kept = nothing;
+  }
+
+  /** Returns true when there is no need to read on: the limit is passed, or the verdict is a sure pass. */
+  write(data: Buffer | string): boolean {
+    let chunk = typeof data === 'string' ? Buffer.from(data) : data;
+    if (chunk.length > this.maxBytes - this.size) {
+      this.cut = true;
+      chunk = chunk.subarray(0, this.maxBytes - this.size);
+    }
+    this.finder?.write(chunk);
+    if (this.decoder && !this.found)
+      this.decodedFinder?.write(Buffer.from(this.decoder.decode(chunk, { stream: true })));
+    this.hash?.update(chunk);
+    if (this.kept) this.keep(this.kept, chunk);
+    this.size += chunk.length;
+    return this.cut || (this.found && !this.hash && !this.kept);
+  }
+
+  /** The output so far, if it is kept. */
+  get bytes(): Buffer {
+    return this.kept?.subarray(0, this.size) ?? nothing;
+  }
+
+  /** Why the output so far fails, worded to follow its subject: `does not contain "Welcome"`. */
+  mismatch(): string | undefined {
+    const { contains, matches, sha256 } = this.expected;
+    const within = this.cut ? ` in its first ${this.maxBytes} bytes` : '';
+    if (contains && !this.found) return `does not contain "${contains}"${within}`;
+    if (matches && !this.matches(matches)) return `does not match /${matches}/${within}`;
+    if (sha256 && this.cut) return `is longer than ${this.maxBytes} bytes, so it is not the expected content`;
+    if (sha256 && this.hash?.copy().digest('hex') !== sha256.toLowerCase())
+      return 'has changed: its SHA-256 digest is not the expected one';
+    return undefined;
+  }
+
+  private get found(): boolean {
+    return Boolean(this.finder?.found || this.decodedFinder?.found);
+  }
+
+  // One buffer, since a list of chunks would cost a hundred bytes for each byte that a server drips.
+  private keep(kept: Buffer, chunk: Buffer): void {
+    const size = this.size + chunk.length;
+    if (size > kept.length) {
+      this.kept = Buffer.allocUnsafe(size > 65_536 ? Math.min(this.maxBytes, size * 16) : size * 2);
+      kept.copy(this.kept, 0, 0, this.size);
+    }
+    this.kept?.set(chunk, this.size);
+  }
+
+  private matches(source: string): boolean {
+    const pattern = compilePattern(source);
+    const { bytes, decoder } = this;
+    if (pattern.test(bytes.toString())) return true;
+    if (decoder) return pattern.test(new TextDecoder(decoder.encoding).decode(bytes));
+    return !isUtf8(bytes) && pattern.test(bytes.toString('latin1'));
+  }
+}
+
+/** Why a whole output fails, or undefined if it passes. See `Output.mismatch`. */
+export function mismatch(expected: Expectation, data: Buffer | string): string | undefined {
+  const output = new Output(expected);
+  output.write(data);
+  return output.mismatch();
+}

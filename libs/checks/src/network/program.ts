@@ -1,0 +1,111 @@
+import { spawn } from 'node:child_process';
+import { accessSync, constants, statSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { EngineFault, MissingToolError, type Tool } from '@roundcall/core';
+import { defaultMaxBytes } from './options.js';
+import { onAbort } from './target.js';
+
+export interface ProgramSettings {
+  signal: AbortSignal;
+  /** Added to an environment that holds only PATH and LANG. */
+  env?: Record<string, string | undefined>;
+  /** Written to standard input, which is then closed. */
+  input?: string | Buffer;
+  cwd?: string;
+  /** The most standard output to keep. */
+  maxBytes?: number;
+  /** What to do past `maxBytes`: kill the program (the default), or drop the rest and wait for its exit. */
+  overflow?: 'kill' | 'drop';
+  /** Takes standard output in place of `stdout`, which then stays empty. */
+  onOutput?(chunk: Buffer): void;
+}
+
+export interface ProgramResult {
+  /** Null when a signal ended the program. */
+  code: number | null;
+  stdout: Buffer;
+  /** Its last 8 KiB. */
+  stderr: string;
+  /** The program wrote more than `maxBytes`. */
+  cut: boolean;
+}
+
+const maxErrorBytes = 8192;
+const searchPath = (): string => process.env.PATH ?? '/usr/local/bin:/usr/bin:/bin';
+
+function isProgram(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+/** The path of the first of a tool's commands that is installed. */
+export function findTool({ commands, debianPackage }: Tool): string {
+  const folders = [...searchPath().split(delimiter), '/usr/sbin', '/sbin'];
+  const path = commands.flatMap((command) => folders.map((folder) => join(folder, command))).find(isProgram);
+  if (!path) throw new MissingToolError(commands[0] ?? 'such', debianPackage);
+  return path;
+}
+
+function startFailure(command: string, error: NodeJS.ErrnoException): Error {
+  return error.code === 'ENOENT'
+    ? new MissingToolError(command)
+    : new EngineFault(`The worker could not start ${command}: ${error.code ?? error.message}.`);
+}
+
+/** Runs a program with no shell. It and all its children are killed when it exits or the signal aborts. */
+export function runProgram(
+  program: string | Tool,
+  args: readonly string[],
+  { signal, env, input, cwd, maxBytes = defaultMaxBytes, overflow = 'kill', onOutput }: ProgramSettings,
+): Promise<ProgramResult> {
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    const command = typeof program === 'string' ? program : findTool(program);
+    const child = spawn(command, args, {
+      cwd,
+      detached: true,
+      env: { PATH: searchPath(), LANG: 'C.UTF-8', ...env },
+    });
+    child.on('error', (error) => reject(startFailure(command, error)));
+    const { pid } = child;
+    if (pid === undefined) return;
+
+    let killed = false;
+    const killGroup = (): void => {
+      // Once only: after that the number may belong to another process.
+      if (killed) return;
+      killed = true;
+      try {
+        process.kill(-pid, 'SIGKILL');
+      } catch {
+        child.kill('SIGKILL');
+      }
+    };
+    const stdout: Buffer[] = [];
+    let size = 0;
+    let stderr = Buffer.alloc(0);
+    child.stdout.on('data', (chunk: Buffer) => {
+      if (onOutput) onOutput(chunk);
+      else if (size < maxBytes) stdout.push(chunk.subarray(0, maxBytes - size));
+      size += chunk.length;
+      if (size > maxBytes && overflow === 'kill') killGroup();
+    });
+    child.stderr.on('data', (chunk: Buffer) => {
+      stderr = Buffer.concat([stderr, chunk.subarray(-maxErrorBytes)]).subarray(-maxErrorBytes);
+    });
+    child.stdin.on('error', () => {}).end(input);
+    child.on('exit', killGroup);
+    child.on('close', (code) =>
+      resolve({ code, stdout: Buffer.concat(stdout), stderr: stderr.toString(), cut: size > maxBytes }),
+    );
+    onAbort(signal, () => {
+      killGroup();
+      for (const pipe of [child.stdin, child.stdout, child.stderr]) pipe.destroy();
+      reject(signal.reason);
+    });
+  });
+}

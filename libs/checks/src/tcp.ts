@@ -1,0 +1,75 @@
+import type { Socket } from 'node:net';
+import { EngineFault, type Service } from '@roundcall/core';
+import { z } from 'zod';
+import { connectTcp, expectsOutput, Output, outputOptions, tlsOption } from './network/index.js';
+import { NetworkType } from './network-type.js';
+
+const schema = z.strictObject({
+  send: z
+    .string()
+    .optional()
+    .describe('Text to send once connected. Write a line end as "\\r\\n" in double quotes.'),
+  tls: tlsOption,
+  ...outputOptions,
+});
+type Options = z.infer<typeof schema>;
+
+/** Resolves to why the reply fails. A server need not close, so the reply is judged as it grows. */
+function readReply(
+  socket: Socket,
+  { options, timeoutMs }: Service<Options>,
+  deadline: number,
+): Promise<string | undefined> {
+  const output = new Output(options);
+  let pause: NodeJS.Timeout | undefined;
+  let patience: NodeJS.Timeout | undefined;
+  return new Promise<string | undefined>((resolve, reject) => {
+    const finish = (): void => {
+      socket.off('close', finish).destroy();
+      resolve(output.mismatch());
+    };
+    const look = (): void => {
+      pause = undefined;
+      if (!output.mismatch()) finish();
+    };
+    socket.on('data', (chunk: Buffer) => {
+      if (socket.destroyed) return;
+      if (output.write(chunk)) return finish();
+      // Each look reads the whole reply, so a longer one gets fewer.
+      pause ??= setTimeout(look, output.size / 256);
+      // A wrong reply is more use to the team than "timed out", so it is reported just before that.
+      patience ??= setTimeout(finish, deadline - performance.now() - Math.min(100, timeoutMs / 20));
+    });
+    socket.on('error', (error) => (output.mismatch() ? reject(error) : finish()));
+    socket.on('close', finish);
+  }).finally(() => {
+    clearTimeout(pause);
+    clearTimeout(patience);
+  });
+}
+
+export class Tcp extends NetworkType<Options> {
+  static override optionsSchema = schema;
+
+  override async doCheck(service: Service<Options>): Promise<void> {
+    const { options, host, port } = service;
+    if (!port) throw new EngineFault(`The tcp service ${service.name} needs a port.`);
+    const deadline = performance.now() + service.timeoutMs;
+    const socket = await this.step(service, 'connect', connectTcp(service, options));
+    if (!expectsOutput(options)) {
+      const { send } = options;
+      if (send)
+        await new Promise<void>((resolve, reject) =>
+          socket.write(send, (error) => (error ? reject(error) : resolve())),
+        );
+      return this.judge(service);
+    }
+    if (options.send) socket.write(options.send);
+    const problem = await readReply(socket, service, deadline);
+    this.log(service, 'read', !problem);
+    this.judge(
+      service,
+      problem && `${host} accepted the connection on port ${port}, but its reply ${problem}.`,
+    );
+  }
+}
