@@ -20,6 +20,10 @@ export class ServiceType<Options = Record<string, unknown>> {
   /** `validate` enforces it, and hooks get the parsed value as `service.options`. */
   static optionsSchema?: ZodType;
   static needsCredentials: boolean = false;
+  /** True for a type that has no usual port, so that `validate` asks for one. */
+  static needsPort: boolean = false;
+  /** For a multi-protocol type: the types that it may resolve to, each with the options that it would get. */
+  static delegates?: (options: never) => Record<string, Record<string, unknown>>;
   static tools: readonly Tool[] = [];
 
   getCredentials(service: Service<Options>): Credentials | Promise<Credentials> {

@@ -1,0 +1,144 @@
+import { dirname, resolve } from 'node:path';
+import { describeSize, InputError, plainText, readTextFile } from '../input/index.js';
+import { loadPlugins } from '../plugins/index.js';
+import { OptionsCheck } from './check-options.js';
+import { checkReferences } from './check-references.js';
+import { checkTargets } from './check-targets.js';
+import type { Competition, CompetitionConfig, Pools } from './competition.js';
+import { parseWith } from './describe-issues.js';
+import { draftOf, servicesOf, teamsOf, type Draft } from './draft.js';
+import { Problems, type Path, type Problem } from './problems.js';
+import { readPools } from './read-pools.js';
+import { readValue, type Shape } from './read-value.js';
+import {
+  competitionJsonSchema,
+  competitionLimits,
+  competitionSchema,
+  type CompetitionFile,
+} from './schema.js';
+import { TypeCatalogue } from './type-catalogue.js';
+import { locate, readTree } from './yaml-tree.js';
+
+/**
+ * Where the text came from. A file may read variables, pool files and plugins.
+ * Text from the dashboard may not, and keeps the plugins of the competition that it edits.
+ */
+export type Origin =
+  { folder: string; env: Record<string, string | undefined> } | { edits: Competition | undefined };
+
+export interface Validation {
+  /** Present when there is no error. */
+  competition?: Competition;
+  errors: Problem[];
+  warnings: Problem[];
+  teams: number;
+  services: number;
+}
+
+const refusal = (errors: Problem[]): Validation => ({ errors, warnings: [], teams: 0, services: 0 });
+const whole = (message: string, line: number = 1): Validation => refusal([{ line, path: '', message }]);
+
+async function readPlugins(draft: Draft, origin: Origin, errors: Problems): Promise<void> {
+  const entries = draft.plugins ?? [];
+  for (const [index, entry] of entries.entries()) {
+    if (entry === undefined) continue;
+    if ('edits' in origin) {
+      if (!origin.edits?.config.plugins.includes(entry))
+        errors.add(
+          ['plugins', index],
+          'is new. Add a plugin with "roundcall apply", on a machine that has its files.',
+        );
+      continue;
+    }
+    try {
+      [entries[index]] = await loadPlugins([entry], origin.folder);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      errors.addSentence(['plugins', index], error.message);
+    }
+  }
+}
+
+function configOf({ teams, pools, ...file }: CompetitionFile): CompetitionConfig {
+  const listed =
+    typeof teams === 'number'
+      ? Array.from({ length: teams }, (_, index) => ({
+          number: index + 1,
+          name: undefined,
+          enabled: true,
+          info: {},
+          overrides: {},
+          pools: {},
+        }))
+      : teams;
+  return {
+    ...file,
+    pools: pools as Pools,
+    teams: listed.map(({ number, name, ...team }) => ({
+      number,
+      name: name ?? `Team ${number}`,
+      ...team,
+      pools: team.pools as Pools,
+    })),
+  };
+}
+
+/** Checks a competition's YAML and reports every problem at once. The built-in types must be registered. */
+export async function validateCompetition(text: string, origin: Origin): Promise<Validation> {
+  if (text.length > competitionLimits.bytes)
+    return whole(`The file is larger than the limit of ${describeSize(competitionLimits.bytes)}.`);
+  const { tree, errors: syntax } = readTree(text);
+  if (!tree) return refusal(syntax);
+  if (tree.kind !== 'map')
+    return whole(
+      'The file must hold the keys "name", "teams" and "services". "roundcall init" writes an example.',
+    );
+
+  const lineOf = (path: Path): number => locate(tree, path).line;
+  const errors = new Problems(lineOf);
+  const warnings = new Problems(lineOf);
+  for (const { line, message } of syntax) errors.addSentence([], message, line);
+  const reading = { problems: errors, env: 'env' in origin ? origin.env : undefined };
+
+  const value = readValue(tree, competitionJsonSchema() as Shape, [], reading) as object;
+  const { issues } = parseWith(competitionSchema, value);
+  for (const { path, predicate, missing } of issues)
+    errors.add(path, predicate, missing === undefined ? path : [...path, missing]);
+
+  const draft = draftOf(value, issues);
+  await readPlugins(draft, origin, errors);
+  readPools(draft, 'folder' in origin ? origin.folder : undefined, errors);
+  const types = new TypeCatalogue('edits' in origin ? origin.edits?.types : {});
+  checkReferences(draft, errors);
+  new OptionsCheck(tree, types, reading, warnings).run(draft);
+  checkTargets(draft, types, errors, warnings);
+
+  const validation = {
+    errors: errors.list(),
+    warnings: warnings.list(),
+    teams: teamsOf(draft).length,
+    services: servicesOf(draft).length,
+  };
+  if (validation.errors.length > 0) return validation;
+  const config = configOf(competitionSchema.parse(draft));
+  return {
+    ...validation,
+    competition: { config, types: types.factsFor(config.services.map(({ type }) => type)) },
+  };
+}
+
+export async function validateCompetitionFile(file: string): Promise<Validation> {
+  let text: string;
+  try {
+    text = readTextFile(file, competitionLimits.bytes);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const [, line, message] = /^:(\d+): (.*)/.exec(error.message.slice(file.length)) ?? [];
+    return whole(message ?? error.message, Number(line ?? 1));
+  }
+  return validateCompetition(text, { folder: dirname(resolve(file)), env: process.env });
+}
+
+export function describeProblem(file: string, { line, message }: Problem): string {
+  return plainText(message.startsWith(`${file} `) ? message : `${file}:${line}: ${message}`, 2000);
+}

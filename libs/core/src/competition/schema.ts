@@ -1,0 +1,185 @@
+import { z } from 'zod';
+import { parseDuration } from '../input/index.js';
+import { passwordListLimits } from '../pools/index.js';
+
+// The parsed form is itself a valid file, so a stored competition can be edited and downloaded.
+
+export const competitionLimits = { bytes: 16 * 2 ** 20, teams: 5000, services: 500, users: 20_000 };
+
+function duration(minSeconds: number, least: string): z.ZodType<number, string | number> {
+  return z.union([z.number(), z.string()]).transform((value, context) => {
+    const seconds = (parseDuration(value) ?? NaN) / 1000;
+    if (seconds >= minSeconds && seconds <= 86_400) return seconds;
+    const message = Number.isNaN(seconds)
+      ? 'must be a duration such as 500ms, 20s, 2m or 1h'
+      : `must be from ${least} to 24h`;
+    context.issues.push({ code: 'custom', message, input: value });
+    return z.NEVER;
+  });
+}
+
+const time = z.string().transform((value, context) => {
+  const parts = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)? ?(?:Z|UTC|([+-]\d\d):?(\d\d)?)$/i.exec(
+    value.trim(),
+  );
+  const iso = parts
+    ? `${parts[1]}T${parts[2]}${parts[3] ?? ':00'}${parts[4] ? `${parts[4]}:${parts[5] ?? '00'}` : 'Z'}`
+    : '';
+  if (z.iso.datetime({ offset: true }).safeParse(iso).success) return iso;
+  context.issues.push({
+    code: 'custom',
+    message: 'must be a time with a zone, such as 2027-03-06T09:00:00-05:00',
+    input: value,
+  });
+  return z.NEVER;
+});
+
+export const points = z
+  .number()
+  .min(0)
+  .max(1_000_000)
+  .refine((value) => Math.round(value * 100) / 100 === value, 'must have at most two decimals');
+
+const label = z
+  .string()
+  .min(1)
+  .max(100)
+  .refine((text) => !/[\p{Cc}\p{Cs}]/u.test(text), 'must be one line with no control characters');
+const teamNumber = z.int().min(0).max(1_000_000);
+const loginPart = z.string().max(passwordListLimits.characters);
+const options = z.record(z.string(), z.unknown()).describe("The type's own options.");
+const timeout = duration(0.01, '10ms').describe('How long a check may take.');
+
+const pools = z.record(
+  label,
+  z.union([
+    z.string().min(1),
+    z.array(z.strictObject({ username: loginPart.min(1), password: loginPart })).max(passwordListLimits.rows),
+  ]),
+);
+
+const sla = z
+  .strictObject({
+    threshold: z.int().min(1).max(1_000_000).describe('Consecutive down results that cost the penalty.'),
+    penalty: points.describe('The points lost each time.'),
+  })
+  .describe('The penalty for a lasting outage.');
+
+const credentials = z
+  .strictObject({
+    username: loginPart.optional(),
+    password: loginPart.optional(),
+    pool: label.optional().describe('A pool, of which each round uses one entry.'),
+    info: label.optional().describe('A team info key that holds a username and a password.'),
+  })
+  .refine(
+    ({ username, password, pool, info }) =>
+      [username ?? password, pool, info].filter((source) => source !== undefined).length === 1,
+    'must be one of { username, password }, { pool } and { info }',
+  );
+
+const target = {
+  host: z.string().min(1).max(253).describe('A name or an address, such as 10.{team}.1.5.'),
+  port: z
+    .union([z.int().min(1).max(65_535), z.string().max(100)])
+    .optional()
+    .describe("By default, the protocol's usual port."),
+  timeout: timeout.optional(),
+  credentials: credentials.optional(),
+};
+
+const service = z.strictObject({
+  name: label.describe('It identifies the service, so a new name starts a new history.'),
+  type: label.describe("A built-in type or a plugin's."),
+  ...target,
+  points: points.default(1).describe('What a pass earns each round.'),
+  options: options.default({}),
+  enabled: z.boolean().default(true),
+  from: time.optional().describe('When scoring of this service starts.'),
+  until: time.optional().describe('When scoring of this service ends.'),
+  teams: z
+    .array(teamNumber)
+    .max(competitionLimits.teams)
+    .optional()
+    .describe('The teams that have it. By default, all.'),
+  sla: sla.optional(),
+});
+
+const override = z.strictObject({
+  ...target,
+  host: target.host.optional(),
+  points: points.optional(),
+  options: options.optional(),
+  enabled: z.boolean().optional(),
+});
+
+const team = z.strictObject({
+  number: teamNumber.describe('It identifies the team, and fills {team}.'),
+  name: label.optional(),
+  enabled: z.boolean().default(true),
+  info: z
+    .record(z.string(), z.unknown())
+    .default({})
+    .describe('Facts about the team, for {info.KEY}, credentials and plugins.'),
+  overrides: z.record(z.string(), override).default({}).describe("This team's changes to services, by name."),
+  pools: pools.default({}).describe("This team's starting values for pools."),
+});
+
+const user = z.strictObject({
+  username: label,
+  password: loginPart.min(1),
+  role: z.enum(['staff', 'blue', 'red', 'agent']),
+  team: teamNumber.optional().describe("A blue user's team."),
+});
+
+const rounds = z.strictObject({
+  interval: duration(1, '1s').default(60).describe("From one round's start to the next."),
+  jitter: duration(0, '0s').default(0).describe('Each round starts up to this much earlier or later.'),
+  timeout: timeout.optional().describe('How long a check may take. By default, a third of the interval.'),
+  start: time.optional().describe('No round opens before this time.'),
+  end: time.optional().describe('No round opens from this time on.'),
+  count: z.int().min(1).max(1e9).optional().describe('The competition ends after this many rounds.'),
+  paused: z.boolean().default(false).describe('Wait for staff to resume.'),
+});
+
+export const competitionSchema = z
+  .strictObject({
+    name: label,
+    rounds: rounds.prefault({}),
+    sla: sla.optional(),
+    plugins: z
+      .array(z.string().min(1).max(4096))
+      .max(100)
+      .default([])
+      .describe('Files, folders or packages that register service types.'),
+    pools: pools.default({}).describe('Lists of logins, or the CSV files that hold them.'),
+    teams: z
+      .union([z.int().min(1).max(competitionLimits.teams), z.array(team).min(1).max(competitionLimits.teams)])
+      .describe('The teams, or how many there are.'),
+    services: z.array(service).min(1).max(competitionLimits.services),
+    users: z.array(user).max(competitionLimits.users).default([]),
+    editable: z
+      .array(label)
+      .max(100)
+      .default([])
+      .describe('The team info keys that a team may change itself.'),
+    canaries: z
+      .array(z.string().max(300))
+      .max(16)
+      .default([])
+      .describe(
+        'host:port targets that staff control. A worker that reaches none of them judges nobody down.',
+      ),
+  })
+  .meta({ title: 'roundcall competition' });
+
+export type CompetitionFile = z.output<typeof competitionSchema>;
+export type TeamEntry = z.output<typeof team>;
+export type ServiceConfig = z.output<typeof service>;
+export type UserConfig = z.output<typeof user>;
+export type Role = UserConfig['role'];
+export type Sla = z.output<typeof sla>;
+
+export function competitionJsonSchema(): z.core.JSONSchema.BaseSchema {
+  return z.toJSONSchema(competitionSchema, { io: 'input' });
+}

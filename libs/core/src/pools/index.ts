@@ -1,0 +1,1 @@
+export * from './password-list.js';

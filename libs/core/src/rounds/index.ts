@@ -1,0 +1,4 @@
+export * from './checks-for.js';
+export * from './round-plan.js';
+export * from './scan-jobs.js';
+export * from './timing.js';

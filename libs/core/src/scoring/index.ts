@@ -1,0 +1,2 @@
+export * from './score-round.js';
+export * from './scoreboard.js';
