@@ -1,0 +1,47 @@
+import { readdirSync } from 'node:fs';
+import { join, parse } from 'node:path';
+import { codeOf, InputError, messageOf } from '../input/index.js';
+import { moduleExtensions } from '../plugins/index.js';
+
+/** The files in these folders that have one of the extensions, by the rest of their name. */
+function filesByName(folders: readonly string[], extensions: readonly string[]): Map<string, string[]> {
+  const found = new Map<string, string[]>();
+  for (const folder of new Set(folders)) {
+    let entries: string[] = [];
+    try {
+      entries = readdirSync(folder).sort();
+    } catch (error) {
+      if (codeOf(error) !== 'ENOENT') throw new InputError(`${folder} cannot be read: ${messageOf(error)}`);
+    }
+    for (const entry of entries) {
+      const { name, ext } = parse(entry);
+      // Editors and Kubernetes keep their own files under names that start with a dot.
+      if (entry.startsWith('.') || /\.(d|test|spec)$/.test(name) || !extensions.includes(ext.toLowerCase()))
+        continue;
+      found.set(name, [...(found.get(name) ?? []), join(folder, entry)]);
+    }
+  }
+  return found;
+}
+
+export function checkFilesIn(folder: string): Map<string, string[]> {
+  return filesByName([join(folder, 'conf.d')], ['.yaml', '.yml']);
+}
+
+export function checkModulesIn(folder: string, additional: readonly string[] = []): Map<string, string[]> {
+  return filesByName(
+    [join(folder, 'checks.d'), join(folder, 'custom_checks.d'), ...additional],
+    moduleExtensions,
+  );
+}
+
+export function detectionModulesIn(folder: string): Map<string, string[]> {
+  return filesByName([join(folder, 'custom_detect.d')], moduleExtensions);
+}
+
+export function onlyFile(files: readonly string[] | undefined, missing: string): string {
+  const [file, another] = files ?? [];
+  if (!file) throw new InputError(missing);
+  if (another) throw new InputError(`${file} and ${another} have the same name. Remove or rename one.`);
+  return file;
+}

@@ -1,0 +1,11 @@
+export * from './agent-check.js';
+export * from './aggregator.js';
+export * from './check-file.js';
+export { dimensionsOf, dimensionsOfTags, isRecord, tagsOf, Unfit } from './fields.js';
+export * from './folder.js';
+export * from './in-turns.js';
+export * from './load-check.js';
+export * from './public.js';
+export * from './reports.js';
+export type { MetricKind } from './series.js';
+export * from './yaml-file.js';

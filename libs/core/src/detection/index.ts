@@ -1,0 +1,3 @@
+export * from './listeners.js';
+export * from './processes.js';
+export * from './public.js';
