@@ -1,7 +1,18 @@
 import { ServiceType, type Service } from '@roundcall/core';
 
+export function rejectedLogin(protocol: string, username: string | undefined): string {
+  return `${protocol} rejected the login for ${username}. If you changed the password, submit the change.`;
+}
+
 /** What the built-in types that talk to a server have in common. */
 export class NetworkType<Options> extends ServiceType<Options> {
+  private readonly began: number = performance.now();
+
+  /** The time until just before the timeout: the last moment to report something more useful than that. */
+  protected timeLeft({ timeoutMs }: Service<Options>): number {
+    return Math.max(0, this.began + timeoutMs - Math.min(100, timeoutMs / 20) - performance.now());
+  }
+
   /** Waits for one step of the check, and logs whether it worked. */
   protected async step<Value>(
     service: Service<Options>,

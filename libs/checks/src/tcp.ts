@@ -15,11 +15,7 @@ const schema = z.strictObject({
 type Options = z.infer<typeof schema>;
 
 /** Resolves to why the reply fails. A server need not close, so the reply is judged as it grows. */
-function readReply(
-  socket: Socket,
-  { options, timeoutMs }: Service<Options>,
-  deadline: number,
-): Promise<string | undefined> {
+function readReply(socket: Socket, options: Options, timeLeft: () => number): Promise<string | undefined> {
   const output = new Output(options);
   let pause: NodeJS.Timeout | undefined;
   let patience: NodeJS.Timeout | undefined;
@@ -37,8 +33,7 @@ function readReply(
       if (output.write(chunk)) return finish();
       // Each look reads the whole reply, so a longer one gets fewer.
       pause ??= setTimeout(look, output.size / 256);
-      // A wrong reply is more use to the team than "timed out", so it is reported just before that.
-      patience ??= setTimeout(finish, deadline - performance.now() - Math.min(100, timeoutMs / 20));
+      patience ??= setTimeout(finish, timeLeft());
     });
     socket.on('error', (error) => (output.mismatch() ? reject(error) : finish()));
     socket.on('close', finish);
@@ -54,7 +49,6 @@ export class Tcp extends NetworkType<Options> {
   override async doCheck(service: Service<Options>): Promise<void> {
     const { options, host, port } = service;
     if (!port) throw new EngineFault(`The tcp service ${service.name} needs a port.`);
-    const deadline = performance.now() + service.timeoutMs;
     const socket = await this.step(service, 'connect', connectTcp(service, options));
     if (!expectsOutput(options)) {
       const { send } = options;
@@ -65,7 +59,7 @@ export class Tcp extends NetworkType<Options> {
       return this.judge(service);
     }
     if (options.send) socket.write(options.send);
-    const problem = await readReply(socket, service, deadline);
+    const problem = await readReply(socket, options, () => this.timeLeft(service));
     this.log(service, 'read', !problem);
     this.judge(
       service,

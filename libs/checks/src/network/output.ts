@@ -45,7 +45,7 @@ export class Output {
   /** There was more than `maxBytes`. */
   cut: boolean = false;
   size: number = 0;
-  private readonly maxBytes: number;
+  readonly maxBytes: number;
   private readonly finder: Finder | undefined;
   private readonly decodedFinder: Finder | undefined;
   private readonly decoder: InstanceType<typeof TextDecoder> | undefined;
@@ -55,8 +55,9 @@ export class Output {
   constructor(
     private readonly expected: Expectation,
     /** `charset` is the encoding that the server declared, which is tried as well as UTF-8 and Latin-1. */
-    { charset, keep }: { charset?: string; keep?: boolean } = {},
+    private readonly settings: { charset?: string; keep?: boolean } = {},
   ) {
+    const { charset, keep } = settings;
     this.maxBytes = expected.maxBytes ?? defaultMaxBytes;
     this.decoder = decoderFor(charset);
     if (expected.contains) this.finder = new Finder(expected.contains);
@@ -96,6 +97,14 @@ export class Output {
     if (sha256 && this.hash?.copy().digest('hex') !== sha256.toLowerCase())
       return 'has changed: its SHA-256 digest is not the expected one';
     return undefined;
+  }
+
+  /** Judges a kept output against other expectations. */
+  mismatchWith(expected: Expectation): string | undefined {
+    const other = new Output(expected, this.settings);
+    other.write(this.bytes);
+    other.cut = this.cut;
+    return other.mismatch();
   }
 
   private get found(): boolean {

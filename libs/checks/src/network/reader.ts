@@ -18,15 +18,16 @@ export class Reader {
     for (const event of ['readable', 'end', 'close']) socket.on(event, this.notify);
   }
 
-  /** Whatever comes next, or undefined once the server has closed the connection. */
-  async chunk(): Promise<Buffer | undefined> {
-    if (this.unread.length > 0) return this.take(this.unread.length);
+  /** Whatever comes next, up to `most` bytes, or undefined once the server has closed the connection. */
+  async chunk(most: number = Infinity): Promise<Buffer | undefined> {
+    if (this.unread.length > 0) return this.take(most);
     for (;;) {
       if (this.received >= this.maxBytes) throw new TooMuchDataError(this.maxBytes);
       const chunk = this.socket.read() as Buffer | null;
       if (chunk) {
         this.received += chunk.length;
-        return chunk;
+        this.unread = chunk;
+        return this.take(most);
       }
       if (this.socket.errored) throw this.socket.errored;
       if (this.socket.readableEnded || this.socket.destroyed) return undefined;
@@ -49,7 +50,7 @@ export class Reader {
   }
 
   /** The next line without its LF or CRLF, read as UTF-8 or else as Latin-1. */
-  async line(maxLength: number = 16 * 1024): Promise<string> {
+  async line(maxLength: number = 16 * 1024, encoding?: 'latin1'): Promise<string> {
     const parts: Buffer[] = [];
     for (let length = 0; ;) {
       await this.fill();
@@ -58,7 +59,9 @@ export class Reader {
       parts.push(part);
       length += part.length;
       if (length > maxLength) throw new Error(`The server sent a line of more than ${maxLength} bytes.`);
-      if (end >= 0) return decodeText(Buffer.concat(parts)).replace(/\r?\n$/, '');
+      if (end < 0) continue;
+      const line = Buffer.concat(parts);
+      return (encoding ? line.toString(encoding) : decodeText(line)).replace(/\r?\n$/, '');
     }
   }
 

@@ -1,0 +1,92 @@
+import { ServiceType, type Service } from '@roundcall/core';
+import { z } from 'zod';
+import { decodeText, outputOptions, textLike } from './network/index.js';
+import { headersOption } from './web/options.js';
+import { basicAuthorization, Visit, withHeaders } from './web/visit.js';
+
+const schema = z.strictObject({
+  url: textLike(
+    /^(https?:\/\/[^\s/]+|\/)/i,
+    'Give an address that starts with http:// or https://, or a path on the host.',
+  ).describe("The document's address, or its path on the service's host and port."),
+  headers: headersOption,
+  maxBytes: outputOptions.maxBytes.describe('The largest document that is read.'),
+  verifyTls: outputOptions.verifyTls,
+});
+type Options = z.infer<typeof schema>;
+
+const entrySchema = z.object({
+  points: z.number().optional(),
+  score: z.number().optional(),
+  status: z.enum(['up', 'partial', 'down']).optional(),
+  error: z.string().nullish(),
+});
+
+/** The entries by team number or name, from a map or a list, which may stand under `teams` or `scores`. */
+function entriesOf(document: unknown): Map<string, unknown> {
+  const { teams, scores } = Object(document) as Record<string, unknown>;
+  const body = teams ?? scores ?? document;
+  if (typeof body !== 'object' || body === null) throw new Error('The feed is not a JSON object or list.');
+  if (!Array.isArray(body)) return new Map(Object.entries(body));
+  return new Map(body.map((entry) => [String(entry?.team ?? entry?.number ?? entry?.name), entry]));
+}
+
+async function download(service: Service<Options>): Promise<unknown> {
+  const { url: address, headers, maxBytes, verifyTls } = service.options;
+  const url = address.startsWith('/') ? undefined : new URL(address);
+  const tls = url?.protocol === 'https:';
+  const target = url
+    ? { ...service, host: url.hostname.replace(/^\[|\]$/g, ''), port: Number(url.port || (tls ? 443 : 80)) }
+    : service;
+  const login = url?.username
+    ? { username: decodeURIComponent(url.username), password: decodeURIComponent(url.password) }
+    : service;
+  const { status, output } = await new Visit(target, { tls, verifyTls }).open(
+    {
+      path: url ? url.pathname + url.search : address,
+      headers: withHeaders({ Accept: 'application/json', ...basicAuthorization(login) }, headers),
+    },
+    { maxBytes, keep: true },
+  );
+  if (status >= 300) throw new Error(`The feed answered ${status}.`);
+  if (output.cut) throw new Error(`The feed is longer than ${maxBytes} bytes. Raise maxBytes.`);
+  try {
+    return JSON.parse(decodeText(output.bytes).replace(/^\ufeff/, ''));
+  } catch (cause) {
+    throw new Error('The feed is not valid JSON.', { cause });
+  }
+}
+
+export class Feed extends ServiceType<Options> {
+  static override kind = 'mass';
+  static override defaultPort = 80;
+  static override optionsSchema = schema;
+
+  override async doMassCheck(services: Service<Options>[]): Promise<void> {
+    if (!services[0]) return;
+    const entries = entriesOf(await download(services[0]));
+    for (const service of services) {
+      const given = entries.get(String(service.team.number)) ?? entries.get(service.team.name);
+      const entry = entrySchema.safeParse(
+        typeof given === 'number'
+          ? { points: given }
+          : typeof given === 'boolean'
+            ? { status: given ? 'up' : 'down' }
+            : typeof given === 'string'
+              ? { status: given }
+              : given,
+      ).data;
+      const byStatus =
+        entry?.status && { up: service.points, partial: service.points / 2, down: 0 }[entry.status];
+      const points = entry?.points ?? entry?.score ?? byStatus;
+      this.log(service, 'read', points !== undefined);
+      // A team with no usable entry is left unscored, which makes it void.
+      if (!entry || points === undefined) continue;
+      const shortfall =
+        points < service.points
+          ? `The feed gives your team ${points} of ${service.points} points.`
+          : undefined;
+      this.reportScore(service, points, { status: entry.status, error: entry.error ?? shortfall });
+    }
+  }
+}

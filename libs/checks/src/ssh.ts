@@ -1,0 +1,161 @@
+import type { Socket } from 'node:net';
+import { EngineFault, type Service } from '@roundcall/core';
+import type { Algorithms, AnyAuthMethod, Client, ParsedKey } from 'ssh2';
+import { z } from 'zod';
+import { connectTcp, expectsOutput, onAbort, Output, outputOptions, quote } from './network/index.js';
+import { NetworkType, rejectedLogin } from './network-type.js';
+import { loadSsh } from './ssh-library.js';
+
+const schema = z
+  .strictObject({
+    command: z
+      .string()
+      .min(1)
+      .optional()
+      .describe('The command to run, which must exit 0. Without one, the login is enough.'),
+    privateKey: z
+      .string()
+      .optional()
+      .describe('The text of a private key to log in with. If it is encrypted, the password unlocks it.'),
+    ...outputOptions,
+  })
+  .refine(
+    (options) => options.command || !expectsOutput(options),
+    'There is no output to match without a command.',
+  );
+type Options = z.infer<typeof schema>;
+
+// Old algorithms come after the usual ones. Compression is left out, since a server could send a bomb.
+const everything = { append: [/./] };
+const algorithms = {
+  kex: everything,
+  serverHostKey: everything,
+  cipher: everything,
+  hmac: everything,
+  compress: ['none'],
+} as unknown as Algorithms;
+const maxKeyExchanges = 3;
+
+function keyOf({ options: { privateKey }, password, name }: Service<Options>): ParsedKey | undefined {
+  if (!privateKey) return undefined;
+  const key = loadSsh().utils.parseKey(privateKey, password);
+  if (key instanceof Error)
+    throw new EngineFault(`The privateKey of ${name} cannot be used: ${key.message}.`);
+  return key;
+}
+
+export class Ssh extends NetworkType<Options> {
+  static override defaultPort = 22;
+  static override optionsSchema = schema;
+  static override needsCredentials = true;
+
+  override async doCheck(service: Service<Options>): Promise<void> {
+    const { host, port, options } = service;
+    const key = keyOf(service);
+    const client = new (loadSsh().Client)();
+    const socket = await this.step(
+      service,
+      'connect',
+      connectTcp(service, { maxWireBytes: options.maxBytes + 16 * 1024 * 1024 }),
+    );
+    socket.setNoDelay();
+    const broken = new Promise<never>((_resolve, reject) => {
+      let exchanges = 0;
+      const fail = (reason: string, cause?: Error): void => {
+        reject(
+          new Error(`SSH with ${host} on port ${port} failed: ${reason.replace(/\.$/, '')}.`, { cause }),
+        );
+        socket.destroy();
+      };
+      client.on('error', (error) => ('syscall' in error ? reject(error) : fail(error.message, error)));
+      client.on('close', () => fail('the server closed the connection'));
+      client.on('handshake', () => ++exchanges > maxKeyExchanges && fail('the server keeps exchanging keys'));
+    });
+    await this.step(service, 'login', Promise.race([broken, this.logIn(service, client, socket, key)]));
+    const { command } = options;
+    const failure = command && (await Promise.race([broken, run(client, command, options)]));
+    if (command) this.log(service, 'command', !failure);
+    this.judge(service, failure);
+    client.end();
+  }
+
+  private logIn(
+    service: Service<Options>,
+    client: Client,
+    sock: Socket,
+    key: ParsedKey | undefined,
+  ): Promise<void> {
+    const { username = '', password = '' } = service;
+    const methods: AnyAuthMethod[] = key ? [{ type: 'publickey', username, key }] : [];
+    if (password || !key)
+      methods.push(
+        { type: 'password', username, password },
+        {
+          type: 'keyboard-interactive',
+          username,
+          prompt: (_name, _text, _language, prompts, answer) => answer(prompts.map(() => password)),
+        },
+      );
+    const all = methods.length;
+    return new Promise((resolve, reject) => {
+      const refuse = (): void =>
+        reject(new Error(key ? `SSH rejected the key for ${username}.` : rejectedLogin('SSH', username)));
+      client.on('ready', resolve);
+      client.on('change password', () => reject(new Error(`The password of ${username} has expired.`)));
+      client.connect({
+        sock,
+        username,
+        algorithms,
+        ident: 'OpenSSH_9.2p1',
+        readyTimeout: 0,
+        authHandler: (offered: string[] | null, partial, next) => {
+          if (!offered) return next({ type: 'none', username });
+          // Servers pause after a wrong password, so the second way of giving it may outlast the timeout.
+          if (methods.length < all && !partial) {
+            const timer = setTimeout(refuse, this.timeLeft(service));
+            onAbort(service.signal, () => clearTimeout(timer));
+          }
+          const index = methods.findIndex(({ type }) => offered.includes(type));
+          const [method] = index < 0 ? [] : methods.splice(index, 1);
+          if (method) next(method);
+          else if (methods.length < all) refuse();
+          else
+            reject(
+              new Error(
+                `SSH does not allow ${key ? 'key' : 'password'} logins. It offers ${quote(offered.join(', '))}.`,
+              ),
+            );
+        },
+      });
+    });
+  }
+}
+
+/** Resolves to why the command fails. */
+function run(client: Client, command: string, options: Options): Promise<string | undefined> {
+  return new Promise((resolve) => {
+    const ran = `The login worked, but "${command}"`;
+    client.exec(command, (error, channel) => {
+      if (error) return resolve(`${ran} could not be started: ${error.message}.`);
+      const output = new Output(options);
+      const complaints = new Output({ maxBytes: 1024 }, { keep: true });
+      const judgeOutput = (): void => {
+        const problem = output.mismatch();
+        resolve(problem && `The login worked, but the output of "${command}" ${problem}.`);
+      };
+      channel.on('data', (chunk: Buffer) => {
+        if (output.cut) return;
+        output.write(chunk);
+        if (output.cut && expectsOutput(options)) judgeOutput();
+      });
+      channel.stderr.on('data', (chunk: Buffer) => complaints.write(chunk));
+      channel.on('error', (failure: Error) => resolve(`${ran} broke off: ${failure.message}.`));
+      channel.on('close', (code: number | null | undefined) => {
+        if (code === 0) return judgeOutput();
+        const said = complaints.size > 0 ? `: ${quote(complaints.bytes)}` : '';
+        resolve(`${ran} ${typeof code === 'number' ? `exited with ${code}` : 'was cut short'}${said}.`);
+      });
+      channel.end();
+    });
+  });
+}

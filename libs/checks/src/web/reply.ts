@@ -1,0 +1,108 @@
+import type { Transform } from 'node:stream';
+import * as zlib from 'node:zlib';
+import { onAbort, Output, type Expectation } from '../network/index.js';
+import { headerValues, type RawHeaders, type ReplySink } from './exchange.js';
+
+export interface Reading extends Expectation {
+  /** Keeps the body, for `output.bytes`. */
+  keep?: boolean;
+  /** Whether a reply's body can be left unread. */
+  skips?(status: number, headers: RawHeaders): boolean;
+}
+
+// Browsers show a page whose compressed form lacks its trailer.
+const forgiving = { finishFlush: zlib.constants.Z_SYNC_FLUSH };
+// A Brotli stream can claim 16 MiB of memory, so they are unpacked one at a time, once they have arrived.
+let brotliTurn: Promise<unknown> = Promise.resolve();
+
+/** One reply: its head, and its body unpacked into an Output. */
+export class Reply implements ReplySink {
+  status: number = 0;
+  headers: RawHeaders = [];
+  output!: Output;
+  private encoding: string | undefined;
+  private packed: Output | undefined;
+  private inflater: Transform | undefined;
+  private inflated: Promise<void> | undefined;
+  private enough: boolean = false;
+
+  constructor(
+    private readonly reading: Reading,
+    private readonly signal: AbortSignal,
+    /** Called when unpacking finds that the rest of the body is not needed. */
+    private readonly hangUp: () => void,
+  ) {}
+
+  /** The verdict no longer depends on the connection. */
+  get decided(): boolean {
+    return this.enough;
+  }
+
+  head(status: number, headers: RawHeaders): boolean {
+    const { reading } = this;
+    this.status = status;
+    this.headers = headers;
+    const type = reading.contains || reading.matches ? headerValues(headers, 'content-type')[0] : undefined;
+    this.output = new Output(reading, {
+      charset: type && /charset="?([\w-]+)/i.exec(type)?.[1],
+      keep: reading.keep,
+    });
+    const encoding = headerValues(headers, 'content-encoding')[0];
+    this.encoding = encoding && /gzip|deflate|\bbr\b/.exec(encoding.toLowerCase())?.[0];
+    if (this.encoding)
+      this.packed = new Output({ maxBytes: this.output.maxBytes + 65_536 }, { keep: this.encoding === 'br' });
+    return (this.enough = reading.skips?.(status, headers) ?? false);
+  }
+
+  data(chunk: Buffer): boolean {
+    if (this.enough) return true;
+    if (!this.packed) return (this.enough = this.output.write(chunk));
+    if (this.encoding !== 'br' && chunk.length > 0)
+      (this.inflater ?? this.inflate(this.inflaterFor(chunk))).write(chunk);
+    return this.packed.write(chunk);
+  }
+
+  /** Waits until what has arrived is unpacked. */
+  unpacked(): Promise<void> | undefined {
+    const { packed } = this;
+    if (this.encoding !== 'br' || !packed?.size) {
+      this.inflater?.end();
+      return this.inflated;
+    }
+    const turn = brotliTurn.then(() => {
+      this.signal.throwIfAborted();
+      this.inflate(zlib.createBrotliDecompress({ finishFlush: zlib.constants.BROTLI_OPERATION_FLUSH })).end(
+        packed.bytes,
+      );
+      return this.inflated;
+    });
+    brotliTurn = turn.catch(() => {});
+    return turn;
+  }
+
+  private inflaterFor([first = 0]: Buffer): Transform {
+    // IIS sends "deflate" without the zlib header.
+    const bare = this.encoding === 'deflate' && (first & 0x0f) !== 8;
+    return bare ? zlib.createInflateRaw(forgiving) : zlib.createUnzip(forgiving);
+  }
+
+  private inflate(inflater: Transform): Transform {
+    const stop = (): void => {
+      this.enough = true;
+      inflater.destroy();
+      this.hangUp();
+    };
+    this.inflated = new Promise((resolve, reject) => {
+      inflater.on('data', (chunk: Buffer) => !this.enough && this.output.write(chunk) && stop());
+      inflater.on('close', resolve).on('error', (cause) => {
+        reject(
+          new Error(`The server's reply is marked as ${this.encoding}, but cannot be unpacked.`, { cause }),
+        );
+        stop();
+      });
+    });
+    this.inflated.catch(() => {});
+    onAbort(this.signal, () => inflater.destroy());
+    return (this.inflater = inflater);
+  }
+}
