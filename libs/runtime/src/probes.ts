@@ -3,7 +3,14 @@ import { collectDefaultMetrics, Registry } from 'prom-client';
 import { messageOf } from '@roundcall/core';
 import { listen, urlOf, type Address } from './listen.js';
 
-/** A part of roundcall that is running. */
+/** A scheduler or a worker. The command that starts it serves its probes. */
+export interface Part {
+  /** Rejects, with the reason, while it cannot do its job. */
+  ready(): Promise<void>;
+  stop(): Promise<void>;
+}
+
+/** A server that is listening. */
 export interface Running {
   url: string;
   stop(): Promise<void>;

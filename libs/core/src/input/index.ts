@@ -3,3 +3,4 @@ export * from './input-error.js';
 export * from './nearest.js';
 export * from './plain-text.js';
 export * from './text-file.js';
+export * from './server-url.js';

@@ -2,3 +2,4 @@ export * from './checks-for.js';
 export * from './round-plan.js';
 export * from './scan-jobs.js';
 export * from './timing.js';
+export * from './worker-report.js';

@@ -22,15 +22,26 @@ export function shuffled<Item>(items: readonly Item[]): Item[] {
   return order;
 }
 
+const isMass = ({ types }: Competition, type: string = ''): boolean => entryOf(types, type)?.kind === 'mass';
+
+/** Gives the id of the job that holds a team's check of this service. */
+export function jobIdOf(competition: Competition, round: number, service: string): (team: number) => string {
+  const { services } = competition.config;
+  const index = services.findIndex(({ name }) => name === service);
+  return isMass(competition, services[index]?.type) ? () => `r${round}-mass${index}` : (team) => `r${round}-team${team}`;
+}
+
 /** Mass jobs come first, so that they never wait behind every team. The rest has no order that teams could learn. */
-export function jobsFor({ config, types }: Competition, checks: readonly Check[]): ScanJob[] {
+export function jobsFor(competition: Competition, checks: readonly Check[]): ScanJob[] {
+  const { config } = competition;
   const jobs = new Map<string, ScanJob>();
+  const kinds = new Map<string, { mass: boolean; idOf(team: number): string }>();
   for (const check of checks) {
-    const { round, seed } = check;
-    const mass = entryOf(types, check.type)?.kind === 'mass';
-    const id = mass
-      ? `r${round}-mass${config.services.findIndex(({ name }) => name === check.service)}`
-      : `r${round}-team${check.team.number}`;
+    const { round, seed, service } = check;
+    const kind = kinds.get(service) ?? { mass: isMass(competition, check.type), idOf: jobIdOf(competition, round, service) };
+    kinds.set(service, kind);
+    const { mass } = kind;
+    const id = kind.idOf(check.team.number);
     const job = jobs.get(id) ?? { id, round, seed, mass, canaries: config.canaries, checks: [] };
     jobs.set(id, job);
     job.checks.push(check);

@@ -19,16 +19,9 @@ export interface Check {
   lastResults?: Result[];
 }
 
-export type VoidCause =
-  | 'unjudged'
-  | 'stalled'
-  | 'local_error'
-  | 'cut_off'
-  | 'unknown_type'
-  | 'missing_tool'
-  | 'contract'
-  | 'crash'
-  | 'mass_check';
+export const voidCauses = ['unjudged', 'stalled', 'local_error', 'cut_off', 'unknown_type', 'missing_tool', 'contract', 'crash', 'mass_check'] as const;
+
+export type VoidCause = (typeof voidCauses)[number];
 
 /** A result as a worker sends it. */
 export interface Verdict extends Result {

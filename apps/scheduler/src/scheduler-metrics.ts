@@ -1,0 +1,47 @@
+import { Counter, Gauge, Histogram, type Registry } from 'prom-client';
+import { voidCauses } from '@roundcall/core';
+import type { Queues } from '@roundcall/queue';
+import { withDeadline } from '@roundcall/runtime';
+
+export class SchedulerMetrics {
+  readonly leader: Gauge;
+  readonly running: Gauge;
+  readonly interval: Gauge;
+  readonly round: Gauge;
+  readonly roundDuration: Histogram;
+  readonly slots: Counter;
+  readonly voids: Counter<'cause'>;
+  readonly retries: Counter;
+
+  constructor(registry: Registry, queues: Queues) {
+    const registers = [registry];
+    this.leader = new Gauge({ name: 'roundcall_scheduler_leader', help: '1 while this scheduler leads.', registers });
+    this.running = new Gauge({ name: 'roundcall_competition_running', help: '1 while rounds should be opening.', registers });
+    this.interval = new Gauge({ name: 'roundcall_round_interval_seconds', help: "From one round's start to the next.", registers });
+    this.round = new Gauge({ name: 'roundcall_round', help: 'The last closed round.', registers });
+    this.roundDuration = new Histogram({
+      name: 'roundcall_round_duration_seconds',
+      help: 'From the opening of a round to its close.',
+      buckets: [0.5, 1, 2, 5, 10, 20, 30, 45, 60, 120, 300],
+      registers,
+    });
+    this.slots = new Counter({ name: 'roundcall_slots_total', help: 'Slots of closed rounds.', registers });
+    this.voids = new Counter({ name: 'roundcall_voids_total', help: 'Void slots of closed rounds.', labelNames: ['cause'], registers });
+    for (const cause of voidCauses) this.voids.inc({ cause }, 0);
+    this.retries = new Counter({ name: 'roundcall_jobs_retried_total', help: 'Jobs enqueued again within their round.', registers });
+    new Gauge({
+      name: 'roundcall_queue_depth',
+      help: 'Messages in each queue.',
+      labelNames: ['queue', 'state'],
+      registers,
+      async collect(): Promise<void> {
+        this.reset();
+        for (const queue of ['scans', 'results'] as const) {
+          // With the queue away the other metrics still matter.
+          const depth = await withDeadline(queues[queue].depth(), 1000, 'The queue').catch(() => ({}));
+          for (const [state, count] of Object.entries(depth)) this.set({ queue, state }, count);
+        }
+      },
+    });
+  }
+}

@@ -1,0 +1,2 @@
+export type { Consumer } from './channel.js';
+export * from './queues.js';

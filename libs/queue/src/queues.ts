@@ -1,0 +1,49 @@
+import { codeOf, messageOf, type Verdict } from '@roundcall/core';
+import type { ScanJob, WorkerReport } from '@roundcall/core/rounds';
+import { connectBackend, type Backend, type Warnings } from './backend.js';
+import { Channel } from './channel.js';
+
+export interface QueueSettings {
+  /** A redis:// URL, or a postgres:// one for BullMQ's PostgreSQL back end. */
+  queueUrl: string;
+  secret: string;
+}
+
+/** Verdicts of one round, from any number of its jobs. */
+export interface ResultBatch {
+  round: number;
+  seed: string;
+  verdicts: Verdict[];
+}
+
+export class Queues {
+  readonly scans: Channel<ScanJob>;
+  readonly results: Channel<ResultBatch>;
+  readonly reports: Channel<WorkerReport>;
+
+  private constructor(
+    private readonly backend: Backend,
+    secret: string,
+    log: Warnings,
+  ) {
+    let lastWarned = -Infinity;
+    // An outage raises an error for every job in hand and every reconnection.
+    const onError = (error: Error): void => {
+      if (performance.now() - lastWarned < 10_000) return;
+      lastWarned = performance.now();
+      log.warn(`The queue reported: ${error.message || codeOf(error) || messageOf(error)}`);
+    };
+    this.scans = new Channel('scans', backend, secret, onError);
+    this.results = new Channel('results', backend, secret, onError);
+    this.reports = new Channel('reports', backend, secret, onError);
+  }
+
+  static async open({ queueUrl, secret }: QueueSettings, log: Warnings): Promise<Queues> {
+    return new Queues(await connectBackend(queueUrl, log), secret, log);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.scans.close(), this.results.close(), this.reports.close()]);
+    this.backend.close();
+  }
+}

@@ -1,0 +1,95 @@
+import { InputError } from '@roundcall/core';
+import { describeChanges, type Competition } from '@roundcall/core/competition';
+import { stateOf, type Progress, type State } from '@roundcall/core/rounds';
+import { Sealer } from '@roundcall/core/sealing';
+import { columnsOf, type Sql } from '../database/database.js';
+import { VersionEntity } from '../database/entities.js';
+
+/** The competition as it stands. Times are milliseconds on the database's clock. */
+export interface Current extends Progress {
+  competition: Competition | undefined;
+  version: number | null;
+  /** The last version that came from a file. */
+  fileVersion: number | null;
+  /** Grows with every change that the scoreboard could show. */
+  revision: number;
+  state: State;
+  now: number;
+  nextRoundAt: number | null;
+}
+
+export const wrongSecret = (): InputError => new InputError('ROUNDCALL_SECRET is not the secret that this database was sealed with. Set the original one.');
+
+export async function bumpRevision(sql: Sql): Promise<void> {
+  await sql.query('UPDATE competition SET revision = revision + 1');
+}
+
+export class Competitions {
+  private readonly sealer: Sealer<Competition>;
+  private readonly cache = new Map<number, Competition>();
+
+  constructor(
+    private readonly pool: Sql,
+    secret: string,
+  ) {
+    this.sealer = new Sealer(secret, 'competition');
+  }
+
+  async current(sql: Sql = this.pool): Promise<Current> {
+    const [row] = await sql.query<[Omit<Current, 'competition' | 'state'>]>(`
+      SELECT version, file_version AS "fileVersion", paused, ended, round, revision,
+        (extract(epoch FROM clock_timestamp()) * 1000)::float8 AS now,
+        (extract(epoch FROM next_round_at) * 1000)::float8 AS "nextRoundAt"
+      FROM competition`);
+    const competition = row.version === null ? undefined : await this.version(row.version, sql);
+    return { ...row, competition, state: competition ? stateOf(competition.config, row, row.now) : 'waiting' };
+  }
+
+  /** Whatever changes the competition or its scores runs in here, one at a time across all processes. */
+  locked<Value>(work: (sql: Sql, current: Current) => Promise<Value>, outer: Sql = this.pool): Promise<Value> {
+    const run = async (sql: Sql): Promise<Value> => {
+      await sql.query('SELECT 1 FROM competition FOR UPDATE');
+      return work(sql, await this.current(sql));
+    };
+    return outer.queryRunner?.isTransactionActive ? run(outer) : outer.transaction(run);
+  }
+
+  async version(version: number, sql: Sql = this.pool): Promise<Competition> {
+    const competition = this.cache.get(version) ?? this.sealer.open((await sql.findOneByOrFail(VersionEntity, { version })).sealed);
+    if (!competition) throw wrongSecret();
+    if (this.cache.size > 4) this.cache.clear();
+    this.cache.set(version, competition);
+    return competition;
+  }
+
+  /** Stores a competition for the rounds to come, and says what changed. */
+  apply(competition: Competition, source: 'file' | 'dashboard', outer?: Sql): Promise<string[]> {
+    return this.locked(async (sql, current) => {
+      const before = current.competition;
+      const { config } = competition;
+      const changes = describeChanges(before?.config, config);
+      let { version } = current;
+      if (JSON.stringify(before) !== JSON.stringify(competition)) {
+        ({ version } = await sql.save(VersionEntity, { sealed: this.sealer.seal(competition) }));
+        await sql.query('UPDATE teams SET retired = true');
+        await sql.query(
+          `INSERT INTO teams (number, name) SELECT * FROM unnest($1::int[], $2::text[])
+           ON CONFLICT (number) DO UPDATE SET name = excluded.name, retired = false`,
+          columnsOf(config.teams, ['number', 'name']),
+        );
+      }
+      // Staff's own pause or resume stands until the file's value changes.
+      const paused = before?.config.rounds.paused === config.rounds.paused ? current.paused : config.rounds.paused;
+      await sql.query(
+        `UPDATE competition SET version = $1, file_version = $2, paused = $3, revision = revision + 1,
+           next_round_at = CASE WHEN next_round_at IS NOT NULL THEN least(next_round_at, now() + $4 * interval '1 second') END`,
+        [version, source === 'file' ? version : current.fileVersion, paused, config.rounds.interval + config.rounds.jitter],
+      );
+      return changes;
+    }, outer);
+  }
+
+  async setProgress(change: { paused?: boolean; ended?: boolean }, sql: Sql = this.pool): Promise<void> {
+    await sql.query('UPDATE competition SET paused = coalesce($1, paused), ended = coalesce($2, ended), revision = revision + 1', [change.paused, change.ended]);
+  }
+}

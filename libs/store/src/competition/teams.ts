@@ -1,0 +1,38 @@
+import type { TeamChanges } from '@roundcall/core/competition';
+import { Sealer } from '@roundcall/core/sealing';
+import type { Sql } from '../database/database.js';
+import { wrongSecret } from './competitions.js';
+
+/** The passwords and info that teams have changed for themselves. */
+export class Teams {
+  private readonly sealer: Sealer<TeamChanges>;
+
+  constructor(
+    private readonly pool: Sql,
+    secret: string,
+  ) {
+    this.sealer = new Sealer(secret, 'team changes');
+  }
+
+  /** Every team's changes, or one team's. */
+  async changes(team?: number, sql: Sql = this.pool): Promise<Map<number, TeamChanges>> {
+    const rows = await sql.query<{ number: number; sealed: string }[]>(
+      'SELECT number, sealed_changes AS sealed FROM teams WHERE sealed_changes IS NOT NULL AND ($1::int IS NULL OR number = $1)',
+      [team],
+    );
+    return new Map(
+      rows.map(({ number, sealed }) => {
+        const changes = this.sealer.open(sealed);
+        if (!changes) throw wrongSecret();
+        return [number, changes];
+      }),
+    );
+  }
+
+  /** `sql` is a transaction, which holds the team's row until it ends. */
+  async change(team: number, edit: (changes: TeamChanges) => TeamChanges, sql: Sql): Promise<void> {
+    await sql.query('SELECT 1 FROM teams WHERE number = $1 FOR NO KEY UPDATE', [team]);
+    const changes = (await this.changes(team, sql)).get(team) ?? { passwords: {}, info: {} };
+    await sql.query('UPDATE teams SET sealed_changes = $2 WHERE number = $1', [team, this.sealer.seal(edit(changes))]);
+  }
+}

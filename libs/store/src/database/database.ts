@@ -1,0 +1,68 @@
+import pg from 'pg';
+import { DataSource, MigrationExecutor, type EntityManager } from 'typeorm';
+import { describeServer, InputError, reasonOf } from '@roundcall/core';
+import { migrations } from '../migrations/index.js';
+import { entities } from './entities.js';
+
+/** A connection pool, or one transaction. */
+export type Sql = EntityManager;
+
+export const advisoryLocks = { migrations: 7_263_001, scheduler: 7_263_002 };
+
+export function connectionOf(url: string): pg.PoolConfig {
+  return {
+    connectionString: url,
+    application_name: 'roundcall',
+    connectionTimeoutMillis: 10_000,
+    keepAlive: true,
+    keepAliveInitialDelayMillis: 5000,
+    // A frozen process must not hold a round's locks for ever.
+    idle_in_transaction_session_timeout: 15_000,
+  };
+}
+
+/** Each replica takes its turn under a lock, and all of an upgrade commits or none of it does. */
+async function migrate(source: DataSource): Promise<void> {
+  await source.transaction(async (sql) => {
+    await sql.query('SELECT pg_advisory_xact_lock($1)', [advisoryLocks.migrations]);
+    const executor = new MigrationExecutor(source, sql.queryRunner);
+    const known = source.migrations.map(({ name }) => name);
+    const newer = (await executor.getExecutedMigrations()).find(({ name }) => !known.includes(name));
+    if (newer) throw new InputError(`A newer roundcall has upgraded this database (${newer.name}). Run that release or a later one.`);
+    await executor.executePendingMigrations();
+  });
+}
+
+/** Connects and brings the schema up to date. */
+export async function openDatabase(url: string): Promise<DataSource> {
+  const server = describeServer(url, 'ROUNDCALL_DATABASE_URL', ['postgres', 'postgresql']);
+  const source = new DataSource({
+    type: 'postgres',
+    driver: pg,
+    url,
+    entities,
+    migrations,
+    poolSize: 10,
+    installExtensions: false,
+    poolErrorHandler: () => undefined,
+    // Compiling a bulk statement costs more than running it.
+    extra: { ...connectionOf(url), options: '-c jit=off' },
+  });
+  try {
+    await source.initialize();
+  } catch (error) {
+    throw new InputError(`The database at ${server} cannot be reached: ${reasonOf(error, url)}. Check that it runs, and check ROUNDCALL_DATABASE_URL.`);
+  }
+  try {
+    await migrate(source);
+  } catch (error) {
+    await source.destroy();
+    throw error;
+  }
+  return source;
+}
+
+/** One array for each column, which `unnest` turns back into rows within a single statement. */
+export function columnsOf<Row>(rows: readonly Row[], keys: readonly (keyof Row)[]): unknown[][] {
+  return keys.map((key) => rows.map((row) => row[key] ?? null));
+}
