@@ -1,0 +1,36 @@
+import type { Socket } from 'node:net';
+import { Reader, startTls, type Target, type TlsSettings } from '../network/index.js';
+import { UpgradeError } from './tls-choice.js';
+
+/** A connection that carries commands and replies as lines of text. */
+export class Lines {
+  reader: Reader;
+
+  constructor(
+    public socket: Socket,
+    private readonly target: Target,
+  ) {
+    this.reader = new Reader(socket.setNoDelay(true));
+  }
+
+  send(line: string): void {
+    this.socket.write(`${oneLine(line)}\r\n`);
+  }
+
+  async startTls(settings: TlsSettings): Promise<void> {
+    this.reader.release();
+    try {
+      this.socket = await startTls(this.socket, this.target, settings);
+    } catch (error) {
+      throw new UpgradeError(error);
+    }
+    this.reader = new Reader(this.socket);
+  }
+}
+
+/** Teams choose their passwords, and a line break in one would start a command of their own. */
+export function oneLine(text: string): string {
+  if (/[\r\n\0]/.test(text))
+    throw new Error('A username, password or path holds a line break, so it cannot be sent.');
+  return text;
+}
