@@ -9,6 +9,7 @@ await build({
   entryPoints: {
     cli: 'apps/cli/src/main.ts',
     public: 'libs/core/src/public.ts',
+    'agent-thread': 'apps/agent/src/collector/thread-main.ts',
     runner: 'apps/worker/src/runner/main.ts',
   },
   outdir: 'dist',

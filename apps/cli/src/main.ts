@@ -1,5 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { InputError } from '@roundcall/core/input';
+import { addAgentCommands } from './commands/agent.js';
 import { version } from './version.js';
 
 // Each command loads what it runs only when it runs, which keeps --help and validate quick.
@@ -7,6 +8,8 @@ const program = new Command('roundcall')
   .description('The scoring engine for cyber defence competitions.')
   .version(version())
   .exitOverride();
+
+addAgentCommands(program);
 
 function exitCodeOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;

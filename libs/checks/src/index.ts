@@ -1,4 +1,5 @@
 import { addType, builtInOrigin, type ServiceTypeClass } from '@roundcall/core';
+import { Agent } from './agent.js';
 import { Any } from './any.js';
 import { Dns } from './dns.js';
 import { Feed } from './feed.js';
@@ -14,6 +15,7 @@ const builtInTypes: Record<string, ServiceTypeClass> = {
   dns: Dns,
   any: Any,
   feed: Feed,
+  agent: Agent,
 };
 
 export function registerBuiltInTypes(): void {

@@ -1,0 +1,20 @@
+import type { AgentCheckClass, BuiltInCheckName } from '@roundcall/core/agent-checks';
+
+// Each loads when it is first named, so an agent pays only for the libraries of the checks that it runs.
+const modules: Record<BuiltInCheckName, () => Promise<{ default: AgentCheckClass }>> = {
+  cpu: () => import('./cpu.js'),
+  memory: () => import('./memory.js'),
+  disk: () => import('./disk.js'),
+  load: () => import('./load.js'),
+  network: () => import('./network.js'),
+  process: () => import('./process.js'),
+  http_check: () => import('./http-check.js'),
+  tcp_check: () => import('./tcp-check.js'),
+  postgres: () => import('./postgres.js'),
+  redis: () => import('./redis.js'),
+  prometheus: () => import('./prometheus.js'),
+};
+
+export async function loadBuiltInCheck(name: BuiltInCheckName): Promise<AgentCheckClass> {
+  return (await modules[name]()).default;
+}

@@ -1,0 +1,138 @@
+import { once } from 'node:events';
+import { connect, type Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
+import type { Client } from 'pg';
+import type { Dimensions } from '@roundcall/core/agent-checks';
+import { codeOf } from '@roundcall/core/input';
+import { connectTcp } from '../network/connect.js';
+import { Reader } from '../network/reader.js';
+import { onAbort, type Target } from '../network/target.js';
+import { startTls, type TlsSettings } from '../network/tls.js';
+import { relay } from '../network/wire-cap.js';
+import type { InstanceSettings } from './instance-settings.js';
+import { ServerCheck, type Probe } from './server-check.js';
+
+const maxWireBytes = 256 * 1024;
+const sslRequest = Buffer.from([0, 0, 0, 8, 4, 210, 22, 47]);
+
+const rates = {
+  'postgresql.commits': 'xact_commit',
+  'postgresql.rollbacks': 'xact_rollback',
+  'postgresql.disk_read': 'blks_read',
+  'postgresql.buffer_hit': 'blks_hit',
+  'postgresql.rows_returned': 'tup_returned',
+  'postgresql.rows_fetched': 'tup_fetched',
+  'postgresql.rows_inserted': 'tup_inserted',
+  'postgresql.rows_updated': 'tup_updated',
+  'postgresql.rows_deleted': 'tup_deleted',
+  'postgresql.deadlocks': 'deadlocks',
+  'postgresql.temp_bytes': 'temp_bytes',
+};
+const gauges = { 'postgresql.connections': 'numbackends', 'postgresql.database_size': 'size' };
+
+const query = `
+  SELECT s.datname, numbackends, ${Object.values(rates).join(', ')},
+         CASE WHEN has_database_privilege(d.oid, 'CONNECT') THEN pg_database_size(d.oid) END AS size,
+         current_setting('max_connections') AS max_connections
+  FROM pg_stat_database s JOIN pg_database d ON d.oid = s.datid
+  WHERE NOT d.datistemplate ORDER BY 1 LIMIT 200`;
+
+type Row = Record<string, string | number | null>;
+
+async function open(target: Target, security: TlsSettings | undefined): Promise<Socket> {
+  if (target.host.startsWith('/')) {
+    const local = connect(`${target.host}/.s.PGSQL.${target.port}`);
+    onAbort(target.signal, () => local.destroy());
+    await once(local, 'connect');
+    return local;
+  }
+  const socket = await connectTcp(target, { maxWireBytes });
+  if (!security) return socket;
+  const reader = new Reader(socket);
+  socket.write(sslRequest);
+  if ((await reader.bytes(1)).toString() !== 'S') throw new Error('PostgreSQL does not offer TLS.');
+  reader.release();
+  return startTls(socket, target, { ...security, maxWireBytes });
+}
+
+/** A connection that is open already, dressed as one that pg can open. */
+function streamFor(socket: Socket): Duplex {
+  const stream = relay(socket.pause());
+  const emit = stream.emit.bind(stream);
+  return Object.assign(stream, {
+    connect: () => process.nextTick(emit, 'connect'),
+    // pg's parser throws from its data listener when a message is malformed.
+    emit(event: string, ...values: unknown[]): boolean {
+      try {
+        return emit(event, ...values);
+      } catch (cause) {
+        stream.destroy(new Error('The server does not answer as PostgreSQL does.', { cause }));
+        return true;
+      }
+    },
+  });
+}
+
+async function ask(client: Client, username: string): Promise<Row[]> {
+  try {
+    await client.on('error', () => undefined).connect();
+    const { rows } = await client.query<Row>(query);
+    // This says goodbye, which keeps a warning out of the server's log.
+    void client.end().catch(() => undefined);
+    return rows;
+  } catch (error) {
+    if (!codeOf(error)?.startsWith('28')) throw error;
+    throw new Error(`PostgreSQL rejected the login for ${username}. Check the username and password.`, {
+      cause: error,
+    });
+  }
+}
+
+export default class Postgres extends ServerCheck {
+  protected async probe(settings: InstanceSettings): Promise<Probe> {
+    const { default: pg } = await import('pg');
+    const host = settings.text('host') ?? '127.0.0.1';
+    const port = settings.whole('port', 65_535, 5432);
+    const user = settings.text('username') ?? 'postgres';
+    const secret = settings.text('password');
+    const database = settings.text('dbname') ?? 'postgres';
+    const security = settings.flag('ssl', false)
+      ? { verifyTls: !settings.flag('disable_ssl_validation', true) }
+      : undefined;
+    const dimensions = settings.dimensions({ postgres_host: host, postgres_port: port });
+    // A function, or pg would offer the server this process's PGPASSWORD or ~/.pgpass.
+    const password = (): string => {
+      if (!secret) throw new Error(`PostgreSQL wants a password for ${user}. Add one to the instance.`);
+      return secret;
+    };
+    return {
+      host,
+      port,
+      ask: async (target) => {
+        const stream = streamFor(await open(target, security));
+        const login = { user, password, database, application_name: 'roundcall', ssl: false };
+        this.submit(await ask(new pg.Client({ ...login, stream: () => stream }), user), dimensions);
+        return `PostgreSQL answers on port ${port}.`;
+      },
+    };
+  }
+
+  private submit(rows: Row[], shared: Dimensions): void {
+    const max = Number(rows[0]?.max_connections);
+    if (!(max > 0)) throw new Error('PostgreSQL reported no database.');
+    const used = rows.reduce((sum, row) => sum + Number(row.numbackends), 0);
+    this.gauge('postgresql.max_connections', max, { dimensions: shared });
+    this.gauge('postgresql.connections_used_perc', (100 * used) / max, { dimensions: shared });
+    for (const row of rows) {
+      const dimensions = { ...shared, db: row.datname };
+      for (const [method, names] of [
+        ['gauge', gauges],
+        ['rate', rates],
+      ] as const) {
+        for (const [name, column] of Object.entries(names)) {
+          if (row[column] !== null) this[method](name, Number(row[column]), { dimensions });
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,23 @@
+import { connectTcp } from '../network/connect.js';
+import type { InstanceSettings } from './instance-settings.js';
+import { ServerCheck, type Probe } from './server-check.js';
+
+export default class TcpCheck extends ServerCheck {
+  protected probe(settings: InstanceSettings): Probe {
+    const host = settings.required('host');
+    const port = settings.whole('port', 65_535);
+    const dimensions = settings.dimensions({ target_host: host, port });
+    const timed = settings.flag('collect_response_time', true);
+    return {
+      host,
+      port,
+      status: { metric: 'tcp_status', dimensions },
+      ask: async (target) => {
+        const began = performance.now();
+        await connectTcp(target);
+        if (timed) this.gauge('tcp_response_time', (performance.now() - began) / 1000, { dimensions });
+        return `${host} accepts connections on port ${port}.`;
+      },
+    };
+  }
+}
