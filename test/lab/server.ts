@@ -1,7 +1,7 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { chmodSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { connect, createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -54,6 +54,12 @@ export function accepts(port: number): Promise<boolean> {
   return once(socket, 'connect')
     .then(Boolean, () => false)
     .finally(() => socket.destroy());
+}
+
+export function listensOnUdp({ port }: Place): boolean {
+  return readFileSync('/proc/net/udp', 'utf8').includes(
+    `: 0100007F:${port.toString(16).toUpperCase().padStart(4, '0')} `,
+  );
 }
 
 /** Starts a real server on a free loopback port, and waits until it is ready. */

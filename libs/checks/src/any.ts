@@ -1,4 +1,4 @@
-import { optionsKnownTo, ServiceRegistry, ServiceType, type Service } from '@roundcall/core';
+import { ServiceType, type Service } from '@roundcall/core';
 import { z } from 'zod';
 import { quote } from './network/index.js';
 
@@ -28,33 +28,18 @@ function protocolsOf(types: string[] | Record<string, Protocol | null>): [string
 }
 
 // Every other key is an option of the listed types, so their schemas judge it.
-const schema = z.looseObject(ownOptions).superRefine(({ types, choice, ...shared }, context) => {
-  const complain = (path: PropertyKey[], message: string): void =>
-    context.addIssue({ code: 'custom', path, message });
-  const unused = new Set(Object.keys(shared));
-  const protocols = protocolsOf(types);
-  if (protocols.length === 0) complain(['types'], 'List at least one type.');
-  for (const [index, [name, { options = {} }]] of protocols.entries()) {
-    const path = ['types', Array.isArray(types) ? index : name];
-    const type = ServiceRegistry.get(name);
-    if (!type || type.kind === 'mass' || type === Any) {
-      complain(path, type ? `A team cannot choose the type ${name}.` : `There is no type "${name}".`);
-      continue;
-    }
-    const known = optionsKnownTo(type.optionsSchema, shared);
-    for (const key of Object.keys(known)) unused.delete(key);
-    for (const issue of type.optionsSchema?.safeParse({ ...known, ...options }).error?.issues ?? []) {
-      const isShared = String(issue.path[0]) in known && !(String(issue.path[0]) in options);
-      complain(isShared ? issue.path : path, `For ${[name, ...issue.path].join(' ')}: ${issue.message}`);
-    }
-  }
-  for (const key of unused) complain([key], `None of the listed types has the option "${key}".`);
-});
+const schema = z.looseObject(ownOptions);
 type Options = z.infer<typeof schema>;
 
 export class Any extends ServiceType<Options> {
   static override kind = 'multi';
   static override optionsSchema = schema;
+  static override delegates = ({
+    types,
+    choice,
+    ...shared
+  }: Options): Record<string, Record<string, unknown>> =>
+    Object.fromEntries(protocolsOf(types).map(([name, { options }]) => [name, { ...shared, ...options }]));
 
   override resolveMulti(service: Service<Options>): string {
     const { types, choice } = service.options;

@@ -4,6 +4,13 @@ import { Any } from './any.js';
 import { Dns } from './dns.js';
 import { Feed } from './feed.js';
 import { Http, Https } from './http.js';
+import { Icmp } from './icmp.js';
+import { Ntp } from './ntp.js';
+import { Snmp } from './snmp.js';
+import { OpenVpn } from './openvpn.js';
+import { Elasticsearch } from './elasticsearch.js';
+import { WordPress } from './wordpress.js';
+import { Script } from './script.js';
 import { Ssh } from './ssh.js';
 import { Tcp } from './tcp.js';
 
@@ -13,6 +20,13 @@ const builtInTypes: Record<string, ServiceTypeClass> = {
   https: Https,
   ssh: Ssh,
   dns: Dns,
+  icmp: Icmp,
+  ntp: Ntp,
+  snmp: Snmp,
+  openvpn: OpenVpn,
+  elasticsearch: Elasticsearch,
+  wordpress: WordPress,
+  script: Script,
   any: Any,
   feed: Feed,
   agent: Agent,

@@ -1,4 +1,5 @@
 import { ServiceType, type Service } from '@roundcall/core';
+import { onAbort } from './network/index.js';
 
 export function rejectedLogin(protocol: string, username: string | undefined): string {
   return `${protocol} rejected the login for ${username}. If you changed the password, submit the change.`;
@@ -11,6 +12,24 @@ export class NetworkType<Options> extends ServiceType<Options> {
   /** The time until just before the timeout: the last moment to report something more useful than that. */
   protected timeLeft({ timeoutMs }: Service<Options>): number {
     return Math.max(0, this.began + timeoutMs - Math.min(100, timeoutMs / 20) - performance.now());
+  }
+
+  /** Runs `act` at that last moment, unless the check is over by then. */
+  protected atLastMoment(service: Service<Options>, act: () => void): void {
+    const timer = setTimeout(act, this.timeLeft(service));
+    onAbort(service.signal, () => clearTimeout(timer));
+  }
+
+  /** Waits for `work`, or fails at the last moment with a sentence that says what silence may mean. */
+  protected unlessSilent<Value>(
+    service: Service<Options>,
+    work: Promise<Value>,
+    sentence: () => string,
+  ): Promise<Value> {
+    return new Promise((resolve, reject) => {
+      this.atLastMoment(service, () => reject(new Error(sentence())));
+      work.then(resolve, reject);
+    });
   }
 
   /** Waits for one step of the check, and logs whether it worked. */

@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import { EngineFault, type Service } from '@roundcall/core';
 import type { Algorithms, AnyAuthMethod, Client, ParsedKey } from 'ssh2';
 import { z } from 'zod';
-import { connectTcp, expectsOutput, onAbort, Output, outputOptions, quote } from './network/index.js';
+import { connectTcp, expectsOutput, Output, outputOptions, quote } from './network/index.js';
 import { NetworkType, rejectedLogin } from './network-type.js';
 import { loadSsh } from './ssh-library.js';
 
@@ -111,10 +111,7 @@ export class Ssh extends NetworkType<Options> {
         authHandler: (offered: string[] | null, partial, next) => {
           if (!offered) return next({ type: 'none', username });
           // Servers pause after a wrong password, so the second way of giving it may outlast the timeout.
-          if (methods.length < all && !partial) {
-            const timer = setTimeout(refuse, this.timeLeft(service));
-            onAbort(service.signal, () => clearTimeout(timer));
-          }
+          if (methods.length < all && !partial) this.atLastMoment(service, refuse);
           const index = methods.findIndex(({ type }) => offered.includes(type));
           const [method] = index < 0 ? [] : methods.splice(index, 1);
           if (method) next(method);

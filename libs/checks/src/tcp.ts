@@ -45,6 +45,7 @@ function readReply(socket: Socket, options: Options, timeLeft: () => number): Pr
 
 export class Tcp extends NetworkType<Options> {
   static override optionsSchema = schema;
+  static override needsPort = true;
 
   override async doCheck(service: Service<Options>): Promise<void> {
     const { options, host, port } = service;

@@ -50,14 +50,16 @@ export class Output {
   private readonly decodedFinder: Finder | undefined;
   private readonly decoder: InstanceType<typeof TextDecoder> | undefined;
   private readonly hash: Hash | undefined;
+  private readonly watched: Map<string, Finder> | undefined;
   private kept: Buffer | undefined;
 
   constructor(
     private readonly expected: Expectation,
     /** `charset` is the encoding that the server declared, which is tried as well as UTF-8 and Latin-1. */
-    private readonly settings: { charset?: string; keep?: boolean } = {},
+    private readonly settings: { charset?: string; keep?: boolean; watch?: readonly string[] } = {},
   ) {
-    const { charset, keep } = settings;
+    const { charset, keep, watch } = settings;
+    if (watch) this.watched = new Map(watch.map((text) => [text, new Finder(text)]));
     this.maxBytes = expected.maxBytes ?? defaultMaxBytes;
     this.decoder = decoderFor(charset);
     if (expected.contains) this.finder = new Finder(expected.contains);
@@ -76,10 +78,16 @@ export class Output {
     this.finder?.write(chunk);
     if (this.decoder && !this.found)
       this.decodedFinder?.write(Buffer.from(this.decoder.decode(chunk, { stream: true })));
+    this.watched?.forEach((finder) => finder.write(chunk));
     this.hash?.update(chunk);
     if (this.kept) this.keep(this.kept, chunk);
     this.size += chunk.length;
-    return this.cut || (this.found && !this.hash && !this.kept);
+    return this.cut || (this.found && !this.hash && !this.kept && !this.watched);
+  }
+
+  /** Whether one of the texts to `watch` for has come. */
+  saw(text: string): boolean {
+    return this.watched?.get(text)?.found ?? false;
   }
 
   /** The output so far, if it is kept. */

@@ -6,6 +6,8 @@ import { headerValues, type RawHeaders, type ReplySink } from './exchange.js';
 export interface Reading extends Expectation {
   /** Keeps the body, for `output.bytes`. */
   keep?: boolean;
+  /** Texts to look out for, for `output.saw`. */
+  watch?: readonly string[];
   /** Whether a reply's body can be left unread. */
   skips?(status: number, headers: RawHeaders): boolean;
 }
@@ -46,6 +48,7 @@ export class Reply implements ReplySink {
     this.output = new Output(reading, {
       charset: type && /charset="?([\w-]+)/i.exec(type)?.[1],
       keep: reading.keep,
+      watch: reading.watch,
     });
     const encoding = headerValues(headers, 'content-encoding')[0];
     this.encoding = encoding && /gzip|deflate|\bbr\b/.exec(encoding.toLowerCase())?.[0];

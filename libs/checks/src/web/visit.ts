@@ -32,10 +32,12 @@ export interface PageRequest {
   body?: string;
   /** Whether to follow a redirect with this status. By default all are followed. */
   follows?(status: number): boolean;
+  /** Where an earlier request ended up, for a form that is sent back there. */
+  at?: Endpoint;
 }
 
 /** Where a request goes on the scanned host, and the name that it asks for there. */
-interface Endpoint {
+export interface Endpoint {
   tls: boolean;
   port: number;
   authority: string;
@@ -76,6 +78,9 @@ function urlOf({ tls, authority }: Endpoint, path: string = ''): URL {
 /** A browser's visit to one host: requests that share cookies, each on a new connection. */
 export class Visit {
   cookies: CookieJar | undefined;
+  /** Where the last request went, after any redirects. */
+  endpoint: Endpoint;
+  path: string = '/';
   private readonly home: Endpoint;
   private address: string;
   private connected: boolean = false;
@@ -87,7 +92,7 @@ export class Visit {
     const { host, port } = target;
     const authority =
       site.vhost ?? (port === (site.tls ? 443 : 80) ? bracketed(host) : `${bracketed(host)}:${port}`);
-    this.home = { tls: site.tls, port, authority };
+    this.home = this.endpoint = { tls: site.tls, port, authority };
     this.address = host;
   }
 
@@ -95,7 +100,7 @@ export class Visit {
   async open(page: PageRequest, reading: Reading): Promise<Reply> {
     let { method = 'GET', body } = page;
     let path = escapePath(page.path);
-    let endpoint = this.home;
+    let endpoint = page.at ?? this.home;
     const isRedirect = (status: number, headers: RawHeaders): boolean =>
       redirects.has(status) &&
       (page.follows?.(status) ?? true) &&
@@ -106,12 +111,15 @@ export class Visit {
       sha256: reading.sha256,
       maxBytes: reading.maxBytes,
       keep: reading.keep,
+      watch: reading.watch,
       skips: (status, headers) => isRedirect(status, headers) || Boolean(reading.skips?.(status, headers)),
     };
     for (let hops = 0; ; hops++) {
       let headers: Record<string, string> = { Host: endpoint.authority, ...browserHeaders };
       if (page.headers) headers = withHeaders(headers, page.headers);
       if (this.cookies) addCookies(headers, this.cookies.header(path));
+      this.endpoint = endpoint;
+      this.path = path;
       const reply = await this.send(endpoint, { method, path, headers, body }, skipping);
       for (const cookie of headerValues(reply.headers, 'set-cookie'))
         (this.cookies ??= new CookieJar()).store(cookie, path);

@@ -1,0 +1,101 @@
+import { randomInt } from 'node:crypto';
+import type { Service } from '@roundcall/core';
+import { z } from 'zod';
+import { askUdp, mismatch, outputOptions, quote, textLike } from './network/index.js';
+import { NetworkType, rejectedLogin } from './network-type.js';
+import { communityMessage, getPdu, parseCommunityMessage, type Pdu } from './snmp/pdu.js';
+import {
+  parseUserMessage,
+  unknownEngine,
+  userMessage,
+  type Engine,
+  type User,
+} from './snmp/user-security.js';
+
+const schema = z.strictObject({
+  oid: textLike(/^\.?[012](\.\d{1,10}){1,127}$/, 'Give the OID in numbers, such as 1.3.6.1.2.1.1.5.0.')
+    .default('1.3.6.1.2.1.1.1.0')
+    .describe('The object to read, in numbers. Its value is the output. The default is sysDescr.'),
+  version: z
+    .preprocess((value) => (typeof value === 'number' ? String(value) : value), z.enum(['1', '2c', '3']))
+    .default('2c')
+    .describe("The protocol's version. Version 3 logs in with the credentials."),
+  community: z
+    .string()
+    .max(255)
+    .optional()
+    .describe("For versions 1 and 2c. By default it is the credentials' password, or else `public`."),
+  auth: z
+    .enum(['none', 'md5', 'sha1', 'sha224', 'sha256', 'sha384', 'sha512'])
+    .default('sha1')
+    .describe('For version 3: how messages are signed.'),
+  privacy: z
+    .enum(['none', 'aes', 'des'])
+    .default('none')
+    .describe('For version 3: how messages are encrypted.'),
+  privacyPassword: z
+    .string()
+    .min(1)
+    .optional()
+    .describe("For version 3: the encryption's password, if it is not the login's."),
+  ...outputOptions,
+});
+type Options = z.infer<typeof schema>;
+
+const noSuchName = 2;
+const notInTimeWindow = '1.3.6.1.6.3.15.1.1.2.0';
+const newId = (): number => randomInt(1, 2 ** 31);
+
+function getByCommunity(service: Service<Options>): Promise<Pdu> {
+  const { version, community = service.password || 'public', oid } = service.options;
+  const id = newId();
+  return askUdp(service, communityMessage(version === '1' ? 0 : 1, community, getPdu(id, oid)), (reply) => {
+    const pdu = parseCommunityMessage(reply);
+    return pdu.id === id ? pdu : undefined;
+  });
+}
+
+async function getByUser(service: Service<Options>, name: string, password: string): Promise<Pdu> {
+  const { auth, privacy, privacyPassword = password, oid } = service.options;
+  const user: User = { name };
+  if (auth !== 'none' && password) user.auth = { hash: auth, password };
+  if (user.auth && privacy !== 'none') user.privacy = { cipher: privacy, password: privacyPassword };
+  const ask = (asker: User, engine: Engine, dotted?: string): Promise<{ engine: Engine; pdu: Pdu }> => {
+    const id = newId();
+    return askUdp(service, userMessage(id, asker, engine, getPdu(id, dotted)), (reply) =>
+      parseUserMessage(reply, id, asker),
+    );
+  };
+  const discovery = await ask({ name: '' }, unknownEngine);
+  const first = await ask(user, discovery.engine, oid);
+  // Some servers tell their clock only to a user who has signed a message.
+  const { pdu } =
+    first.pdu.isReport && first.pdu.oid === notInTimeWindow ? await ask(user, first.engine, oid) : first;
+  if (pdu.isReport) throw new Error(rejectedLogin('SNMP', name));
+  return pdu;
+}
+
+export class Snmp extends NetworkType<Options> {
+  static override defaultPort = 161;
+  static override optionsSchema = schema;
+
+  override async doCheck(service: Service<Options>): Promise<void> {
+    const { host, port, options } = service;
+    const login = options.version === '3' ? await this.getCredentials(service) : undefined;
+    const asked = login ? getByUser(service, login.username, login.password) : getByCommunity(service);
+    const secret = login ? 'privacy password' : 'community';
+    const silence = (): string =>
+      `${host} did not answer SNMP on port ${port}. A server also stays silent if the ${secret} is wrong.`;
+    const { errorStatus, value } = await this.step(
+      service,
+      'query',
+      this.unlessSilent(service, asked, silence),
+    );
+    if (errorStatus !== 0 && errorStatus !== noSuchName)
+      return this.judge(service, `${host} refused to give ${options.oid}, with SNMP error ${errorStatus}.`);
+    if (errorStatus === noSuchName || !value)
+      return this.judge(service, `${host} answered, but has no object ${options.oid}, or hides it.`);
+    const problem = mismatch(options, value);
+    this.judge(service, problem && `${options.oid} is ${quote(value)}, which ${problem}.`);
+  }
+}
