@@ -15,9 +15,21 @@ export class SchedulerMetrics {
 
   constructor(registry: Registry, queues: Queues) {
     const registers = [registry];
-    this.leader = new Gauge({ name: 'roundcall_scheduler_leader', help: '1 while this scheduler leads.', registers });
-    this.running = new Gauge({ name: 'roundcall_competition_running', help: '1 while rounds should be opening.', registers });
-    this.interval = new Gauge({ name: 'roundcall_round_interval_seconds', help: "From one round's start to the next.", registers });
+    this.leader = new Gauge({
+      name: 'roundcall_scheduler_leader',
+      help: '1 while this scheduler leads.',
+      registers,
+    });
+    this.running = new Gauge({
+      name: 'roundcall_competition_running',
+      help: '1 while rounds should be opening.',
+      registers,
+    });
+    this.interval = new Gauge({
+      name: 'roundcall_round_interval_seconds',
+      help: "From one round's start to the next.",
+      registers,
+    });
     this.round = new Gauge({ name: 'roundcall_round', help: 'The last closed round.', registers });
     this.roundDuration = new Histogram({
       name: 'roundcall_round_duration_seconds',
@@ -26,9 +38,18 @@ export class SchedulerMetrics {
       registers,
     });
     this.slots = new Counter({ name: 'roundcall_slots_total', help: 'Slots of closed rounds.', registers });
-    this.voids = new Counter({ name: 'roundcall_voids_total', help: 'Void slots of closed rounds.', labelNames: ['cause'], registers });
+    this.voids = new Counter({
+      name: 'roundcall_voids_total',
+      help: 'Void slots of closed rounds.',
+      labelNames: ['cause'],
+      registers,
+    });
     for (const cause of voidCauses) this.voids.inc({ cause }, 0);
-    this.retries = new Counter({ name: 'roundcall_jobs_retried_total', help: 'Jobs enqueued again within their round.', registers });
+    this.retries = new Counter({
+      name: 'roundcall_jobs_retried_total',
+      help: 'Jobs enqueued again within their round.',
+      registers,
+    });
     new Gauge({
       name: 'roundcall_queue_depth',
       help: 'Messages in each queue.',

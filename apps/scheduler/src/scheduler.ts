@@ -1,6 +1,13 @@
 import { messageOf } from '@roundcall/core';
 import { entryOf } from '@roundcall/core/competition';
-import { checksFor, countSlots, jobIdOf, jobsFor, type RoundPlan, type ScanJob } from '@roundcall/core/rounds';
+import {
+  checksFor,
+  countSlots,
+  jobIdOf,
+  jobsFor,
+  type RoundPlan,
+  type ScanJob,
+} from '@roundcall/core/rounds';
 import type { Queues } from '@roundcall/queue';
 import { Outage, pause, withDeadline, type Logger } from '@roundcall/runtime';
 import type { Round, Store } from '@roundcall/store';
@@ -72,7 +79,8 @@ export class Scheduler {
   /** Enqueues each open slot that has no job. That starts a round, and also mends a wiped queue and retries a void. */
   private async enqueueOpenSlots(round: Round, first: boolean): Promise<void> {
     const { scans, results } = this.queues;
-    const ask = <Value>(work: Promise<Value>, ms: number = queuePatienceMs): Promise<Value> => withDeadline(work, ms, 'The queue');
+    const ask = <Value>(work: Promise<Value>, ms: number = queuePatienceMs): Promise<Value> =>
+      withDeadline(work, ms, 'The queue');
     try {
       // In this order: a job ends only after its results are queued, and those leave only after they are stored.
       const pending = await ask(scans.pending());
@@ -80,7 +88,10 @@ export class Scheduler {
       if (!first && unstored.waiting + unstored.active > 0) return;
       const plan = await this.store.rounds.openSlots(round);
       const jobs = await this.jobsOf(round, plan, pending);
-      await ask(scans.send(jobs, ({ id }) => id), queuePatienceMs + jobs.length * 20);
+      await ask(
+        scans.send(jobs, ({ id }) => id),
+        queuePatienceMs + jobs.length * 20,
+      );
       if (!first) this.metrics.retries.inc(jobs.length);
       this.queueOutage.succeeded();
     } catch (error) {
@@ -89,16 +100,25 @@ export class Scheduler {
     }
   }
 
-  private async jobsOf({ number, version, seed }: Round, plan: RoundPlan, pending: ReadonlySet<string>): Promise<ScanJob[]> {
+  private async jobsOf(
+    { number, version, seed }: Round,
+    plan: RoundPlan,
+    pending: ReadonlySet<string>,
+  ): Promise<ScanJob[]> {
     const competition = await this.store.competitions.version(version);
     const unqueued = plan.map((group) => {
       const idOf = jobIdOf(competition, number, group.service);
       return { ...group, teams: group.teams.filter((team) => !pending.has(idOf(team))) };
     });
     if (countSlots(unqueued) === 0) return [];
-    const checks = checksFor({ config: competition.config, round: number, seed, changes: await this.store.teams.changes() }, unqueued);
+    const checks = checksFor(
+      { config: competition.config, round: number, seed, changes: await this.store.teams.changes() },
+      unqueued,
+    );
     // No built-in type reads `db`, and filling it for all of them would multiply each job's size.
-    await this.store.results.attachPluginData(checks.filter(({ type }) => !entryOf(competition.types, type)?.builtIn));
+    await this.store.results.attachPluginData(
+      checks.filter(({ type }) => !entryOf(competition.types, type)?.builtIn),
+    );
     return jobsFor(competition, checks);
   }
 
@@ -111,8 +131,12 @@ export class Scheduler {
     this.metrics.slots.inc(slots);
     for (const [cause, count] of Object.entries(voids)) this.metrics.voids.inc({ cause }, count);
     const hadVoids = Object.keys(voids).length > 0;
-    this.log[hadVoids ? 'warn' : 'info']({ slots, durationMs: Math.round(durationMs), ...(hadVoids && { voids }) }, `Round ${round.number} closed.`);
+    this.log[hadVoids ? 'warn' : 'info'](
+      { slots, durationMs: Math.round(durationMs), ...(hadVoids && { voids }) },
+      `Round ${round.number} closed.`,
+    );
     // Jobs that nobody took would only delay the next round's.
-    if (hadVoids) await withDeadline(this.queues.scans.drain(), queuePatienceMs, 'The queue').catch(() => undefined);
+    if (hadVoids)
+      await withDeadline(this.queues.scans.drain(), queuePatienceMs, 'The queue').catch(() => undefined);
   }
 }

@@ -9,7 +9,10 @@ import { Scheduler } from './scheduler.js';
 const holdEveryMs = 500;
 
 /** Starts a scheduler, which plays rounds whenever it holds the lock and stands by otherwise. */
-export async function startScheduler(settings: StoreSettings & QueueSettings, registry: Registry): Promise<Part> {
+export async function startScheduler(
+  settings: StoreSettings & QueueSettings,
+  registry: Registry,
+): Promise<Part> {
   const log = createLogger('scheduler');
   const store = await Store.open(settings);
   const queues = await Queues.open(settings, log);

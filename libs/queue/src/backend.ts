@@ -1,4 +1,11 @@
-import { createPostgresBackend, Queue, Worker, type Processor, type QueueOptions, type WorkerOptions } from 'bullmq';
+import {
+  createPostgresBackend,
+  Queue,
+  Worker,
+  type Processor,
+  type QueueOptions,
+  type WorkerOptions,
+} from 'bullmq';
 import { Redis } from 'ioredis';
 import { describeServer, InputError, messageOf, reasonOf } from '@roundcall/core';
 
@@ -15,7 +22,13 @@ export interface Warnings {
 
 async function connectRedis(url: string, log: Warnings): Promise<Backend> {
   const server = describeServer(url, 'ROUNDCALL_REDIS_URL', ['redis', 'rediss']);
-  const connection = new Redis(url, { lazyConnect: true, connectTimeout: 5000, keepAlive: 5000, maxRetriesPerRequest: null, retryStrategy: () => 250 });
+  const connection = new Redis(url, {
+    lazyConnect: true,
+    connectTimeout: 5000,
+    keepAlive: 5000,
+    maxRetriesPerRequest: null,
+    retryStrategy: () => 250,
+  });
   // `connect` itself only says that the connection closed.
   const refusal = new Promise<never>((_, reject) => {
     connection.on('error', reject);
@@ -25,10 +38,14 @@ async function connectRedis(url: string, log: Warnings): Promise<Backend> {
     await Promise.race([refusal, connection.connect().then(() => connection.ping())]);
   } catch (error) {
     connection.disconnect();
-    throw new InputError(`Redis at ${server} cannot be reached: ${reasonOf(error, url)}. Check that it runs, and check ROUNDCALL_REDIS_URL.`);
+    throw new InputError(
+      `Redis at ${server} cannot be reached: ${reasonOf(error, url)}. Check that it runs, and check ROUNDCALL_REDIS_URL.`,
+    );
   }
-  const policy = /maxmemory_policy:(\S+)/.exec(await connection.info('memory').catch(messageOf))?.[1] ?? 'noeviction';
-  if (policy !== 'noeviction') log.warn(`Redis has maxmemory-policy ${policy}, so it may drop jobs. Set it to noeviction.`);
+  const policy =
+    /maxmemory_policy:(\S+)/.exec(await connection.info('memory').catch(messageOf))?.[1] ?? 'noeviction';
+  if (policy !== 'noeviction')
+    log.warn(`Redis has maxmemory-policy ${policy}, so it may drop jobs. Set it to noeviction.`);
   const shared = { connection, prefix: 'roundcall', skipVersionCheck: true };
   return {
     queue: (name, options) => new Queue(name, { ...options, ...shared }),
@@ -39,21 +56,33 @@ async function connectRedis(url: string, log: Warnings): Promise<Backend> {
 
 async function connectPostgres(url: string): Promise<Backend> {
   const server = describeServer(url, 'ROUNDCALL_QUEUE_URL', ['postgres', 'postgresql']);
-  const connection = { connectionString: url, schema: 'roundcall_queue', max: 3, connectionTimeoutMillis: 10_000 };
+  const connection = {
+    connectionString: url,
+    schema: 'roundcall_queue',
+    max: 3,
+    connectionTimeoutMillis: 10_000,
+  };
   // The two back ends differ in their types, but in no method that is used here.
   const queue = (name: string, options: object, migrate: boolean = false): Queue =>
-    new Queue(name, { ...options, connection: { ...connection, migrate } }, createPostgresBackend) as unknown as Queue;
+    new Queue(
+      name,
+      { ...options, connection: { ...connection, migrate } },
+      createPostgresBackend,
+    ) as unknown as Queue;
   const first = queue('setup', { skipMetasUpdate: true }, true).on('error', () => undefined);
   try {
     await first.waitUntilReady();
   } catch (error) {
-    throw new InputError(`The queue's database at ${server} cannot be reached: ${reasonOf(error, url)}. Check that it runs, and check its URL.`);
+    throw new InputError(
+      `The queue's database at ${server} cannot be reached: ${reasonOf(error, url)}. Check that it runs, and check its URL.`,
+    );
   } finally {
     await first.close().catch(() => undefined);
   }
   return {
     queue,
-    worker: (name, processor, options) => new Worker(name, processor, { ...options, connection }, createPostgresBackend) as unknown as Worker,
+    worker: (name, processor, options) =>
+      new Worker(name, processor, { ...options, connection }, createPostgresBackend) as unknown as Worker,
     close: () => undefined,
   };
 }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Queue } from 'bullmq';
+import type { Job, Queue } from 'bullmq';
 import { Sealer } from '@roundcall/core/sealing';
 import type { Backend } from './backend.js';
 
@@ -21,7 +21,14 @@ export interface Consuming<Message> {
 }
 
 // BullMQ's 30 s defaults would find a lost worker only after the round has ended.
-const quickRecovery = { lockDuration: 2500, lockRenewTime: 1000, stalledInterval: 500, maxStalledCount: 100, runRetryDelay: 250, drainDelay: 1 };
+const quickRecovery = {
+  lockDuration: 2500,
+  lockRenewTime: 1000,
+  stalledInterval: 500,
+  maxStalledCount: 100,
+  runRetryDelay: 250,
+  drainDelay: 1,
+};
 const sendBatch = 100;
 
 /** One queue of sealed messages. Whoever can only reach the queue can neither read nor forge them. */
@@ -40,7 +47,10 @@ export class Channel<Message> {
 
   private get queue(): Queue {
     if (this.opened) return this.opened;
-    const options = { defaultJobOptions: { removeOnComplete: true, removeOnFail: true }, streams: { events: { maxLen: 100 } } };
+    const options = {
+      defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
+      streams: { events: { maxLen: 100 } },
+    };
     const queue = (this.opened = this.backend.queue(this.name, options).on('error', this.onError));
     // BullMQ remembers a failed first connection for ever, so the next use starts afresh.
     queue.waitUntilReady().catch(() => {
@@ -51,10 +61,19 @@ export class Channel<Message> {
   }
 
   /** A message whose id is in the queue already is not added again. */
-  async send(messages: readonly Message[], idOf: (message: Message) => string = () => randomUUID()): Promise<void> {
+  async send(
+    messages: readonly Message[],
+    idOf: (message: Message) => string = () => randomUUID(),
+  ): Promise<void> {
     for (let start = 0; start < messages.length; start += sendBatch) {
       const batch = messages.slice(start, start + sendBatch);
-      await this.queue.addBulk(batch.map((message) => ({ name: this.name, data: { sealed: this.sealer.seal(message) }, opts: { jobId: idOf(message) } })));
+      await this.queue.addBulk(
+        batch.map((message) => ({
+          name: this.name,
+          data: { sealed: this.sealer.seal(message) },
+          opts: { jobId: idOf(message) },
+        })),
+      );
     }
   }
 
@@ -68,6 +87,12 @@ export class Channel<Message> {
     return { waiting, active };
   }
 
+  /** The newest message, without taking it. */
+  async peek(): Promise<Message | undefined> {
+    const [job] = await this.queue.getJobs(['waiting', 'active'], 0, 0);
+    return this.unseal(job);
+  }
+
   /** Drops the messages that wait. */
   drain(): Promise<void> {
     return this.queue.drain();
@@ -77,7 +102,7 @@ export class Channel<Message> {
     const worker = this.backend.worker(
       this.name,
       async (job) => {
-        const message = this.sealer.open((job.data as { sealed?: unknown } | null)?.sealed);
+        const message = this.unseal(job);
         if (message === undefined) forged();
         else await handle(message);
       },
@@ -91,6 +116,10 @@ export class Channel<Message> {
       // With the queue's server away, a graceful close would wait for it to come back.
       close: () => Promise.race([worker.close().catch(this.onError), sleep(2000, undefined, { ref: false })]),
     };
+  }
+
+  private unseal(job: Job | undefined): Message | undefined {
+    return this.sealer.open((job?.data as { sealed?: unknown } | null | undefined)?.sealed);
   }
 
   async close(): Promise<void> {

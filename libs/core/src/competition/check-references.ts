@@ -1,5 +1,5 @@
 import { suggest } from '../input/index.js';
-import { parseTarget } from './addresses.js';
+import { parseTarget } from '../input/addresses.js';
 import { servicesOf, teamsOf, type Draft } from './draft.js';
 import type { Path, Problems } from './problems.js';
 

@@ -1,4 +1,4 @@
-import { isHost, normaliseHost, parsePort } from './addresses.js';
+import { isHost, normaliseHost, parsePort } from '../input/addresses.js';
 import { entryOf } from './competition.js';
 import { servicesOf, teamsOf, type Draft } from './draft.js';
 import type { Path, Problems } from './problems.js';

@@ -1,4 +1,3 @@
-export * from './addresses.js';
 export * from './changes.js';
 export * from './competition.js';
 export * from './describe-issues.js';

@@ -4,3 +4,4 @@ export * from './nearest.js';
 export * from './plain-text.js';
 export * from './text-file.js';
 export * from './server-url.js';
+export * from './addresses.js';

@@ -4,8 +4,15 @@ import { codeOf, InputError, messageOf } from './input-error.js';
 export function describeServer(url: string, variable: string, schemes: readonly string[]): string {
   const parsed = URL.canParse(url) ? new URL(url) : undefined;
   // An unescaped "/", "?" or "#" in a password pushes the rest of it past the host.
-  if (!parsed || !schemes.includes(parsed.protocol.slice(0, -1)) || `${parsed.pathname}${parsed.hash}`.includes('@') || (!parsed.username && parsed.search.includes('@'))) {
-    throw new InputError(`${variable} must look like ${schemes[0]}://user:password@host:port. Percent-encode any symbol in the password.`);
+  if (
+    !parsed ||
+    !schemes.includes(parsed.protocol.slice(0, -1)) ||
+    `${parsed.pathname}${parsed.hash}`.includes('@') ||
+    (!parsed.username && parsed.search.includes('@'))
+  ) {
+    throw new InputError(
+      `${variable} must look like ${schemes[0]}://user:password@host:port. Percent-encode any symbol in the password.`,
+    );
   }
   return `${parsed.protocol}//${parsed.host}${parsed.pathname}`;
 }

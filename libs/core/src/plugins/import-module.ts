@@ -5,10 +5,10 @@ export const moduleExtensions: readonly string[] = ['.ts', '.js', '.mjs'];
 
 let loader: Promise<Jiti> | undefined;
 
-async function createLoader(): Promise<Jiti> {
+async function createLoader(cacheFolder: string | undefined): Promise<Jiti> {
   const [{ createJiti }, roundcall] = await Promise.all([import('jiti'), import('../public.js')]);
   // The default cache is a shared temporary folder, where another user could plant code.
-  return createJiti(import.meta.url, { virtualModules: { roundcall }, fsCache: false });
+  return createJiti(import.meta.url, { virtualModules: { roundcall }, fsCache: cacheFolder ?? false });
 }
 
 function lineOf(error: unknown, file: string): string {
@@ -16,9 +16,12 @@ function lineOf(error: unknown, file: string): string {
   return /^:\d+/.exec(text.split(file)[1] ?? '')?.[0] ?? '';
 }
 
-/** Loads a user's TypeScript or JavaScript with no build step. `roundcall` resolves wherever the file is. */
-export async function importModule(file: string): Promise<Record<string, unknown>> {
-  const jiti = await (loader ??= createLoader());
+/**
+ * Loads a user's TypeScript or JavaScript with no build step. `roundcall` resolves wherever the file is.
+ * The first call may name a private folder in which to keep compiled files.
+ */
+export async function importModule(file: string, cacheFolder?: string): Promise<Record<string, unknown>> {
+  const jiti = await (loader ??= createLoader(cacheFolder));
   try {
     return await jiti.import<Record<string, unknown>>(file);
   } catch (error) {

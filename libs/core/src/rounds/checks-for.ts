@@ -1,4 +1,4 @@
-import { normaliseHost } from '../competition/addresses.js';
+import { normaliseHost } from '../input/index.js';
 import {
   entryOf,
   type CompetitionConfig,

@@ -28,7 +28,9 @@ const isMass = ({ types }: Competition, type: string = ''): boolean => entryOf(t
 export function jobIdOf(competition: Competition, round: number, service: string): (team: number) => string {
   const { services } = competition.config;
   const index = services.findIndex(({ name }) => name === service);
-  return isMass(competition, services[index]?.type) ? () => `r${round}-mass${index}` : (team) => `r${round}-team${team}`;
+  return isMass(competition, services[index]?.type)
+    ? () => `r${round}-mass${index}`
+    : (team) => `r${round}-team${team}`;
 }
 
 /** Mass jobs come first, so that they never wait behind every team. The rest has no order that teams could learn. */
@@ -38,7 +40,10 @@ export function jobsFor(competition: Competition, checks: readonly Check[]): Sca
   const kinds = new Map<string, { mass: boolean; idOf(team: number): string }>();
   for (const check of checks) {
     const { round, seed, service } = check;
-    const kind = kinds.get(service) ?? { mass: isMass(competition, check.type), idOf: jobIdOf(competition, round, service) };
+    const kind = kinds.get(service) ?? {
+      mass: isMass(competition, check.type),
+      idOf: jobIdOf(competition, round, service),
+    };
     kinds.set(service, kind);
     const { mass } = kind;
     const id = kind.idOf(check.team.number);

@@ -10,6 +10,8 @@ import { Slot, type RunContext } from './slot.js';
 
 // Clean-up hooks always get this long, even after a timeout.
 const graceMs = 400;
+/** The share of its timeout that a check can lose to a stalled worker and still be judged down. */
+export const maxLostShare = 0.25;
 // Made once: an error captures a stack, which costs as much as a TCP check's own code.
 const over = new DOMException('The check is over.', 'AbortError');
 const expired = new DOMException('The check timed out.', 'TimeoutError');
@@ -20,6 +22,8 @@ export interface RunOptions extends RunContext {
   type?: ServiceTypeClass;
   /** Waits a turn after each hook, so that a rejection it left behind is charged before the verdict. */
   awaitStrays?: boolean;
+  /** Time that the worker has lost since the check began. The timeout waits that much longer. */
+  lostMs?(): number;
 }
 
 /** Takes one check, or every team's check of a mass service, through a type's hooks. */
@@ -35,6 +39,7 @@ export class CheckRun {
     { instance: ServiceType<unknown>; subject: Service<unknown> | Service<unknown>[] } | undefined;
   private interrupt: ((error: unknown) => void) | undefined;
   private halted: boolean = false;
+  private grantedMs: number = 0;
 
   constructor(
     checks: readonly [Check, ...Check[]],
@@ -77,7 +82,14 @@ export class CheckRun {
 
   private within(ms: number, work: () => Promise<void>): Promise<void> {
     return new Promise((resolve, reject) => {
-      const timer = setTimeout(reject, ms, expired);
+      const expire = (): void => {
+        const owed =
+          Math.min(this.options.lostMs?.() ?? 0, this.first.timeoutMs * maxLostShare) - this.grantedMs;
+        if (owed < 10) return reject(expired);
+        this.grantedMs += owed;
+        timer = setTimeout(expire, owed);
+      };
+      let timer = setTimeout(expire, ms);
       const fail = (error: unknown): void => {
         clearTimeout(timer);
         reject(error);

@@ -19,7 +19,17 @@ export interface Check {
   lastResults?: Result[];
 }
 
-export const voidCauses = ['unjudged', 'stalled', 'local_error', 'cut_off', 'unknown_type', 'missing_tool', 'contract', 'crash', 'mass_check'] as const;
+export const voidCauses = [
+  'unjudged',
+  'stalled',
+  'local_error',
+  'cut_off',
+  'unknown_type',
+  'missing_tool',
+  'contract',
+  'crash',
+  'mass_check',
+] as const;
 
 export type VoidCause = (typeof voidCauses)[number];
 

@@ -40,6 +40,8 @@ export function fault(cause: VoidCause, message: string): EngineFault {
 
 const localCodes = new Set(['EMFILE', 'ENFILE', 'ENOMEM', 'ENOBUFS', 'EADDRNOTAVAIL']);
 
+const loadCodes = new Set(['ERR_MODULE_NOT_FOUND', 'MODULE_NOT_FOUND', 'ERR_DLOPEN_FAILED']);
+
 interface Thrown {
   [brand]?: VoidCause;
   message?: string;
@@ -63,6 +65,12 @@ export function findFault(
   const fromSystem = typeof syscall === 'string' || (typeof errno === 'number' && errno < 0);
   if (code && localCodes.has(code) && (fromSystem || !sentByServer)) {
     return { cause: 'local_error', message: `The worker could not run the check: local error ${code}.` };
+  }
+  if (code && loadCodes.has(code) && !sentByServer) {
+    return {
+      cause: 'local_error',
+      message: `The worker could not load a library: ${message.split('\n')[0]}`,
+    };
   }
   for (const nested of [inner, ...(Array.isArray(errors) ? errors.slice(0, 16) : [])]) {
     const found = findFault(nested, depth + 1);

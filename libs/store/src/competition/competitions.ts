@@ -18,7 +18,10 @@ export interface Current extends Progress {
   nextRoundAt: number | null;
 }
 
-export const wrongSecret = (): InputError => new InputError('ROUNDCALL_SECRET is not the secret that this database was sealed with. Set the original one.');
+export const wrongSecret = (): InputError =>
+  new InputError(
+    'ROUNDCALL_SECRET is not the secret that this database was sealed with. Set the original one.',
+  );
 
 export async function bumpRevision(sql: Sql): Promise<void> {
   await sql.query('UPDATE competition SET revision = revision + 1');
@@ -42,11 +45,18 @@ export class Competitions {
         (extract(epoch FROM next_round_at) * 1000)::float8 AS "nextRoundAt"
       FROM competition`);
     const competition = row.version === null ? undefined : await this.version(row.version, sql);
-    return { ...row, competition, state: competition ? stateOf(competition.config, row, row.now) : 'waiting' };
+    return {
+      ...row,
+      competition,
+      state: competition ? stateOf(competition.config, row, row.now) : 'waiting',
+    };
   }
 
   /** Whatever changes the competition or its scores runs in here, one at a time across all processes. */
-  locked<Value>(work: (sql: Sql, current: Current) => Promise<Value>, outer: Sql = this.pool): Promise<Value> {
+  locked<Value>(
+    work: (sql: Sql, current: Current) => Promise<Value>,
+    outer: Sql = this.pool,
+  ): Promise<Value> {
     const run = async (sql: Sql): Promise<Value> => {
       await sql.query('SELECT 1 FROM competition FOR UPDATE');
       return work(sql, await this.current(sql));
@@ -55,7 +65,9 @@ export class Competitions {
   }
 
   async version(version: number, sql: Sql = this.pool): Promise<Competition> {
-    const competition = this.cache.get(version) ?? this.sealer.open((await sql.findOneByOrFail(VersionEntity, { version })).sealed);
+    const competition =
+      this.cache.get(version) ??
+      this.sealer.open((await sql.findOneByOrFail(VersionEntity, { version })).sealed);
     if (!competition) throw wrongSecret();
     if (this.cache.size > 4) this.cache.clear();
     this.cache.set(version, competition);
@@ -79,17 +91,26 @@ export class Competitions {
         );
       }
       // Staff's own pause or resume stands until the file's value changes.
-      const paused = before?.config.rounds.paused === config.rounds.paused ? current.paused : config.rounds.paused;
+      const paused =
+        before?.config.rounds.paused === config.rounds.paused ? current.paused : config.rounds.paused;
       await sql.query(
         `UPDATE competition SET version = $1, file_version = $2, paused = $3, revision = revision + 1,
            next_round_at = CASE WHEN next_round_at IS NOT NULL THEN least(next_round_at, now() + $4 * interval '1 second') END`,
-        [version, source === 'file' ? version : current.fileVersion, paused, config.rounds.interval + config.rounds.jitter],
+        [
+          version,
+          source === 'file' ? version : current.fileVersion,
+          paused,
+          config.rounds.interval + config.rounds.jitter,
+        ],
       );
       return changes;
     }, outer);
   }
 
   async setProgress(change: { paused?: boolean; ended?: boolean }, sql: Sql = this.pool): Promise<void> {
-    await sql.query('UPDATE competition SET paused = coalesce($1, paused), ended = coalesce($2, ended), revision = revision + 1', [change.paused, change.ended]);
+    await sql.query(
+      'UPDATE competition SET paused = coalesce($1, paused), ended = coalesce($2, ended), revision = revision + 1',
+      [change.paused, change.ended],
+    );
   }
 }

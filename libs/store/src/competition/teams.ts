@@ -33,6 +33,9 @@ export class Teams {
   async change(team: number, edit: (changes: TeamChanges) => TeamChanges, sql: Sql): Promise<void> {
     await sql.query('SELECT 1 FROM teams WHERE number = $1 FOR NO KEY UPDATE', [team]);
     const changes = (await this.changes(team, sql)).get(team) ?? { passwords: {}, info: {} };
-    await sql.query('UPDATE teams SET sealed_changes = $2 WHERE number = $1', [team, this.sealer.seal(edit(changes))]);
+    await sql.query('UPDATE teams SET sealed_changes = $2 WHERE number = $1', [
+      team,
+      this.sealer.seal(edit(changes)),
+    ]);
   }
 }

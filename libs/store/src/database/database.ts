@@ -28,7 +28,10 @@ async function migrate(source: DataSource): Promise<void> {
     const executor = new MigrationExecutor(source, sql.queryRunner);
     const known = source.migrations.map(({ name }) => name);
     const newer = (await executor.getExecutedMigrations()).find(({ name }) => !known.includes(name));
-    if (newer) throw new InputError(`A newer roundcall has upgraded this database (${newer.name}). Run that release or a later one.`);
+    if (newer)
+      throw new InputError(
+        `A newer roundcall has upgraded this database (${newer.name}). Run that release or a later one.`,
+      );
     await executor.executePendingMigrations();
   });
 }
@@ -51,7 +54,9 @@ export async function openDatabase(url: string): Promise<DataSource> {
   try {
     await source.initialize();
   } catch (error) {
-    throw new InputError(`The database at ${server} cannot be reached: ${reasonOf(error, url)}. Check that it runs, and check ROUNDCALL_DATABASE_URL.`);
+    throw new InputError(
+      `The database at ${server} cannot be reached: ${reasonOf(error, url)}. Check that it runs, and check ROUNDCALL_DATABASE_URL.`,
+    );
   }
   try {
     await migrate(source);

@@ -34,12 +34,20 @@ const ruling = {
 
 export const AdjustmentEntity = new EntitySchema<Adjustment>({
   name: 'adjustments',
-  columns: { ...ruling, team: { type: 'integer' }, points: { type: 'bigint', transformer: { from: Number, to: (value: unknown) => value } } },
+  columns: {
+    ...ruling,
+    team: { type: 'integer' },
+    points: { type: 'bigint', transformer: { from: Number, to: (value: unknown) => value } },
+  },
 });
 
 export const VoidEntity = new EntitySchema<StaffVoid>({
   name: 'voids',
-  columns: { ...ruling, team: { type: 'integer', nullable: true }, service: { type: 'text', nullable: true } },
+  columns: {
+    ...ruling,
+    team: { type: 'integer', nullable: true },
+    service: { type: 'text', nullable: true },
+  },
 });
 
 export const VersionEntity = new EntitySchema<{ version: number; sealed: string }>({

@@ -15,7 +15,9 @@ export class Leadership {
   async hold(): Promise<boolean> {
     try {
       const client = this.client ?? (await this.connect());
-      const sql = this.leading ? 'SELECT true AS held' : `SELECT pg_try_advisory_lock(${advisoryLocks.scheduler}) AS held`;
+      const sql = this.leading
+        ? 'SELECT true AS held'
+        : `SELECT pg_try_advisory_lock(${advisoryLocks.scheduler}) AS held`;
       this.leading = (await client.query<{ held: boolean }>(sql)).rows[0]?.held ?? false;
       return this.leading;
     } catch (error) {

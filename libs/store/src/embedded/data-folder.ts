@@ -24,7 +24,9 @@ export class DataFolder {
       const umask = process.umask(0o077);
       return await FolderLock.take(this.path, self).finally(() => process.umask(umask));
     } catch (error) {
-      throw new InputError(`${this.path} cannot be used as the data folder: ${messageOf(error)}. Pass another --data.`);
+      throw new InputError(
+        `${this.path} cannot be used as the data folder: ${messageOf(error)}. Pass another --data.`,
+      );
     }
   }
 

@@ -1,4 +1,4 @@
-import { spawn, type ChildProcess } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import { createHmac } from 'node:crypto';
 import { once } from 'node:events';
 import { closeSync, existsSync, openSync, readFileSync } from 'node:fs';
@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { InputError } from '@roundcall/core';
+import { spawnTethered } from '@roundcall/core/processes';
 import { accountForPostgres, findBinaries, removeCopy } from './binaries.js';
 import { claimCluster, createCluster, ownFolder, postgresEnv, stopOrphan } from './cluster-files.js';
 
@@ -22,9 +23,6 @@ const settings = {
   log_checkpoints: 'off',
   log_min_error_statement: 'panic',
 };
-
-// The pipe on standard input closes however roundcall ends, even by kill -9, and the server then shuts down.
-const guardian = 'exec 3<&0; ( (read _ <&3; kill -INT $$) 2>/dev/null & ); exec "$@" </dev/null 3<&-';
 
 async function freePort(): Promise<number> {
   const server = createServer().listen(0, '127.0.0.1');
@@ -99,16 +97,21 @@ export class EmbeddedPostgres {
   }
 
   private launch(bin: string): void {
-    const flags = Object.entries({ ...settings, port: this.port }).flatMap(([name, value]) => ['-c', `${name}=${value}`]);
+    const flags = Object.entries({ ...settings, port: this.port }).flatMap(([name, value]) => [
+      '-c',
+      `${name}=${value}`,
+    ]);
     const log = openSync(this.logFile, 'w', 0o600);
-    // Its own process group keeps Ctrl-C from reaching it before the parts that use it have stopped.
-    const child = spawn('/bin/sh', ['-c', guardian, 'sh', join(bin, 'postgres'), '-D', ownFolder(this.cluster, this.account), ...flags], {
-      ...this.account,
-      cwd: this.cluster,
-      env: postgresEnv,
-      detached: true,
-      stdio: ['pipe', log, log],
-    });
+    const child = spawnTethered(
+      [join(bin, 'postgres'), '-D', ownFolder(this.cluster, this.account), ...flags],
+      {
+        ...this.account,
+        cwd: this.cluster,
+        env: postgresEnv,
+        lastSignal: 'INT',
+        stdio: [log, log],
+      },
+    );
     closeSync(log);
     this.child = child;
   }
@@ -116,13 +119,19 @@ export class EmbeddedPostgres {
   /** Waits out a crash recovery, however long. Undefined if the server exits. */
   private async connect(): Promise<pg.Client | undefined> {
     while (this.running) {
-      const client = new pg.Client({ connectionString: this.url.replace(/roundcall$/, 'postgres'), connectionTimeoutMillis: 5000 });
+      const client = new pg.Client({
+        connectionString: this.url.replace(/roundcall$/, 'postgres'),
+        connectionTimeoutMillis: 5000,
+      });
       client.on('error', () => undefined);
       try {
         await client.connect();
         return client;
       } catch (error) {
-        if ((error as { code?: string }).code === '28P01') throw new InputError(`The database in ${this.cluster} has another password than the "database-password" file beside it. Restore that file.`);
+        if ((error as { code?: string }).code === '28P01')
+          throw new InputError(
+            `The database in ${this.cluster} has another password than the "database-password" file beside it. Restore that file.`,
+          );
         await sleep(25);
       }
     }
@@ -130,13 +139,17 @@ export class EmbeddedPostgres {
   }
 
   private async createDatabases(client: pg.Client): Promise<void> {
-    const { rows } = await client.query<{ name: string }>(`SELECT 'database ' || datname AS name FROM pg_database UNION SELECT 'role ' || rolname FROM pg_roles`);
+    const { rows } = await client.query<{ name: string }>(
+      `SELECT 'database ' || datname AS name FROM pg_database UNION SELECT 'role ' || rolname FROM pg_roles`,
+    );
     const lacks = (name: string): boolean => !rows.some((row) => row.name === name);
     if (lacks('role queue')) await client.query(`CREATE ROLE queue LOGIN PASSWORD '${this.queuePassword}'`);
     if (lacks('database roundcall')) await client.query('CREATE DATABASE roundcall');
     if (lacks('database queue')) await client.query('CREATE DATABASE queue OWNER queue');
     // The queue can be rebuilt at any time, so it need not wait for the disk.
-    await client.query('REVOKE CONNECT ON DATABASE roundcall, postgres FROM PUBLIC; ALTER ROLE queue SET synchronous_commit = off; ALTER ROLE queue SET jit = off');
+    await client.query(
+      'REVOKE CONNECT ON DATABASE roundcall, postgres FROM PUBLIC; ALTER ROLE queue SET synchronous_commit = off; ALTER ROLE queue SET jit = off',
+    );
     await client.end();
   }
 }

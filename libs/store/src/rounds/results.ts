@@ -47,7 +47,11 @@ export class Results {
       }
       // One order for every writer, so that two replicas cannot deadlock.
       const fresh = [...firsts.keys()].sort().map((key) => firsts.get(key) as Verdict);
-      const rows = fresh.map((verdict) => ({ ...verdict, points: toHundredths(verdict.points), log: verdict.log.join('\n') }));
+      const rows = fresh.map((verdict) => ({
+        ...verdict,
+        points: toHundredths(verdict.points),
+        log: verdict.log.join('\n'),
+      }));
       // A worker's clock may be wrong, so its time is held within the round.
       const kept = await sql.query<{ team: number; service: string }[]>(
         `INSERT INTO results (round, team, service, status, points, cause, error, log, duration_ms, checked_at)
@@ -59,20 +63,43 @@ export class Results {
            checked_at = excluded.checked_at, attempts = results.attempts + 1
          WHERE results.status = 'void'
          RETURNING team, service`,
-        [round, open.openedAt, open.now, ...columnsOf(rows, ['team', 'service', 'status', 'points', 'cause', 'error', 'log', 'durationMs', 'checkedAt'])],
+        [
+          round,
+          open.openedAt,
+          open.now,
+          ...columnsOf(rows, [
+            'team',
+            'service',
+            'status',
+            'points',
+            'cause',
+            'error',
+            'log',
+            'durationMs',
+            'checkedAt',
+          ]),
+        ],
       );
       const stored = kept.map(({ team, service }) => firsts.get(slotKey(team, service)) as Verdict);
       await this.keepPluginData(sql, stored);
-      return { stored, dropped: { unknown_slot: unknown, duplicate: verdicts.length - unknown - stored.length } };
+      return {
+        stored,
+        dropped: { unknown_slot: unknown, duplicate: verdicts.length - unknown - stored.length },
+      };
     });
   }
 
   ofRound(round: number): Promise<Result[]> {
-    return this.pool.query(`SELECT ${resultColumns} FROM results WHERE round = $1 ORDER BY team, service`, [round]);
+    return this.pool.query(`SELECT ${resultColumns} FROM results WHERE round = $1 ORDER BY team, service`, [
+      round,
+    ]);
   }
 
   /** Results of closed rounds, newest first. `before` is a round number. */
-  ofTeam(team: number, { service, before, limit }: { service?: string; before?: number; limit: number }): Promise<Result[]> {
+  ofTeam(
+    team: number,
+    { service, before, limit }: { service?: string; before?: number; limit: number },
+  ): Promise<Result[]> {
     return this.pool.query(
       `SELECT ${resultColumns} FROM results
        WHERE team = $1 AND round < least($2::int, (SELECT round + 1 FROM competition)) AND ($3::text IS NULL OR service = $3)
@@ -87,7 +114,10 @@ export class Results {
     if (!first) return;
     const services = [...new Set(checks.map(({ service }) => service))];
     const bySlot = new Map(checks.map((check) => [slotKey(check.team.number, check.service), check]));
-    const data = await this.pool.query<{ team: number; service: string; sealed: string }[]>('SELECT team, service, sealed FROM plugin_data WHERE service = ANY($1)', [services]);
+    const data = await this.pool.query<{ team: number; service: string; sealed: string }[]>(
+      'SELECT team, service, sealed FROM plugin_data WHERE service = ANY($1)',
+      [services],
+    );
     for (const { team, service, sealed } of data) {
       const check = bySlot.get(slotKey(team, service));
       if (check) check.stored = this.sealer.open(sealed);
@@ -104,14 +134,23 @@ export class Results {
 
   private async worthOfSlots(sql: Sql, round: number, seed: string): Promise<Map<string, number>> {
     if (this.slots?.seed !== seed) {
-      const [{ plan }] = await sql.query<[{ plan: RoundPlan }]>('SELECT plan FROM rounds WHERE number = $1', [round]);
-      this.slots = { seed, points: new Map(plan.flatMap(({ service, points, teams }) => teams.map((team) => [slotKey(team, service), points]))) };
+      const [{ plan }] = await sql.query<[{ plan: RoundPlan }]>('SELECT plan FROM rounds WHERE number = $1', [
+        round,
+      ]);
+      this.slots = {
+        seed,
+        points: new Map(
+          plan.flatMap(({ service, points, teams }) => teams.map((team) => [slotKey(team, service), points])),
+        ),
+      };
     }
     return this.slots.points;
   }
 
   private async keepPluginData(sql: Sql, verdicts: readonly Verdict[]): Promise<void> {
-    const rows = verdicts.flatMap(({ team, service, stored }) => (stored ? { team, service, sealed: this.sealer.seal(stored) } : []));
+    const rows = verdicts.flatMap(({ team, service, stored }) =>
+      stored ? { team, service, sealed: this.sealer.seal(stored) } : [],
+    );
     if (rows.length === 0) return;
     await sql.query(
       `INSERT INTO plugin_data (team, service, sealed) SELECT * FROM unnest($1::int[], $2::text[], $3::text[])

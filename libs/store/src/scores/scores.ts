@@ -24,26 +24,42 @@ export class Scores {
 
   /** Reads as of one moment, so that a round cannot close halfway through. */
   snapshot<Value>(read: (sql: Sql, current: Current) => Promise<Value>): Promise<Value> {
-    return this.pool.transaction('REPEATABLE READ', async (sql) => read(sql, await this.competitions.current(sql)));
+    return this.pool.transaction('REPEATABLE READ', async (sql) =>
+      read(sql, await this.competitions.current(sql)),
+    );
   }
 
   async scoreboard(sql: Sql, { competition, state, round }: Current): Promise<Scoreboard> {
     if (!competition) return { name: 'roundcall', state, round, services: [], teams: [] };
     const { config } = competition;
-    const sums = await sql.query<{ team: number; points: number }[]>('SELECT team, sum(points)::float8 AS points FROM adjustments WHERE undone_at IS NULL GROUP BY team');
-    const teams = rankTeams(config, round, await readStandings(sql), new Map(sums.map(({ team, points }) => [team, points])));
+    const sums = await sql.query<{ team: number; points: number }[]>(
+      'SELECT team, sum(points)::float8 AS points FROM adjustments WHERE undone_at IS NULL GROUP BY team',
+    );
+    const teams = rankTeams(
+      config,
+      round,
+      await readStandings(sql),
+      new Map(sums.map(({ team, points }) => [team, points])),
+    );
     return { name: config.name, state, round, services: config.services.map(({ name }) => name), teams };
   }
 
   async history(sql: Sql, { competition, round }: Current): Promise<History> {
     const count = Math.min(round, historySamples);
     const wanted = Array.from({ length: count }, (_, index) => Math.round(((index + 1) * round) / count));
-    const rows = await sql.query<{ number: number; totals: Record<number, number> }[]>('SELECT number, totals FROM rounds WHERE number = ANY($1) ORDER BY number', [wanted]);
+    const rows = await sql.query<{ number: number; totals: Record<number, number> }[]>(
+      'SELECT number, totals FROM rounds WHERE number = ANY($1) ORDER BY number',
+      [wanted],
+    );
     const adjustments = await sql.findBy(AdjustmentEntity, { undoneAt: IsNull() });
     const teams = (competition?.config.teams ?? []).map(({ number: team }) => {
       const own = adjustments.filter((adjustment) => adjustment.team === team);
-      const adjustedBy = (upTo: number): number => own.reduce((sum, { round: at, points }) => (at <= upTo ? sum + points : sum), 0);
-      return { number: team, totals: rows.map(({ number, totals }) => toPoints((totals[team] ?? 0) + adjustedBy(number))) };
+      const adjustedBy = (upTo: number): number =>
+        own.reduce((sum, { round: at, points }) => (at <= upTo ? sum + points : sum), 0);
+      return {
+        number: team,
+        totals: rows.map(({ number, totals }) => toPoints((totals[team] ?? 0) + adjustedBy(number))),
+      };
     });
     return { rounds: rows.map(({ number }) => number), teams };
   }
@@ -51,9 +67,16 @@ export class Scores {
   /** Rebuilds every total from the record. Call it inside `Competitions.locked`, after changing a staff void. */
   async recompute(sql: Sql, { round }: Current): Promise<void> {
     const standings = await replay(sql, round, async (rounds) => {
-      await writeCredits(sql, rounds.flatMap(({ credits }) => credits));
+      await writeCredits(
+        sql,
+        rounds.flatMap(({ credits }) => credits),
+      );
       for (const { number, totals } of rounds) {
-        if (totals) await sql.query('UPDATE rounds SET totals = $2 WHERE number = $1', [number, JSON.stringify(totals)]);
+        if (totals)
+          await sql.query('UPDATE rounds SET totals = $2 WHERE number = $1', [
+            number,
+            JSON.stringify(totals),
+          ]);
       }
     });
     await writeStandings(sql, [...standings.values()]);
@@ -70,15 +93,25 @@ export class Scores {
         for (const { number, slots, results: count, missing, credits, totals } of replayed) {
           rounds += 1;
           results += count;
-          if (missing > 0 || count !== slots) differences.push(`Round ${number} has ${slots} slots and ${count} results, and ${missing} of its slots have none.`);
-          if (credits.length > 0) differences.push(`Round ${number} has ${credits.length} slots with the wrong void credit.`);
+          if (missing > 0 || count !== slots)
+            differences.push(
+              `Round ${number} has ${slots} slots and ${count} results, and ${missing} of its slots have none.`,
+            );
+          if (credits.length > 0)
+            differences.push(`Round ${number} has ${credits.length} slots with the wrong void credit.`);
           if (totals) differences.push(`The totals stored for round ${number} differ from the record.`);
         }
       });
-      if (rounds !== round) differences.unshift(`The last closed round is ${round}, but ${rounds} rounds are on record.`);
+      if (rounds !== round)
+        differences.unshift(`The last closed round is ${round}, but ${rounds} rounds are on record.`);
       const stored = await readStandings(sql);
-      const wrong = [...new Map([...stored, ...expected])].filter(([key]) => !isDeepStrictEqual(stored.get(key), expected.get(key)));
-      const totals = wrong.map(([key, { team, service }]) => `Team ${team}, ${service}: the totals hold ${describeStanding(stored.get(key))}, but the record gives ${describeStanding(expected.get(key))}.`);
+      const wrong = [...new Map([...stored, ...expected])].filter(
+        ([key]) => !isDeepStrictEqual(stored.get(key), expected.get(key)),
+      );
+      const totals = wrong.map(
+        ([key, { team, service }]) =>
+          `Team ${team}, ${service}: the totals hold ${describeStanding(stored.get(key))}, but the record gives ${describeStanding(expected.get(key))}.`,
+      );
       return { rounds, results, differences: [...totals, ...differences] };
     });
   }

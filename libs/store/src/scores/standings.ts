@@ -19,7 +19,18 @@ export async function writeStandings(sql: Sql, standings: readonly Standing[]): 
      ON CONFLICT (team, service) DO UPDATE SET points = excluded.points, penalties = excluded.penalties,
        judged = excluded.judged, passed = excluded.passed, streak = excluded.streak,
        last_earned = excluded.last_earned, round = excluded.round, status = excluded.status`,
-    columnsOf(standings, ['team', 'service', 'points', 'penalties', 'judged', 'passed', 'streak', 'lastEarned', 'round', 'status']),
+    columnsOf(standings, [
+      'team',
+      'service',
+      'points',
+      'penalties',
+      'judged',
+      'passed',
+      'streak',
+      'lastEarned',
+      'round',
+      'status',
+    ]),
   );
 }
 
@@ -39,7 +50,10 @@ export interface RecordedOutcome extends Credit {
 }
 
 export function readOutcomes(sql: Sql, firstRound: number, lastRound: number): Promise<RecordedOutcome[]> {
-  return sql.query('SELECT round, team, service, status, points, credit, voided FROM results WHERE round BETWEEN $1 AND $2', [firstRound, lastRound]);
+  return sql.query(
+    'SELECT round, team, service, status, points, credit, voided FROM results WHERE round BETWEEN $1 AND $2',
+    [firstRound, lastRound],
+  );
 }
 
 /** Also gives a void result to each slot that has none. */
