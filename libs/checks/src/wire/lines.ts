@@ -17,6 +17,13 @@ export class Lines {
     this.socket.write(`${oneLine(line)}\r\n`);
   }
 
+  /** Lets the server send this much output from here on, and the replies around it. */
+  allow(maxBytes: number): void {
+    const unread = this.reader.release();
+    if (unread.length > 0) this.socket.unshift(unread);
+    this.reader = new Reader(this.socket, maxBytes + 128 * 1024);
+  }
+
   async startTls(settings: TlsSettings): Promise<void> {
     this.reader.release();
     try {

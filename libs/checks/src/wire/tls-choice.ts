@@ -49,3 +49,14 @@ export async function withFallback<Value>(
     throw error;
   }
 }
+
+/** A `defaultPort` for a protocol that has a second port for TLS from the first byte. */
+export function portByTls({
+  port,
+  tlsPort,
+}: {
+  port: number;
+  tlsPort: number;
+}): (options: Pick<TlsChoice, 'tls'>) => number {
+  return ({ tls }) => (tls === true ? tlsPort : port);
+}

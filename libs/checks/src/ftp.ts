@@ -1,0 +1,73 @@
+import { randomBytes } from 'node:crypto';
+import type { Service } from '@roundcall/core';
+import { z } from 'zod';
+import { refusal } from './ftp/control.js';
+import { FtpClient } from './ftp/ftp-client.js';
+import { expectsOutput, Output, outputOptions } from './network/index.js';
+import { NetworkType } from './network-type.js';
+import { tidyUp } from './wire/tidy-up.js';
+import { portByTls, tlsChoiceOption, tlsModeOf } from './wire/tls-choice.js';
+
+const path = z
+  .string()
+  .max(1024)
+  .regex(/^[^\r\n\0]+$/, 'Give a path on one line.');
+const schema = z.strictObject({
+  file: path.optional().describe('The file to read. Without it, the output is the listing of `folder`.'),
+  folder: path.optional().describe('The folder to work in. By default, the one that the login starts in.'),
+  write: z
+    .boolean()
+    .default(false)
+    .describe(
+      'Whether to upload a small file with a random name as well, and delete it if the server allows.',
+    ),
+  tls: tlsChoiceOption,
+  ...outputOptions,
+});
+type Options = z.infer<typeof schema>;
+
+const ports = { port: 21, tlsPort: 990 };
+
+export class Ftp extends NetworkType<Options> {
+  static override optionsSchema = schema;
+  static override defaultPort = portByTls(ports);
+
+  override async doCheck(service: Service<Options>): Promise<void> {
+    const { options } = service;
+    const { file, folder, write } = options;
+    const client = await this.step(service, 'login', this.logIn(service));
+    if (folder) await client.enter(folder);
+    if (write) {
+      const name = `${randomBytes(6).toString('hex')}.txt`;
+      await this.step(service, 'write', client.upload(name, `${randomBytes(16).toString('hex')}\n`));
+      // An upload folder often allows neither reading nor deleting, so neither is required.
+      if (!file && !expectsOutput(options)) {
+        await tidyUp(client.remove(name), this.timeLeft(service));
+        client.quit();
+        return this.judge(service);
+      }
+      await client.remove(name);
+    }
+    const output = new Output(options);
+    const [command, action] = file ? [`RETR ${file}`, `read ${file}`] : ['LIST', 'list the folder'];
+    await this.step(service, file ? 'read' : 'list', client.download(command, action, output));
+    client.quit();
+    const problem = output.mismatch();
+    this.judge(service, problem && `FTP accepted the login, but ${file ?? 'the listing'} ${problem}.`);
+  }
+
+  private async logIn(service: Service<Options>): Promise<FtpClient> {
+    const { options, username = 'anonymous', password = 'ftp@example.com' } = service;
+    const tls = tlsModeOf(service, ports.tlsPort);
+    let client = await FtpClient.connect(service, tls, options.verifyTls);
+    let refused = await client.logIn(username, password);
+    if (refused && tls === 'optional') {
+      // Some servers hang up with their refusal, so TLS gets a connection of its own.
+      client.quit();
+      client = await FtpClient.connect(service, false, options.verifyTls);
+      if (await client.startTls()) refused = await client.logIn(username, password);
+    }
+    if (refused) throw refusal(`log ${username} in`, refused);
+    return client;
+  }
+}

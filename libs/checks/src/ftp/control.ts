@@ -1,0 +1,47 @@
+import { quote } from '../network/index.js';
+import { Lines } from '../wire/lines.js';
+
+export interface Reply {
+  code: number;
+  /** Its last line, with the code. */
+  text: string;
+}
+
+/** The port in a reply to EPSV or PASV. The address in it is never used. */
+export function passivePort({ code, text }: Reply): number {
+  const [, high = '0', low] =
+    code === 229
+      ? (/\([^\d\s]{3}()(\d{1,5})[^\d\s]\)/.exec(text) ?? [])
+      : (/(?:\d{1,3}, ?){4}(\d{1,3}), ?(\d{1,3})/.exec(text.slice(4)) ?? []);
+  const port = Number(high) * 256 + Number(low);
+  if (!(port > 0 && port < 65_536)) throw new Error(`The FTP server named no passive port: ${quote(text)}.`);
+  return port;
+}
+
+export function refusal(action: string, { text }: Reply): Error {
+  return new Error(`The FTP server refused to ${action}: ${quote(text)}.`);
+}
+
+/** The control connection of RFC 959. */
+export class Control extends Lines {
+  /** Lines with no code are skipped, since banners hold anything. */
+  async reply(): Promise<Reply> {
+    for (let opening: string | undefined; ;) {
+      const text = await this.reader.line();
+      const [, code, dash] = /^(\d{3})(?:(-)| |$)/.exec(text) ?? [];
+      if (dash) opening ??= code;
+      else if (code && code === (opening ?? code)) return { code: Number(code), text };
+    }
+  }
+
+  ask(command: string): Promise<Reply> {
+    this.send(command);
+    return this.reply();
+  }
+
+  async must(command: string, action: string): Promise<Reply> {
+    const reply = await this.ask(command);
+    if (reply.code >= 300) throw refusal(action, reply);
+    return reply;
+  }
+}

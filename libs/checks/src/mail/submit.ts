@@ -1,0 +1,154 @@
+import { randomBytes } from 'node:crypto';
+import { isIP, isIPv6, type Socket } from 'node:net';
+import type { Service } from '@roundcall/core';
+import type SMTPConnection from 'nodemailer/lib/smtp-connection';
+import { z } from 'zod';
+import { connectTcp, onAbort, quote, textLike, type Target } from '../network/index.js';
+import { rejectedLogin } from '../network-type.js';
+import { oneLine } from '../wire/lines.js';
+import { Tether, type Gate } from '../wire/tether.js';
+import { noTls, UpgradeError, withFallback, type TlsMode } from '../wire/tls-choice.js';
+
+const address = textLike(/^[^\s<>]+$/, 'Give a bare address, such as alice@example.com.').max(254);
+
+export const envelopeOptions = {
+  from: address.optional().describe("The sender's address. By default, the recipient's."),
+  to: address
+    .optional()
+    .describe("The recipient's address. By default, the user who logs in, or postmaster."),
+  domain: textLike(/^[^\s<>@]+$/, 'Give a mail domain, such as example.com.')
+    .optional()
+    .describe(
+      'The domain of an address that has none. By default the host, or localhost if that is an IP address.',
+    ),
+};
+type Envelope = z.infer<z.ZodObject<typeof envelopeOptions>>;
+
+export interface Message {
+  from: string;
+  to: string;
+  /** Random text in the message, by which it is found again. */
+  mark: string;
+  text: string;
+}
+
+/** A message that does not name the engine, so that a team cannot accept it alone. */
+export function compose({ options, host, username }: Service<Envelope>): Message {
+  const domain = options.domain ?? (isIP(host) ? 'localhost' : host);
+  const qualified = (name: string): string => oneLine(name.includes('@') ? name : `${name}@${domain}`);
+  const to = qualified(options.to ?? (username?.split('\\').at(-1) || 'postmaster'));
+  const from = qualified(options.from ?? to);
+  const mark = randomBytes(12).toString('hex');
+  const lines = [
+    `From: <${from}>`,
+    `To: <${to}>`,
+    `Subject: Order ${mark}`,
+    `Date: ${new Date().toUTCString().replace('GMT', '+0000')}`,
+    `Message-ID: <${randomBytes(16).toString('hex')}@${from.split('@').at(-1)}>`,
+    '',
+    'Your order is on its way.',
+    '',
+  ];
+  return { from, to, mark, text: lines.join('\r\n') };
+}
+
+export interface SubmitSettings {
+  tls: TlsMode;
+  verifyTls: boolean;
+  username?: string;
+  password?: string;
+  /** Tries without the login first, as a sender from outside would. */
+  loginOnlyIfRefused?: boolean;
+}
+
+interface SmtpError extends Error {
+  code?: string;
+  command?: string;
+  response?: string;
+}
+
+function refusal(
+  { code, command, response, message }: SmtpError,
+  { from, to }: Message,
+  username?: string,
+): Error {
+  if (code === 'ETLS' && response) return new UpgradeError(noTls('SMTP'));
+  if (code === 'EAUTH' && /^535/.test(response ?? '')) return new Error(rejectedLogin('SMTP', username));
+  if (!response) return new Error(`The SMTP conversation broke off: ${quote(message)}.`);
+  if (!/^[45]\d\d/.test(response))
+    return new Error(`The server's reply is not valid SMTP: ${quote(response)}.`);
+  const refused: Record<string, string> = {
+    'MAIL FROM': `the sender ${from}`,
+    'RCPT TO': `the recipient ${to}`,
+    DATA: 'the message',
+  };
+  const what = code === 'EAUTH' ? `the login for ${username}` : (refused[command ?? ''] ?? 'to talk');
+  return new Error(`The SMTP server refused ${what}: ${quote(response)}.`);
+}
+
+// Some of the library's patterns take quadratic time on a long line. RFC 5321 allows 512 bytes.
+const shortLines: Gate = async (reader) => Buffer.from(`${await reader.line(4096, 'latin1')}\r\n`, 'latin1');
+
+async function attempt(target: Target, settings: SubmitSettings, message: Message): Promise<void> {
+  const { tls, verifyTls, username, password = '' } = settings;
+  const { default: Connection } = await import('nodemailer/lib/smtp-connection');
+  const socket = await connectTcp(target, { tls: tls === true, verifyTls });
+  const local = socket.localAddress ?? '127.0.0.1';
+  const tether = new Tether(socket, target, 'SMTP', shortLines);
+  const smtp: SMTPConnection & { allowsAuth?: boolean } = new Connection({
+    connection: tether.stream as Socket,
+    host: target.host,
+    // The default is the worker's host name, which would give the engine away.
+    name: isIPv6(local) ? `[IPv6:${local}]` : `[${local}]`,
+    secure: false,
+    ignoreTLS: typeof tls === 'boolean',
+    requireTLS: tls === 'starttls',
+  });
+  // TLS goes beneath the tether, where the limits on replies still hold.
+  Object.assign(smtp, {
+    _upgradeConnection(done: (error: null, secured: true) => void): void {
+      const secured = (): void => {
+        smtp.secure = true;
+        done(null, true);
+      };
+      tether
+        .startTls({ verifyTls })
+        .then(secured)
+        .catch((error) => tether.fail(error));
+    },
+  });
+  onAbort(target.signal, () => smtp.close());
+  const broken = new Promise<never>((_resolve, reject) => {
+    smtp.on('error', reject);
+    smtp.on('end', () => reject(new Error('The server closed the connection')));
+  });
+  broken.catch(() => {});
+  const call = (start: (done: (error?: Error | null) => void) => void): Promise<void> => {
+    const finished = new Promise<void>((resolve, reject) =>
+      start((error) => (error ? reject(error) : resolve())),
+    );
+    return tether.wait(Promise.race([finished, broken]), (error) => refusal(error, message, username));
+  };
+  const send = (): Promise<void> =>
+    call((done) => smtp.send({ from: message.from, to: message.to }, message.text, done));
+
+  await call((done) => smtp.connect(done));
+  const canLogIn = Boolean(username && smtp.allowsAuth);
+  const logIn = (): Promise<void> =>
+    call((done) => smtp.login({ user: username ?? '', pass: password }, done));
+  if (canLogIn && !settings.loginOnlyIfRefused) await logIn();
+  try {
+    await send();
+  } catch (error) {
+    if (!canLogIn || !settings.loginOnlyIfRefused) throw error;
+    await call((done) => smtp.reset(done)).catch(() => Promise.reject(error));
+    await logIn();
+    await send();
+  }
+  smtp.quit();
+}
+
+/** Resolves once the server has accepted the message. */
+export function submit(target: Target, settings: SubmitSettings, message: Message): Promise<void> {
+  return withFallback(settings.tls, (tls) => attempt(target, { ...settings, tls }, message));
+}

@@ -1,0 +1,22 @@
+import type { Service } from '@roundcall/core';
+import { z } from 'zod';
+import { smtp } from './mail/protocols.js';
+import { compose, envelopeOptions, submit } from './mail/submit.js';
+import { verifyTlsOption } from './network/index.js';
+import { NetworkType } from './network-type.js';
+import { portByTls, tlsChoiceOption, tlsModeOf } from './wire/tls-choice.js';
+
+const schema = z.strictObject({ ...envelopeOptions, tls: tlsChoiceOption, verifyTls: verifyTlsOption });
+type Options = z.infer<typeof schema>;
+
+export class Smtp extends NetworkType<Options> {
+  static override optionsSchema = schema;
+  static override defaultPort = portByTls(smtp);
+
+  override async doCheck(service: Service<Options>): Promise<void> {
+    const { username, password, options } = service;
+    const settings = { ...options, username, password, tls: tlsModeOf(service, smtp.tlsPort) };
+    await this.step(service, 'send', submit(service, settings, compose(service)));
+    this.judge(service);
+  }
+}

@@ -1,0 +1,80 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync } from 'node:fs';
+import { makeCertificate } from './certificate.js';
+import { accepts, freePort, startServer, type LabServer } from './server.js';
+
+/** The config that also takes mail from users who log in, and passes it to an SMTP server. */
+export const submissionTo = (port: number) => `
+  protocols = imap pop3 submission
+  hostname = localhost
+  submission_relay_host = 127.0.0.1
+  submission_relay_port = ${port}`;
+
+export type Dovecot = LabServer & {
+  ports: Record<'imap' | 'imaps' | 'pop3' | 'pop3s' | 'submission' | 'submissions', number>;
+  maildir: string;
+};
+
+/**
+ * It has alice, with the password `wonderland` and one message, whose subject is `Tea at six`.
+ * `config` holds lines of dovecot.conf. Needs `root`, `dovecot` and `openssl`.
+ */
+export async function startDovecot(config = ''): Promise<Dovecot> {
+  const ports = {
+    imap: await freePort(),
+    imaps: await freePort(),
+    pop3: await freePort(),
+    pop3s: await freePort(),
+    submission: await freePort(),
+    submissions: await freePort(),
+  };
+  const listeners = (name: 'imap' | 'pop3' | 'submission') => `service ${name}-login {
+      inet_listener ${name} {
+        port = ${ports[name]}
+      }
+      inet_listener ${name}s {
+        port = ${ports[`${name}s`]}
+        ssl = yes
+      }
+    }`;
+  const server = await startServer({
+    port: ports.imap,
+    ready: () => accepts(ports.pop3),
+    prepare({ dir, write }) {
+      const { cert, key } = makeCertificate(dir, { expired: true });
+      write('mail/alice/new/1.lab', 'From: hatter@example.com\nSubject: Tea at six\n\n.Bring a cup.\n');
+      for (const folder of ['cur', 'tmp']) mkdirSync(`${dir}/mail/alice/${folder}`);
+      execFileSync('chown', ['-R', '65534:65534', `${dir}/mail`]);
+      const text = `
+        base_dir = ${dir}/run
+        state_dir = ${dir}/state
+        log_path = /dev/stderr
+        listen = 127.0.0.1, ::1
+        protocols = imap pop3
+        ssl_cert = <${cert}
+        ssl_key = <${key}
+        auth_failure_delay = 0
+        mail_location = maildir:~
+        passdb {
+          driver = passwd-file
+          args = ${write('users', 'alice:{PLAIN}wonderland::::::nodelay=y\n')}
+        }
+        userdb {
+          driver = static
+          args = uid=65534 gid=65534 home=${dir}/mail/%u
+        }
+        service anvil {
+          unix_listener anvil-auth-penalty {
+            mode = 0
+          }
+        }
+        ${listeners('imap')}
+        ${listeners('pop3')}
+        ${listeners('submission')}
+        ${config}
+      `;
+      return ['dovecot', '-F', '-c', write('dovecot.conf', text)];
+    },
+  });
+  return { ...server, ports, maildir: `${server.dir}/mail/alice` };
+}
