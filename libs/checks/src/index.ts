@@ -3,9 +3,14 @@ import { Agent } from './agent.js';
 import { Any } from './any.js';
 import { Dns } from './dns.js';
 import { Feed } from './feed.js';
+import { Ftp } from './ftp.js';
 import { Http, Https } from './http.js';
 import { Icmp } from './icmp.js';
+import { Imap } from './imap.js';
+import { Mail } from './mail.js';
 import { Ntp } from './ntp.js';
+import { Pop3 } from './pop3.js';
+import { Smtp } from './smtp.js';
 import { Snmp } from './snmp.js';
 import { OpenVpn } from './openvpn.js';
 import { Elasticsearch } from './elasticsearch.js';
@@ -27,6 +32,11 @@ const builtInTypes: Record<string, ServiceTypeClass> = {
   elasticsearch: Elasticsearch,
   wordpress: WordPress,
   script: Script,
+  ftp: Ftp,
+  smtp: Smtp,
+  imap: Imap,
+  pop3: Pop3,
+  mail: Mail,
   any: Any,
   feed: Feed,
   agent: Agent,
