@@ -6,7 +6,7 @@ import { startServer, type LabServer } from './server.js';
 export interface OpenSshSettings {
   /** Passwords by username. The default is alice, with the password `wonderland`. */
   users?: Record<string, string>;
-  /** Lines of sshd_config, which win over the defaults. */
+  /** Lines of sshd_config, which win over the defaults. PORT stands for the port. */
   config?: string;
   /** A public key that every user accepts. */
   authorizedKey?: string;
@@ -30,7 +30,7 @@ export async function startOpenSsh({
       const bits = hostKey === 'rsa' ? ['-b', '2048'] : [];
       execFileSync('ssh-keygen', ['-q', '-t', hostKey, ...bits, '-N', '', '-f', `${dir}/host_key`]);
       const lines = [
-        config,
+        config.replaceAll('PORT', String(port)),
         `ListenAddress 127.0.0.1:${port}`,
         `HostKey ${dir}/host_key`,
         `AuthorizedKeysFile ${write('authorized_keys', authorizedKey)}`,

@@ -46,6 +46,11 @@ function canonical(text: string): string {
     .join(' ');
 }
 
+/** dig prints a TXT record as one or more strings in quotes. */
+function unquoted(text: string): string {
+  return text.startsWith('"') && text.endsWith('"') ? text.slice(1, -1).replaceAll('" "', '') : text;
+}
+
 function reverseName(address: string): string {
   if (isIP(address) === 4) return `${address.split('.').reverse().join('.')}.in-addr.arpa`;
   const [left = [], right = []] = canonical(address)
@@ -139,7 +144,7 @@ export class Dns extends NetworkType<Options> {
     const found = recordsFor(name, record, answers).map(spellings);
     if (found.length === 0) return this.judge(service, `${asked} has no such record.`);
     const lines = found.map(([full]) => full);
-    const normal = record === 'TXT' ? String : canonical;
+    const normal = record === 'TXT' ? unquoted : canonical;
     const held = new Set(found.flat().map((text) => normal(text)));
     const missing = [options.answers ?? []].flat().filter((text) => !held.has(normal(text)));
     const problem =

@@ -14,6 +14,7 @@ import { Smtp } from './smtp.js';
 import { Snmp } from './snmp.js';
 import { OpenVpn } from './openvpn.js';
 import { Elasticsearch } from './elasticsearch.js';
+import { WinRm } from './winrm.js';
 import { WordPress } from './wordpress.js';
 import { Script } from './script.js';
 import { Ssh } from './ssh.js';
@@ -31,6 +32,7 @@ const builtInTypes: Record<string, ServiceTypeClass> = {
   openvpn: OpenVpn,
   elasticsearch: Elasticsearch,
   wordpress: WordPress,
+  winrm: WinRm,
   script: Script,
   ftp: Ftp,
   smtp: Smtp,

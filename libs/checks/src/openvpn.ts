@@ -97,18 +97,17 @@ export class OpenVpn extends NetworkType<Options> {
     silence = `${host} answered OpenVPN, but did not finish the handshake. It may refuse the client's certificate, or want one.`;
     const secure = tls.connect({ ...settings, socket: channel });
     onAbort(signal, () => secure.destroy());
-    secure.on('error', (cause: Error & { reason?: string }) =>
-      channel.emit(
-        'error',
-        new Error(`The TLS handshake with OpenVPN failed: ${cause.reason ?? cause.message}.`, { cause }),
-      ),
-    );
     const logsIn = service.username !== undefined || Boolean(options.cert);
     // Most servers want a client certificate, so without one their side of the key exchange is all there is to see.
-    await step(
-      'handshake',
-      new Promise((resolve) => secure.once(logsIn || options.ca ? 'secureConnect' : 'keylog', resolve)),
-    );
+    const handshake = new Promise((resolve, reject) => {
+      secure.once(logsIn || options.ca ? 'secureConnect' : 'keylog', resolve);
+      secure.on('error', (cause: Error & { reason?: string }) =>
+        reject(
+          new Error(`The TLS handshake with OpenVPN failed: ${cause.reason ?? cause.message}.`, { cause }),
+        ),
+      );
+    });
+    await step('handshake', handshake);
     if (logsIn) await step('login', logIn(secure, service));
     this.judge(service);
   }

@@ -1,3 +1,5 @@
+import { u16be, u32be } from '../wire/fields.js';
+
 export const opcodes = { control: 4, ack: 5, clientReset: 7, serverReset: 8 } as const;
 
 /** A packet of OpenVPN's control channel. */
@@ -15,14 +17,8 @@ export interface Packet {
 /** The opcode and the session, which stay readable under tls-auth and tls-crypt. */
 export const headBytes = 9;
 
-export function uint32(value: number): Buffer {
-  const bytes = Buffer.alloc(4);
-  bytes.writeUInt32BE(value);
-  return bytes;
-}
-
 export function withLength(bytes: Buffer): Buffer {
-  return Buffer.concat([uint32(bytes.length).subarray(2), bytes]);
+  return Buffer.concat([u16be(bytes.length), bytes]);
 }
 
 export function encodePacket({ opcode, session, acks, peerSession, id, payload }: Packet): Buffer {
@@ -30,9 +26,9 @@ export function encodePacket({ opcode, session, acks, peerSession, id, payload }
     Buffer.from([opcode << 3]),
     session,
     Buffer.from([acks.length]),
-    ...acks.map(uint32),
+    u32be(...acks),
     ...(acks.length > 0 && peerSession ? [peerSession] : []),
-    ...(id === undefined ? [] : [uint32(id)]),
+    ...(id === undefined ? [] : [u32be(id)]),
     payload,
   ]);
 }

@@ -1,6 +1,7 @@
 import { createCipheriv, createHash, createHmac } from 'node:crypto';
 import { EngineFault } from '@roundcall/core';
-import { headBytes, uint32 } from './packet.js';
+import { u32be } from '../wire/fields.js';
+import { headBytes } from './packet.js';
 
 /** How a server's shared key protects each control packet. */
 export interface Wrapping {
@@ -24,9 +25,9 @@ function halfOf(keyFile: string, half: number): { cipher: Buffer; hmac: Buffer }
 
 /** The count and time that let a server refuse a replayed packet. */
 function stamper(): () => Buffer {
-  const began = uint32(Math.floor(Date.now() / 1000));
+  const began = u32be(Math.floor(Date.now() / 1000));
   let count = 0;
-  return () => Buffer.concat([uint32(++count), began]);
+  return () => Buffer.concat([u32be(++count), began]);
 }
 
 export function tlsAuth(keyFile: string, hash: string, direction: 0 | 1 | 'none'): Wrapping {

@@ -1,18 +1,8 @@
-import {
-  decode,
-  dottedOf,
-  encode,
-  integer,
-  MalformedError,
-  members,
-  numberOf,
-  octets,
-  oid,
-  sequence,
-  tags,
-  type Element,
-} from './ber.js';
+import { ber, tags, type Element } from '../wire/ber.js';
+import { malformed } from '../wire/cursor.js';
+import { dottedOf, firstElement, integer, members, numberOf, octets, oid, sequence } from './values.js';
 
+const nullTag = 0x05;
 const getRequest = 0xa0;
 const response = 0xa2;
 const report = 0xa8;
@@ -31,8 +21,8 @@ export interface Pdu {
 }
 
 export function getPdu(id: number, dotted?: string): Buffer {
-  const bindings = dotted ? [sequence(oid(dotted), encode(tags.null))] : [];
-  return encode(getRequest, integer(id), integer(0), integer(0), sequence(...bindings));
+  const bindings = dotted ? [sequence(oid(dotted), ber(nullTag))] : [];
+  return ber(getRequest, integer(id), integer(0), integer(0), sequence(...bindings));
 }
 
 function valueOf(element: Element): Buffer | undefined {
@@ -43,7 +33,7 @@ function valueOf(element: Element): Buffer | undefined {
 }
 
 export function parsePdu(pdu: Element | undefined): Pdu {
-  if (pdu?.tag !== response && pdu?.tag !== report) throw new MalformedError();
+  if (pdu?.tag !== response && pdu?.tag !== report) throw malformed('SNMP');
   const [id, errorStatus, , bindings] = members(pdu, 4);
   const [name, value] = bindings?.content.length ? members(members(bindings, 1)[0], 2) : [];
   return {
@@ -61,5 +51,5 @@ export function communityMessage(version: 0 | 1, community: string, pdu: Buffer)
 }
 
 export function parseCommunityMessage(message: Buffer): Pdu {
-  return parsePdu(members(decode(message, 1)[0], 3)[2]);
+  return parsePdu(members(firstElement(message), 3)[2]);
 }

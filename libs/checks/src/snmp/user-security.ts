@@ -1,5 +1,7 @@
 import { createCipheriv, createDecipheriv, createHash, createHmac, randomBytes } from 'node:crypto';
-import { decode, integer, MalformedError, members, numberOf, octets, sequence, tags } from './ber.js';
+import { tags } from '../wire/ber.js';
+import { malformed } from '../wire/cursor.js';
+import { firstElement, integer, members, numberOf, octets, sequence } from './values.js';
 import { parsePdu, type Pdu } from './pdu.js';
 
 // SNMPv3's user-based security: RFC 3414, with AES from RFC 3826 and SHA-2 from RFC 7860.
@@ -29,7 +31,7 @@ export function localKey(hash: string, password: string, engineId: Buffer): Buff
 }
 
 function cipherSettings({ auth, privacy }: User, engine: Engine, salt: Buffer): [string, Buffer, Buffer] {
-  if (!auth || !privacy || salt.length !== 8) throw new MalformedError();
+  if (!auth || !privacy || salt.length !== 8) throw malformed('SNMP');
   const key = localKey(auth.hash, privacy.password, engine.id);
   if (privacy.cipher === 'aes') {
     const clock = Buffer.alloc(8);
@@ -87,22 +89,21 @@ export function parseUserMessage(
   id: number,
   user: User,
 ): { engine: Engine; pdu: Pdu } | undefined {
-  const [, header, security, data] = members(decode(message, 1)[0], 4);
+  const [, header, security, data] = members(firstElement(message), 4);
   if (Number(numberOf(members(header, 1)[0])) !== id) return undefined;
   const [engineId, boots, time, , , salt] = members(members(security, 1)[0], 6);
-  if (!engineId || !salt || engineId.content.length > 32) throw new MalformedError();
+  if (!engineId || !salt || engineId.content.length > 32) throw malformed('SNMP');
   const [bootCount = 0, seconds = 0] = [boots, time].map((field) =>
     Number(BigInt.asUintN(31, numberOf(field))),
   );
   const engine = { id: engineId.content, boots: bootCount, time: seconds };
-  const [scoped] =
+  const scoped =
     data?.tag === tags.octets
-      ? decode(
+      ? firstElement(
           createDecipheriv(...cipherSettings(user, engine, salt.content))
             .setAutoPadding(false)
             .update(data.content),
-          1,
         )
-      : [data];
+      : data;
   return { engine, pdu: parsePdu(members(scoped, 3)[2]) };
 }

@@ -1,0 +1,91 @@
+import { execFileSync } from 'node:child_process';
+import { testCheck } from '@roundcall/core';
+import packet from 'dns-packet';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { startBind } from '../../../test/lab/bind.js';
+import { needs } from '../../../test/lab/needs.js';
+import type { LabServer } from '../../../test/lab/server.js';
+import { listenUdp } from '../../../test/lab/listen.js';
+import { Dns } from './dns.js';
+
+describe.runIf(needs('named', 'dig'))('against BIND', () => {
+  let bind: LabServer;
+  const errorOf = async (options: Record<string, unknown>, host?: string) =>
+    (await testCheck(Dns, { host, port: bind.port, options })).error;
+  beforeAll(async () => {
+    const many = Array.from({ length: 95 }, (_, index) => `many A 192.0.2.${index}`);
+    const records = [
+      'ns A 192.0.2.1',
+      'www A 192.0.2.5',
+      'www AAAA 2001:db8::5',
+      'shop CNAME www',
+      '@ MX 10 www',
+      '@ TXT "v=spf1 -all"',
+    ];
+    bind = await startBind({
+      'team.test': [...records, '_ldap._tcp SRV 0 5 389 www', '@ CAA 0 issue "ca.test"', ...many].join('\n'),
+      '2.0.192.in-addr.arpa': '5 PTR www.team.test.',
+      '8.b.d.0.1.0.0.2.ip6.arpa': `5${'.0'.repeat(23)} PTR www.team.test.`,
+    });
+  });
+  afterAll(() => bind.remove());
+
+  test.each([
+    ['A', 'www.team.test'],
+    ['A', 'many.team.test'],
+    ['AAAA', 'WWW.team.test.'],
+    ['CNAME', 'shop.team.test'],
+    ['MX', 'team.test'],
+    ['NS', 'team.test'],
+    ['SOA', 'team.test'],
+    ['CAA', 'team.test'],
+    ['TXT', 'team.test'],
+    ['SRV', '_ldap._tcp.team.test'],
+    ['PTR', '192.0.2.5'],
+    ['PTR', '2001:db8::5'],
+  ])('finds the %s records of %s as dig prints them', async (record, query) => {
+    const question = record === 'PTR' ? ['-x', query] : [query, record];
+    const answers = String(execFileSync('dig', ['+short', '@127.0.0.1', `-p${bind.port}`, ...question]))
+      .trim()
+      .split('\n');
+    expect(await errorOf({ query, record, answers })).toBeNull();
+  });
+
+  test('takes shorter spellings, an alias, TCP and IPv6', async () => {
+    expect(await errorOf({ query: 'team.test', record: 'mx', answers: 'WWW.team.test' })).toBeNull();
+    expect(await errorOf({ query: 'team.test', record: 'TXT', answers: 'v=spf1 -all' })).toBeNull();
+    expect(
+      await errorOf({ query: 'www.team.test', record: 'AAAA', answers: '2001:DB8:0::5' }, '::1'),
+    ).toBeNull();
+    expect(await errorOf({ query: 'shop.team.test', answers: ['192.0.2.5'], tcp: true })).toBeNull();
+  });
+
+  test('has a sentence for each failure', async () => {
+    expect(await errorOf({ query: 'www.team.test', answers: '192.0.2.50' })).toMatch(
+      /answered "192\.0\.2\.5", which lacks 192\.0\.2\.50\./,
+    );
+    expect(await errorOf({ query: 'gone.team.test' })).toMatch(/does not exist/);
+    expect(await errorOf({ query: 'other.test' })).toMatch(/refused the query/);
+    expect(await errorOf({ query: 'shop.team.test', record: 'MX' })).toMatch(/has no such record/);
+    await bind.stop();
+    expect(await errorOf({ query: 'www.team.test' })).toMatch(/refused the connection/);
+  });
+});
+
+test.each([
+  ['asks again without EDNS when the server is too old for it', 'www.team.test', 'up'],
+  ['does not count the record of another name', 'other.test', 'down'],
+])('%s', async (_name, name, status) => {
+  const port = await listenUdp((query) => {
+    const { id, additionals = [] } = packet.decode(query);
+    const formatError = 1;
+    return packet.encode({
+      type: 'response',
+      id,
+      ...(additionals.length
+        ? { flags: formatError }
+        : { answers: [{ type: 'A', name, data: '192.0.2.5' }] }),
+    });
+  });
+  expect((await testCheck(Dns, { port, options: { query: 'www.team.test' } })).status).toBe(status);
+});

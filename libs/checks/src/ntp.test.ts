@@ -1,0 +1,44 @@
+import { testCheck } from '@roundcall/core';
+import { describe, expect, test } from 'vitest';
+import { startChrony } from '../../../test/lab/chrony.js';
+import { needs } from '../../../test/lab/needs.js';
+import { listenUdp } from '../../../test/lab/listen.js';
+import { Ntp, parseNtpAnswer } from './ntp.js';
+
+describe.runIf(needs('chronyd'))('against chrony', () => {
+  test('passes until the server stops', async ({ onTestFinished }) => {
+    const { port, stop, remove } = await startChrony();
+    onTestFinished(remove);
+    expect((await testCheck(Ntp, { port, options: { maxOffset: 5 } })).error).toBeNull();
+    await stop();
+    expect((await testCheck(Ntp, { port })).error).toMatch(/refused/);
+  });
+
+  test('fails a server that clients would ignore', async ({ onTestFinished }) => {
+    const { port, remove } = await startChrony({ synchronised: false });
+    onTestFinished(remove);
+    expect((await testCheck(Ntp, { port })).error).toMatch(/not synchronised/);
+  });
+});
+
+function answer(nonce: Buffer, unixSeconds: number) {
+  const reply = Buffer.concat([Buffer.from([0x24, 2]), Buffer.alloc(22), nonce, Buffer.alloc(16)]);
+  reply.writeUInt32BE((unixSeconds + 2_208_988_800) % 2 ** 32, 40);
+  return reply;
+}
+
+test('asks again after a lost datagram, and measures a wrong clock', async () => {
+  let asked = 0;
+  const port = await listenUdp((request) =>
+    asked++ ? answer(request.subarray(40), Math.floor(Date.now() / 1000) - 3650) : undefined,
+  );
+  expect((await testCheck(Ntp, { port, options: { maxOffset: 60 } })).error).toMatch(
+    /off by 36\d\d\.\ds, and the limit is 60s/,
+  );
+});
+
+test('keeps the offset across the era that ends in 2036', () => {
+  const nonce = Buffer.alloc(8, 1);
+  const eraEnds = 2 ** 32 - 2_208_988_800;
+  expect(parseNtpAnswer(answer(nonce, eraEnds + 5), nonce, (eraEnds - 5) * 1000)?.offsetSeconds).toBe(10);
+});

@@ -1,0 +1,55 @@
+import { testCheck } from '@roundcall/core';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { makeCertificate } from '../../../test/lab/certificate.js';
+import { needs } from '../../../test/lab/needs.js';
+import { startOpenVpn } from '../../../test/lab/openvpn.js';
+import { OpenVpn } from './openvpn.js';
+import { readFileSync } from 'node:fs';
+
+const alice = { username: 'alice', password: 'wonderland' };
+
+async function start(settings: Parameters<typeof startOpenVpn>[0]) {
+  const server = await startOpenVpn(settings);
+  onTestFinished(server.remove);
+  const errorOf = async (options: Record<string, unknown>, more: object = {}) =>
+    (await testCheck(OpenVpn, { port: server.port, options, timeoutMs: 10_000, ...more })).error;
+  return { ...server, errorOf };
+}
+
+describe.runIf(needs('root', 'openvpn', 'openssl', '/dev/net/tun'))('against OpenVPN', () => {
+  test.each(['udp', 'tcp'])(
+    'over %s it logs in, and tells a wrong password from a stopped server',
+    async (proto) => {
+      const { errorOf, stop, cert, dir } = await start({ proto });
+      expect(await errorOf({ proto })).toBeNull();
+      expect(await errorOf({ proto, ca: cert }, alice)).toBeNull();
+      expect(await errorOf({ proto }, { ...alice, password: 'other' })).toMatch(
+        /^OpenVPN rejected the login for alice/,
+      );
+      const stranger = readFileSync(makeCertificate(dir, { expired: true }).cert, 'utf8');
+      expect(await errorOf({ proto, ca: stranger })).toMatch(/TLS handshake with OpenVPN failed/);
+      await stop();
+      expect(await errorOf({ proto })).toMatch(/refused/);
+    },
+  );
+
+  test.each(['1.0', '1.3'])(
+    'a server on TLS %s that wants a certificate passes with one, or with no login',
+    async (version) => {
+      const config = `tls-version-min ${version}\ntls-version-max ${version}\ntls-cert-profile insecure`;
+      const { errorOf, cert, privateKey } = await start({ config });
+      expect(await errorOf({})).toBeNull();
+      expect(await errorOf({ cert, privateKey }, alice)).toBeNull();
+    },
+  );
+
+  test.each([
+    ['tls-auth static.key 0\nauth SHA256', 'tlsAuthSecret', { auth: 'sha256' }],
+    ['tls-auth static.key', 'tlsAuthSecret', { keyDirection: 'none' }],
+    ['tls-crypt static.key', 'tlsCryptSecret', {}],
+  ])('%s needs the key', async (line, option, more) => {
+    const { errorOf, secret } = await start({ config: `verify-client-cert none\n${line}` });
+    expect(await errorOf({ [option]: secret, ...more }, alice)).toBeNull();
+    expect(await errorOf({}, { timeoutMs: 300 })).toMatch(/stays silent if its tls-auth or tls-crypt key/);
+  });
+});

@@ -1,0 +1,90 @@
+import type { Service } from '@roundcall/core';
+import { z } from 'zod';
+import { Output, outputOptions, quote, tlsOption } from './network/index.js';
+import { NetworkType } from './network-type.js';
+import { elementsOf, envelope, messages, type Message } from './winrm/messages.js';
+import { Transport } from './winrm/transport.js';
+
+const schema = z.strictObject({
+  command: z.string().min(1).default('whoami').describe('The command for cmd.exe, which must exit 0.'),
+  domain: z.string().optional().describe("The user's domain, unless the username names it."),
+  auth: z
+    .enum(['auto', 'ntlm', 'basic'])
+    .default('auto')
+    .describe('How to log in. `auto` uses NTLM, or Basic if the server offers only that.'),
+  tls: tlsOption,
+  ...outputOptions,
+});
+type Options = z.infer<typeof schema>;
+
+// The fault with which a server says that a command has printed nothing yet.
+const stillRunning = '2150858793';
+const maxPolls = 500;
+
+class Shell {
+  private id: string | undefined;
+
+  constructor(private readonly transport: Transport) {}
+
+  async open(): Promise<void> {
+    await this.transport.negotiate();
+    const xml = await this.call(messages.create(), 'open a shell');
+    const selector = elementsOf(xml, 'Selector').find(({ attributes }) => attributes.includes('ShellId'));
+    this.id = (selector ?? elementsOf(xml, 'ShellId')[0])?.text.slice(0, 256);
+    if (!this.id) throw new Error('POST /wsman answered, but not as WinRM does.');
+  }
+
+  /** Resolves to why the command fails. */
+  async run(options: Options): Promise<string | undefined> {
+    const { command } = options;
+    const started = await this.call(messages.command(command), 'start the command');
+    const commandId = elementsOf(started, 'CommandId')[0]?.text.slice(0, 256) ?? '';
+    const output = new Output(options);
+    const complaints = new Output({ maxBytes: 1024 }, { keep: true });
+    for (let polls = 0; !output.cut; polls++) {
+      if (polls === maxPolls) return `The login worked, but "${command}" does not finish.`;
+      const xml = await this.call(messages.receive(commandId), "give the command's output");
+      for (const { attributes, text } of elementsOf(xml, 'Stream'))
+        (attributes.includes('stderr') ? complaints : output).write(Buffer.from(text, 'base64'));
+      if (!xml.includes('CommandState/Done')) continue;
+      const code = Number(elementsOf(xml, 'ExitCode')[0]?.text ?? 0);
+      if (code === 0) break;
+      return `The login worked, but "${command}" exited with ${code}${complaints.size > 0 ? `: ${quote(complaints.bytes)}` : ''}.`;
+    }
+    const problem = output.mismatch();
+    return problem && `The login worked, but the output of "${command}" ${problem}.`;
+  }
+
+  async close(): Promise<void> {
+    if (this.id) await this.call(messages.delete(), 'close the shell');
+  }
+
+  private async call(message: Message, purpose: string): Promise<string> {
+    const { status, xml } = await this.transport.send(envelope(this.transport.address, message, this.id));
+    if (status === 200 || xml.includes(stillRunning)) return xml;
+    const reason = elementsOf(xml, 'Text')[0]?.text;
+    throw new Error(`WinRM would not ${purpose}: ${reason ? quote(reason, 300) : `it answered ${status}`}.`);
+  }
+}
+
+export class WinRm extends NetworkType<Options> {
+  static override defaultPort = ({ tls }: Options): number => (tls ? 5986 : 5985);
+  static override optionsSchema = schema;
+  static override needsCredentials = true;
+  private shell: Shell | undefined;
+
+  override async doCheck(service: Service<Options>): Promise<void> {
+    const transport = new Transport(service);
+    await this.step(service, 'connect', transport.connect());
+    this.shell = new Shell(transport);
+    await this.step(service, 'login', this.shell.open());
+    const failure = await this.shell.run(service.options);
+    this.log(service, 'command', !failure);
+    this.judge(service, failure);
+  }
+
+  // Windows allows each user only a few open shells.
+  override async postCheck(service: Service<Options>): Promise<void> {
+    if (!service.signal.aborted) await this.shell?.close();
+  }
+}
