@@ -1,6 +1,9 @@
 import { Command, CommanderError } from 'commander';
 import { InputError } from '@roundcall/core/input';
 import { addAgentCommands } from './commands/agent.js';
+import { addClusterCommands } from './commands/cluster.js';
+import { addCompetitionCommands } from './commands/competition.js';
+import { addUpCommands } from './commands/up.js';
 import { version } from './version.js';
 
 // Each command loads what it runs only when it runs, which keeps --help and validate quick.
@@ -9,6 +12,9 @@ const program = new Command('roundcall')
   .version(version())
   .exitOverride();
 
+addUpCommands(program);
+addCompetitionCommands(program);
+addClusterCommands(program);
 addAgentCommands(program);
 
 function exitCodeOf(error: unknown): number {

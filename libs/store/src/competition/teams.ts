@@ -14,6 +14,11 @@ export class Teams {
     this.sealer = new Sealer(secret, 'team changes');
   }
 
+  /** True for a retired team too. */
+  async exists(number: number): Promise<boolean> {
+    return (await this.pool.query<unknown[]>('SELECT 1 FROM teams WHERE number = $1', [number])).length > 0;
+  }
+
   /** Every team's changes, or one team's. */
   async changes(team?: number, sql: Sql = this.pool): Promise<Map<number, TeamChanges>> {
     const rows = await sql.query<{ number: number; sealed: string }[]>(

@@ -13,6 +13,10 @@ export class DataFolder {
     this.path = resolve(path);
   }
 
+  get exists(): boolean {
+    return existsSync(this.path);
+  }
+
   get hasDatabase(): boolean {
     return existsSync(join(this.path, 'postgres'));
   }
@@ -33,6 +37,10 @@ export class DataFolder {
   /** The kept secret, or a new one. Only the lock's holder may cause one to be made. */
   secret(): string {
     return this.keep('secret');
+  }
+
+  keptSecret(): string | undefined {
+    return existsSync(join(this.path, 'secret')) ? this.secret() : undefined;
   }
 
   postgres(): EmbeddedPostgres {

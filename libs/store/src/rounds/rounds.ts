@@ -37,6 +37,10 @@ export class Rounds {
     private readonly competitions: Competitions,
   ) {}
 
+  async exists(number: number): Promise<boolean> {
+    return (await this.pool.query<unknown[]>('SELECT 1 FROM rounds WHERE number = $1', [number])).length > 0;
+  }
+
   async unclosed(sql: Sql = this.pool): Promise<Round | undefined> {
     const [round] = await sql.query<Round[]>(
       'SELECT number, version, seed, plan FROM rounds WHERE number = (SELECT round + 1 FROM competition)',

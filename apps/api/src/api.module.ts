@@ -1,0 +1,21 @@
+import { Module, type DynamicModule, type ValueProvider } from '@nestjs/common';
+import { AccessModule } from './access/access.module.js';
+import { CompetitionModule } from './competition/competition.module.js';
+import { ResultsModule } from './results/results.module.js';
+import { ScoreboardModule } from './scoreboard/scoreboard.module.js';
+
+const subjects = [AccessModule, CompetitionModule, ResultsModule, ScoreboardModule];
+
+@Module({})
+export class ApiModule {
+  /** `shared` can be injected in every module. */
+  static with(shared: ValueProvider[]): DynamicModule {
+    return {
+      module: ApiModule,
+      global: true,
+      imports: subjects,
+      providers: shared,
+      exports: shared.map(({ provide }) => provide),
+    };
+  }
+}
