@@ -11,6 +11,7 @@ export interface BatchReport {
   /** Sockets, timers and processes that outlived the checks, and errors that no check caught. */
   leftovers: string[];
   peakMegabytes: number;
+  starvedMs: number;
 }
 
 registerBuiltInTypes();
@@ -31,8 +32,15 @@ function leftovers(): string[] {
   ];
 }
 
+/** How long this process has been ready to run but kept waiting by others, which is no fault of a check. */
+function starvedMs(): number {
+  const path = '/proc/self/schedstat';
+  return existsSync(path) ? Number(readFileSync(path, 'utf8').split(' ')[1]) / 1e6 : 0;
+}
+
 async function run(batch: Batch): Promise<BatchReport> {
   let peak = 0;
+  const starvedBefore = starvedMs();
   const sampler = setInterval(() => (peak = Math.max(peak, process.memoryUsage.rss())), 5);
   const results = await Promise.all(
     batch.map(async ({ type, ...service }) => {
@@ -42,6 +50,7 @@ async function run(batch: Batch): Promise<BatchReport> {
     }),
   );
   clearInterval(sampler);
+  const starved = starvedMs() - starvedBefore;
   for (let turns = 0; turns < 20 && (turns === 0 || leftovers().length > 0); turns++) await sleep(25);
   return {
     results,

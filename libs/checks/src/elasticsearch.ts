@@ -72,7 +72,8 @@ class Api {
       { ...request, headers },
       { maxBytes: judged ? options.maxBytes : maxParsedBytes, keep: true },
     );
-    const answer = parse(output.bytes);
+    const body = output.bytes;
+    const answer = parse(body);
     if (status >= 300 && !allowed) {
       if (status === 401)
         throw new Error(
@@ -85,8 +86,8 @@ class Api {
     }
     return {
       answer,
-      problem: judged ? mismatch(options, output.bytes) : undefined,
-      start: output.bytes.toString('utf8', 0, 4096),
+      problem: judged ? mismatch(options, body) : undefined,
+      start: body.toString('utf8', 0, 4096),
     };
   }
 }

@@ -43,7 +43,7 @@ export class Script extends NetworkType<Options> {
   override async doCheck(service: Service<Options>): Promise<void> {
     const { options, signal } = service;
     const [program = '', ...args] = options.command;
-    const output = new Output(options);
+    const output = new Output(options, { signal });
     const opening = new Output({ maxBytes: 1024 }, { keep: true });
     const { code, stderr } = await runProgram(program, args, {
       signal,

@@ -73,7 +73,7 @@ export class Ssh extends NetworkType<Options> {
     });
     await this.step(service, 'login', Promise.race([broken, this.logIn(service, client, socket, key)]));
     const { command } = options;
-    const failure = command && (await Promise.race([broken, run(client, command, options)]));
+    const failure = command && (await Promise.race([broken, run(client, command, service)]));
     if (command) this.log(service, 'command', !failure);
     this.judge(service, failure);
     client.end();
@@ -129,30 +129,34 @@ export class Ssh extends NetworkType<Options> {
 }
 
 /** Resolves to why the command fails. */
-function run(client: Client, command: string, options: Options): Promise<string | undefined> {
-  return new Promise((resolve) => {
-    const ran = `The login worked, but "${command}"`;
+async function run(
+  client: Client,
+  command: string,
+  { options, signal }: Service<Options>,
+): Promise<string | undefined> {
+  const output = new Output(options, { signal });
+  const complaints = new Output({ maxBytes: 1024 }, { keep: true });
+  const failure = await new Promise<string | undefined>((resolve) => {
     client.exec(command, (error, channel) => {
-      if (error) return resolve(`${ran} could not be started: ${error.message}.`);
-      const output = new Output(options);
-      const complaints = new Output({ maxBytes: 1024 }, { keep: true });
-      const judgeOutput = (): void => {
-        const problem = output.mismatch();
-        resolve(problem && `The login worked, but the output of "${command}" ${problem}.`);
-      };
+      if (error) return resolve(`could not be started: ${error.message}`);
       channel.on('data', (chunk: Buffer) => {
-        if (output.cut) return;
         output.write(chunk);
-        if (output.cut && expectsOutput(options)) judgeOutput();
+        if (output.cut && expectsOutput(options)) resolve(undefined);
       });
       channel.stderr.on('data', (chunk: Buffer) => complaints.write(chunk));
-      channel.on('error', (failure: Error) => resolve(`${ran} broke off: ${failure.message}.`));
+      channel.on('error', ({ message }: Error) => resolve(`broke off: ${message}`));
       channel.on('close', (code: number | null | undefined) => {
-        if (code === 0) return judgeOutput();
         const said = complaints.size > 0 ? `: ${quote(complaints.bytes)}` : '';
-        resolve(`${ran} ${typeof code === 'number' ? `exited with ${code}` : 'was cut short'}${said}.`);
+        resolve(
+          code === 0
+            ? undefined
+            : `${typeof code === 'number' ? `exited with ${code}` : 'was cut short'}${said}`,
+        );
       });
       channel.end();
     });
   });
+  if (failure) return `The login worked, but "${command}" ${failure}.`;
+  const problem = output.mismatch();
+  return problem && `The login worked, but the output of "${command}" ${problem}.`;
 }

@@ -15,18 +15,30 @@ const schema = z.strictObject({
 type Options = z.infer<typeof schema>;
 
 /** Resolves to why the reply fails. A server need not close, so the reply is judged as it grows. */
-function readReply(socket: Socket, options: Options, timeLeft: () => number): Promise<string | undefined> {
-  const output = new Output(options);
+function readReply(
+  socket: Socket,
+  { options, signal }: Service<Options>,
+  timeLeft: () => number,
+): Promise<string | undefined> {
+  const output = new Output(options, { signal });
   let pause: NodeJS.Timeout | undefined;
   let patience: NodeJS.Timeout | undefined;
-  return new Promise<string | undefined>((resolve, reject) => {
+  const received = new Promise<void>((resolve, reject) => {
     const finish = (): void => {
-      socket.off('close', finish).destroy();
-      resolve(output.mismatch());
+      socket.destroy();
+      resolve();
+    };
+    const passes = (): boolean => {
+      try {
+        return !output.mismatch();
+      } catch (error) {
+        reject(error);
+        return false;
+      }
     };
     const look = (): void => {
       pause = undefined;
-      if (!output.mismatch()) finish();
+      if (passes()) finish();
     };
     socket.on('data', (chunk: Buffer) => {
       if (socket.destroyed) return;
@@ -35,12 +47,15 @@ function readReply(socket: Socket, options: Options, timeLeft: () => number): Pr
       pause ??= setTimeout(look, output.size / 256);
       patience ??= setTimeout(finish, timeLeft());
     });
-    socket.on('error', (error) => (output.mismatch() ? reject(error) : finish()));
+    socket.on('error', (error) => (passes() ? finish() : reject(error)));
     socket.on('close', finish);
-  }).finally(() => {
-    clearTimeout(pause);
-    clearTimeout(patience);
   });
+  return received
+    .then(() => output.mismatch())
+    .finally(() => {
+      clearTimeout(pause);
+      clearTimeout(patience);
+    });
 }
 
 export class Tcp extends NetworkType<Options> {
@@ -60,7 +75,7 @@ export class Tcp extends NetworkType<Options> {
       return this.judge(service);
     }
     if (options.send) socket.write(options.send);
-    const problem = await readReply(socket, options, () => this.timeLeft(service));
+    const problem = await readReply(socket, service, () => this.timeLeft(service));
     this.log(service, 'read', !problem);
     this.judge(
       service,

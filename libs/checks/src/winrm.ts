@@ -35,11 +35,11 @@ class Shell {
   }
 
   /** Resolves to why the command fails. */
-  async run(options: Options): Promise<string | undefined> {
+  async run({ options, signal }: Service<Options>): Promise<string | undefined> {
     const { command } = options;
     const started = await this.call(messages.command(command), 'start the command');
     const commandId = elementsOf(started, 'CommandId')[0]?.text.slice(0, 256) ?? '';
-    const output = new Output(options);
+    const output = new Output(options, { signal });
     const complaints = new Output({ maxBytes: 1024 }, { keep: true });
     for (let polls = 0; !output.cut; polls++) {
       if (polls === maxPolls) return `The login worked, but "${command}" does not finish.`;
@@ -78,7 +78,7 @@ export class WinRm extends NetworkType<Options> {
     await this.step(service, 'connect', transport.connect());
     this.shell = new Shell(transport);
     await this.step(service, 'login', this.shell.open());
-    const failure = await this.shell.run(service.options);
+    const failure = await this.shell.run(service);
     this.log(service, 'command', !failure);
     this.judge(service, failure);
   }

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { createHash, type Hash } from 'node:crypto';
 import { defaultMaxBytes, type Expectation } from './options.js';
 import { compilePattern } from './pattern.js';
+import { Spool } from './spool.js';
 
 const nothing: Buffer = Buffer.alloc(0);
 
@@ -40,6 +41,17 @@ function decoderFor(charset: string | undefined): InstanceType<typeof TextDecode
   }
 }
 
+export interface OutputSettings {
+  /** The encoding that the server declared, which is tried as well as UTF-8 and Latin-1. */
+  charset?: string;
+  /** Keeps the output, for `bytes`. */
+  keep?: boolean;
+  /** Texts to look out for, for `saw`. */
+  watch?: readonly string[];
+  /** The check's signal. With it, a long output that must be kept stays out of memory. */
+  signal?: AbortSignal;
+}
+
 /** Judges output as it arrives. It holds on to the bytes only for `matches`, or when asked to keep them. */
 export class Output {
   /** There was more than `maxBytes`. */
@@ -51,21 +63,20 @@ export class Output {
   private readonly decoder: InstanceType<typeof TextDecoder> | undefined;
   private readonly hash: Hash | undefined;
   private readonly watched: Map<string, Finder> | undefined;
-  private kept: Buffer | undefined;
+  private readonly kept: Spool | undefined;
 
   constructor(
     private readonly expected: Expectation,
-    /** `charset` is the encoding that the server declared, which is tried as well as UTF-8 and Latin-1. */
-    private readonly settings: { charset?: string; keep?: boolean; watch?: readonly string[] } = {},
+    private readonly settings: OutputSettings = {},
   ) {
-    const { charset, keep, watch } = settings;
+    const { charset, keep, watch, signal } = settings;
     if (watch) this.watched = new Map(watch.map((text) => [text, new Finder(text)]));
     this.maxBytes = expected.maxBytes ?? defaultMaxBytes;
     this.decoder = decoderFor(charset);
     if (expected.contains) this.finder = new Finder(expected.contains);
     if (expected.contains && this.decoder) this.decodedFinder = new Finder(expected.contains);
     if (expected.sha256) this.hash = createHash('sha256');
-    if (expected.matches || keep) this.kept = nothing;
+    if (expected.matches || keep) this.kept = new Spool(signal);
   }
 
   /** Returns true when there is no need to read on: the limit is passed, or the verdict is a sure pass. */
@@ -80,7 +91,7 @@ export class Output {
       this.decodedFinder?.write(Buffer.from(this.decoder.decode(chunk, { stream: true })));
     this.watched?.forEach((finder) => finder.write(chunk));
     this.hash?.update(chunk);
-    if (this.kept) this.keep(this.kept, chunk);
+    this.kept?.append(chunk);
     this.size += chunk.length;
     return this.cut || (this.found && !this.hash && !this.kept && !this.watched);
   }
@@ -92,7 +103,7 @@ export class Output {
 
   /** The output so far, if it is kept. */
   get bytes(): Buffer {
-    return this.kept?.subarray(0, this.size) ?? nothing;
+    return this.kept?.read() ?? nothing;
   }
 
   /** Why the output so far fails, worded to follow its subject: `does not contain "Welcome"`. */
@@ -117,16 +128,6 @@ export class Output {
 
   private get found(): boolean {
     return Boolean(this.finder?.found || this.decodedFinder?.found);
-  }
-
-  // One buffer, since a list of chunks would cost a hundred bytes for each byte that a server drips.
-  private keep(kept: Buffer, chunk: Buffer): void {
-    const size = this.size + chunk.length;
-    if (size > kept.length) {
-      this.kept = Buffer.allocUnsafe(size > 65_536 ? Math.min(this.maxBytes, size * 16) : size * 2);
-      kept.copy(this.kept, 0, 0, this.size);
-    }
-    this.kept?.set(chunk, this.size);
   }
 
   private matches(source: string): boolean {

@@ -49,11 +49,15 @@ export class Reply implements ReplySink {
       charset: type && /charset="?([\w-]+)/i.exec(type)?.[1],
       keep: reading.keep,
       watch: reading.watch,
+      signal: this.signal,
     });
     const encoding = headerValues(headers, 'content-encoding')[0];
     this.encoding = encoding && /gzip|deflate|\bbr\b/.exec(encoding.toLowerCase())?.[0];
     if (this.encoding)
-      this.packed = new Output({ maxBytes: this.output.maxBytes + 65_536 }, { keep: this.encoding === 'br' });
+      this.packed = new Output(
+        { maxBytes: this.output.maxBytes + 65_536 },
+        { keep: this.encoding === 'br', signal: this.signal },
+      );
     return (this.enough = reading.skips?.(status, headers) ?? false);
   }
 
