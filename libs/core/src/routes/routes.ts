@@ -1,0 +1,28 @@
+import type { AccountRoutes } from './accounts.js';
+import type { BoardRoutes } from './boards.js';
+import type { CompetitionRoutes } from './competition.js';
+import type { RulingRoutes } from './rulings.js';
+import type { TeamRoutes } from './teams.js';
+import type { WatchRoutes } from './watch.js';
+
+/**
+ * The routes under /api/v1 that the dashboard calls, by method and path.
+ * `who` is whom a route allows besides staff, where `team` is a blue user of the path's team.
+ * Times are ISO 8601 in UTC, and points have at most two decimals.
+ */
+export interface Routes
+  extends AccountRoutes, BoardRoutes, CompetitionRoutes, RulingRoutes, TeamRoutes, WatchRoutes {}
+
+export type Route = keyof Routes;
+export type Reply<Name extends Route> = Routes[Name]['reply'];
+export type Body<Name extends Route> = Routes[Name] extends { body: infer Value } ? Value : undefined;
+export type Query<Name extends Route> = Routes[Name] extends { query: infer Value } ? Value : undefined;
+
+/** The reply to any request that fails. `error` is a sentence for the user. */
+export interface Refused {
+  error: string;
+  /** Each wrong row of a password list. */
+  rows?: { row: number; message: string }[];
+  /** Each problem of a competition's YAML. */
+  errors?: { line: number; path: string; message: string }[];
+}
