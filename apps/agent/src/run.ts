@@ -1,4 +1,5 @@
-import { accessSync, constants, mkdirSync } from 'node:fs';
+import { accessSync, constants, mkdirSync, statSync, type Stats } from 'node:fs';
+import { join } from 'node:path';
 import { describeFailure, type Collected } from '@roundcall/core/agent-checks';
 import { codeOf, InputError, messageOf } from '@roundcall/core/input';
 import { createLogger, Outage, stopSignal, type Logger } from '@roundcall/runtime';
@@ -42,16 +43,25 @@ function claimStateFolder(folder: string): void {
   }
 }
 
+/** A thread that finds its check compiled never loads the compiler. No other user may be able to put code there. */
+function cacheFolderIn(stateFolder: string): string | undefined {
+  const folder = join(stateFolder, 'compiled');
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  const isOwn = ({ uid, mode }: Stats): boolean => uid === process.getuid?.() && (mode & 0o022) === 0;
+  return isOwn(statSync(stateFolder)) && isOwn(statSync(folder)) ? folder : undefined;
+}
+
 function scheduleAll(
   settings: Settings,
   log: Logger,
   publish: (collected: Collected) => void,
 ): { checks: ScheduledCheck[]; statuses: CheckStatus[] } {
   const catalogue = new CheckCatalogue(settings);
+  const cacheFolder = cacheFolderIn(settings.stateFolder);
   const checks: ScheduledCheck[] = [];
   const statuses = catalogue.names().map((name): CheckStatus => {
     try {
-      const check = schedule(catalogue.plan(name), publish);
+      const check = schedule(catalogue.plan(name), publish, cacheFolder);
       checks.push(check);
       return check.status;
     } catch (error) {

@@ -8,11 +8,15 @@ import { ScheduledCheck, timeoutOf } from './scheduled-check.js';
 import { ThreadHost } from './thread-host.js';
 
 /** Built-in checks share the agent's thread, which keeps it small. Each custom check gets its own. */
-export function schedule(plan: CheckPlan, publish: (collected: Collected) => void): ScheduledCheck {
+export function schedule(
+  plan: CheckPlan,
+  publish: (collected: Collected) => void,
+  cacheFolder?: string,
+): ScheduledCheck {
   const flushMs = Math.max(5000, ...plan.instances.map((instance) => timeoutOf(plan, instance)));
   const createHost = (): CheckHost =>
     plan.module
-      ? new ThreadHost(plan, flushMs)
+      ? new ThreadHost(plan, flushMs, cacheFolder)
       : new LocalHost(plan, () => loadBuiltInCheck(plan.name as BuiltInCheckName));
   return new ScheduledCheck(plan, createHost, createLogger(`checks.${plan.name}`), publish);
 }

@@ -8,6 +8,7 @@ import type { CheckPlan } from './plan.js';
 
 export interface ThreadData {
   plan: CheckPlan;
+  cacheFolder: string | undefined;
   /** The thread writes the kernel's id for it here. */
   threadId: Int32Array;
 }
@@ -52,6 +53,7 @@ export class ThreadHost implements CheckHost {
   constructor(
     private readonly plan: CheckPlan,
     private readonly flushMs: number,
+    private readonly cacheFolder: string | undefined,
   ) {}
 
   load(): Promise<number> {
@@ -88,7 +90,7 @@ export class ThreadHost implements CheckHost {
     await this.ended();
     const id = new Int32Array(new SharedArrayBuffer(4));
     const worker = new Worker(new URL('./agent-thread.js', import.meta.url), {
-      workerData: { plan: this.plan, threadId: id } satisfies ThreadData,
+      workerData: { plan: this.plan, cacheFolder: this.cacheFolder, threadId: id } satisfies ThreadData,
       resourceLimits: { maxOldGenerationSizeMb: heapMb, maxYoungGenerationSizeMb: 2 },
       stdout: true,
     });

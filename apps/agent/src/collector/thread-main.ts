@@ -7,8 +7,8 @@ import { messageOf } from '@roundcall/core/input';
 import { catchStrays, LocalHost } from './local-host.js';
 import type { Answer, Request, ThreadData } from './thread-host.js';
 
-const { plan, threadId } = workerData as ThreadData;
-const host = new LocalHost(plan, () => importCheck(plan.module ?? ''));
+const { plan, cacheFolder, threadId } = workerData as ThreadData;
+const host = new LocalHost(plan, () => importCheck(plan.module ?? '', cacheFolder));
 catchStrays((error) => host.charge(error));
 
 try {

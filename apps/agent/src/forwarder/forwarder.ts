@@ -91,10 +91,13 @@ export class Forwarder {
         reason: `${apiUrl} cannot be reached: ${codeOf(error) ?? messageOf(error)}.`,
       }));
       if (setback) this.holdOff(entry, setback);
+      else if (this.held.size === 0) this.recover();
       this.changed();
     }
     this.draining = undefined;
-    if (this.buffer.waiting.size > 0) return;
+  }
+
+  private recover(): void {
     this.failures = 0;
     this.error = null;
     this.outage.succeeded();

@@ -9,9 +9,14 @@ function has(value: unknown, method: string): value is Class {
 }
 
 /** A user's module's default export, or else the one class in it that has `method`. */
-export async function importClass(file: string, base: string, method: string): Promise<Class> {
+export async function importClass(
+  file: string,
+  base: string,
+  method: string,
+  cacheFolder?: string,
+): Promise<Class> {
   const { importModule } = await import('../plugins/index.js');
-  const module = await importModule(file);
+  const module = await importModule(file, cacheFolder);
   if (has(module.default, method)) return module.default;
   const classes = [...new Set(Object.values(module))].filter((value) => has(value, method));
   const [only, another] = classes.filter((one) => !classes.some((other) => other.prototype instanceof one));
@@ -21,8 +26,8 @@ export async function importClass(file: string, base: string, method: string): P
   );
 }
 
-export async function importCheck(file: string): Promise<AgentCheckClass> {
-  const type = await importClass(file, 'AgentCheck', 'getMetrics');
+export async function importCheck(file: string, cacheFolder?: string): Promise<AgentCheckClass> {
+  const type = await importClass(file, 'AgentCheck', 'getMetrics', cacheFolder);
   return type as AgentCheckClass;
 }
 
