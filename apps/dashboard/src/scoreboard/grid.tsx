@@ -1,0 +1,121 @@
+import { memo, type CSSProperties, type ReactNode } from 'react';
+import type { BoardService, BoardTeam } from '@roundcall/core/scoring';
+import { formatNumber, formatPercent, formatSigned } from '../ui/format.js';
+import { nameOfStatus } from '../ui/status.js';
+import { tableGap, type Layout } from './layout.js';
+import { useTurningPages } from './projector.js';
+
+const Cell = memo(function Cell({
+  name,
+  status,
+  uptime,
+  uptimes,
+}: BoardService & { uptimes: boolean }): ReactNode {
+  const text = `${nameOfStatus(status)}, ${formatPercent(uptime)} uptime`;
+  return (
+    <td>
+      <span className={`mark ${status ?? ''}`} role="img" aria-label={text} title={`${name}: ${text}`}>
+        {uptimes && status && formatPercent(uptime)}
+      </span>
+    </td>
+  );
+});
+
+function breakdown({ points, penalties, adjustments }: BoardTeam): string {
+  return `${formatNumber(points)} points, ${formatNumber(penalties)} in penalties, ${formatSigned(adjustments)} in adjustments`;
+}
+
+interface GridProps {
+  teams: BoardTeam[];
+  services: string[];
+  colors: Map<number, string>;
+  layout: Layout;
+}
+
+function Row({ team, services, colors, layout }: Omit<GridProps, 'teams'> & { team: BoardTeam }): ReactNode {
+  const own = new Map(team.services.map((service) => [service.name, service]));
+  return (
+    <tr>
+      <td className="rank">{team.rank}</td>
+      <th scope="row" title={team.name}>
+        <span className="swatch" style={{ background: colors.get(team.number) }} />
+        <bdi>{team.name}</bdi>
+      </th>
+      <td className="total" title={breakdown(team)}>
+        {formatNumber(team.total)}
+      </td>
+      {services.map((name) => {
+        const service = own.get(name);
+        return service ? <Cell key={name} {...service} uptimes={layout.uptimes} /> : <td key={name} />;
+      })}
+    </tr>
+  );
+}
+
+/** The ranking, with each team's services beside it. */
+export function Grid({ teams, ...rest }: GridProps): ReactNode {
+  const { services, layout } = rest;
+  const frame = useTurningPages(layout.headHeight + layout.rowHeight);
+  const perTable = Math.ceil(teams.length / layout.tables);
+  const parts = Array.from({ length: Math.ceil(teams.length / perTable) }, (_, index) =>
+    teams.slice(index * perTable, (index + 1) * perTable),
+  );
+  const rankWidth = Math.round(layout.fontSize * (0.9 + 0.65 * String(teams.length).length));
+  const digits = Math.max(4, ...teams.map(({ total }) => formatNumber(total).length));
+  const totalWidth = Math.round(layout.fontSize * (1 + 0.68 * digits));
+  const style = {
+    '--row': `${layout.rowHeight}px`,
+    '--head': `${layout.headHeight}px`,
+    '--rank': `${rankWidth}px`,
+    fontSize: layout.fontSize,
+    gap: tableGap,
+  } as CSSProperties;
+  const classes = ['grid', layout.upright && 'upright', layout.uptimes && 'uptimes']
+    .filter(Boolean)
+    .join(' ');
+  return (
+    <div className={classes} style={style} ref={frame} role="group" aria-label="Ranking" tabIndex={0}>
+      {parts.map((part, index) => (
+        <table
+          key={index}
+          aria-label={index === 0 ? 'Ranking' : 'Ranking, continued'}
+          style={{ minWidth: layout.teamWidth + layout.cellWidth * services.length }}
+        >
+          <thead>
+            <tr>
+              <th scope="col" className="rank" style={{ width: rankWidth }} aria-label="Rank">
+                #
+              </th>
+              <th
+                scope="col"
+                className="team"
+                style={{ width: Math.max(80, layout.teamWidth - rankWidth - totalWidth) }}
+              >
+                Team
+              </th>
+              <th scope="col" className="total" style={{ width: totalWidth }}>
+                Total
+              </th>
+              {services.map((name) => (
+                <th
+                  key={name}
+                  scope="col"
+                  className="service"
+                  title={name}
+                  style={{ width: layout.cellWidth }}
+                >
+                  <span>{name}</span>
+                </th>
+              ))}
+            </tr>
+          </thead>
+          <tbody>
+            {part.map((team) => (
+              <Row key={team.number} team={team} {...rest} />
+            ))}
+          </tbody>
+        </table>
+      ))}
+    </div>
+  );
+}

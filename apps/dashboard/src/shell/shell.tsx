@@ -1,0 +1,72 @@
+import { lazy, Suspense, useEffect, useRef, type ReactNode } from 'react';
+import { Link, Route, Switch, useLocation } from 'wouter';
+import { useClock } from '../api/use-clock.js';
+import { Empty, Loading } from '../ui/loaded.js';
+import { Page } from '../ui/page.js';
+import { CrashGuard } from './crash-guard.js';
+import { pages } from './pages.js';
+import { StaffMenu } from './staff-menu.js';
+import { TopBar } from './top-bar.js';
+import './shell.css';
+
+const routes = pages.map((page) => ({ ...page, Component: lazy(page.load) }));
+
+function Disconnected(): ReactNode {
+  const { error } = useClock();
+  return (
+    <div role="status">
+      {error?.isOutage && (
+        <p className="disconnected">
+          <strong>Disconnected.</strong> What you see may be out of date. Trying again…
+        </p>
+      )}
+    </div>
+  );
+}
+
+export function Shell(): ReactNode {
+  const [path] = useLocation();
+  const main = useRef<HTMLElement>(null);
+  const shown = useRef(path);
+
+  // A new page starts at its top, for the keyboard and the screen reader too.
+  useEffect(() => {
+    if (shown.current === path) return;
+    shown.current = path;
+    main.current?.focus({ preventScroll: true });
+    scrollTo(0, 0);
+  }, [path]);
+
+  return (
+    <div className="shell">
+      <a className="skip" href="#main">
+        Skip to the content
+      </a>
+      <TopBar />
+      <Disconnected />
+      <div className="shell-body">
+        {path.startsWith('/staff') && <StaffMenu />}
+        <main id="main" ref={main} tabIndex={-1}>
+          <CrashGuard key={path}>
+            <Suspense fallback={<Loading />}>
+              <Switch>
+                {routes.map(({ path, Component }) => (
+                  <Route key={path} path={path}>
+                    <Component />
+                  </Route>
+                ))}
+                <Route>
+                  <Page title="Page not found">
+                    <Empty title="There is no page at this address">
+                      <Link href="/">Go to the scoreboard</Link>
+                    </Empty>
+                  </Page>
+                </Route>
+              </Switch>
+            </Suspense>
+          </CrashGuard>
+        </main>
+      </div>
+    </div>
+  );
+}
