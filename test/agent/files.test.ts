@@ -33,6 +33,8 @@ test.each([
   ['init_config:\ninstances:\n\t- name: a\n', 'load.yaml:3: this line is indented with a tab'],
   ['instances:\n  - a: 1\n    a: 2\n', 'load.yaml:3: this is not valid YAML'],
   ['init_config:\ninstance:\n  - {}\n', 'Did you mean "instances"?'],
+  ['instances:\n  - name:\u00a0a\n', 'load.yaml:2: this line has a no-break space'],
+  ['```yaml\ninstances: []\n```\n', 'load.yaml:1: this line is a Markdown fence'],
   ['', 'write "instances: [{}]"'],
   ['instances:\n  name: a\n', 'load.yaml:2: instances must be a list'],
   ['instances:\n  - {}\n  - text\n', 'load.yaml:3: instance #1 must be'],

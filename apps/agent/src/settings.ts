@@ -69,7 +69,7 @@ const keys = {
   hostname: {
     rule: 'a name of up to 255 characters',
     variable: 'ROUNDCALL_AGENT_HOSTNAME',
-    read: (value) => like(/^\P{C}{1,255}$/u, value),
+    read: (value) => like(/^\P{Cc}{1,255}$/u, value),
   },
   dimensions: {
     rule: 'names with values, such as { room: lab }',

@@ -60,6 +60,8 @@ async function findCheck(name: string): Promise<AgentCheckClass> {
 
 /** Scores the service check that an AgentCheck reports: OK is up, WARNING is half, and CRITICAL is down. */
 export class Agent extends NetworkType<Options> {
+  // It hands the work to a class that a plugin may bring, and workers load plugins only for types of this kind.
+  static override kind = 'multi';
   static override optionsSchema = schema;
 
   override async doCheck(service: Service<Options>): Promise<void> {

@@ -87,9 +87,9 @@ class Postgres extends ServerPlugin {
     portPattern: / (?:-p ?|(?:--|-c )port=)(\d+)/,
   };
 
-  protected checkOf({ host, port }: Listener, { process, parent }: Server): [string, Instance] {
-    // The database inside `roundcall up` has a generated password, so only its port is checked.
-    if (roundcallCommandOf(parent)) return ['tcp_check', { host, port }];
+  protected checkOf({ host, port }: Listener, { process, parent }: Server): [string, Instance] | undefined {
+    // The database inside `roundcall up` has a generated password, and another port at each start.
+    if (roundcallCommandOf(parent)) return undefined;
     // Its first role has the name of the account that made it.
     const uid = statusOf(process.pid, 'Uid', defaultProcRoot());
     const account = readProc('/etc/passwd')
@@ -157,10 +157,9 @@ class Roundcall extends ServerPlugin {
     });
   }
 
-  protected checkOf(listener: Listener, { process, parent }: Server): [string, Instance] | undefined {
-    // The workers of `roundcall up`, and anything on port 0, get another port at each start.
-    if (roundcallCommandOf(parent) || / --port[ =]0( |$)/.test(process.commandLine.join(' ')))
-      return undefined;
+  protected checkOf(listener: Listener, { parent }: Server): [string, Instance] | undefined {
+    // The workers of `roundcall up` get another port at each start.
+    if (roundcallCommandOf(parent)) return undefined;
     return ['prometheus', { url: urlOf(listener, '/metrics') }];
   }
 }

@@ -4,6 +4,15 @@ import { InputError, messageOf, readTextFile } from '../input/index.js';
 
 const maxBytes = 2 ** 20;
 
+// What comes along with text that is copied from a web page or a chat.
+const pasted = [
+  [
+    /^[ -]*(?:[\w.][\w.-]*:)?\u00a0/m,
+    'this line has a no-break space where YAML needs a plain one. Type it again.',
+  ],
+  [/^```/m, 'this line is a Markdown fence. Remove it.'],
+] as const;
+
 /** Workers load this module and read no YAML, and `fromYaml` cannot wait for an import. */
 export function yamlLibrary(): typeof Yaml {
   return createRequire(import.meta.url)('yaml') as typeof Yaml;
@@ -26,6 +35,10 @@ export function parseYamlFile(text: string, path: string): YamlFile {
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, logLevel: 'error' });
   const at = (offset: number): string => `${path}:${Math.max(1, lineCounter.linePos(offset).line)}`;
+  for (const [sign, advice] of pasted) {
+    const found = sign.exec(text);
+    if (found) throw new InputError(`${at(found.index)}: ${advice}`);
+  }
   const [error] = document.errors;
   if (error) {
     const tab = /^ *\t[ \t]*[^\s#]/m.exec(text);
