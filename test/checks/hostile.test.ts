@@ -138,7 +138,7 @@ test.each([...new Set(cases.map(({ type }) => type))])(
 
 test.each([
   ['a page that stalls just short of the limit', '', () => Buffer.alloc(1_040_000, 'A')],
-  ['a gzip bomb', 'gzip', () => Buffer.concat(Array(200).fill(gzipSync(Buffer.alloc(1 << 20))))],
+  ['a gzip bomb', 'gzip', () => gzipSync(Buffer.alloc(64 << 20))],
   ['a Brotli bomb', 'br', () => brotliCompressSync(Buffer.alloc(64 << 20), { params: { 1: 2, 2: 24 } })],
 ])('200 http checks with a pattern stay small on %s', (_name, encoding, make) => {
   startWorker();

@@ -46,6 +46,7 @@ const replies: Record<string, (string | Buffer)[]> = {
   gzip: packed('GZIP', gzipSync('Welcome')),
   'gzip without its trailer': packed('gzip', gzipSync('Welcome').subarray(0, -8)),
   'gzip with a line end after it': packed('gzip', Buffer.concat([gzipSync('Welcome'), Buffer.from('\r\n')])),
+  'gzip and then, later, junk': [...packed('gzip', gzipSync('Welcome')), 'junk', 'more junk'],
   deflate: packed('deflate', deflateSync('Welcome')),
   'bare deflate': packed('deflate', deflateRawSync('Welcome')),
   Brotli: packed('br', brotliCompressSync('Welcome')),

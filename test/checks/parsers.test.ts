@@ -9,6 +9,7 @@ import { tlsAuth, tlsCrypt } from '../../libs/checks/src/openvpn/wrapping.js';
 import { communityMessage, getPdu, parseCommunityMessage } from '../../libs/checks/src/snmp/pdu.js';
 import { parseUserMessage, userMessage } from '../../libs/checks/src/snmp/user-security.js';
 import { CookieJar } from '../../libs/checks/src/web/cookie-jar.js';
+import { deflateStart } from '../../libs/checks/src/web/deflate-start.js';
 import { readReply } from '../../libs/checks/src/web/lenient-exchange.js';
 import { elementsOf } from '../../libs/checks/src/winrm/messages.js';
 import { frameSealed, unframeSealed } from '../../libs/checks/src/winrm/transport.js';
@@ -121,6 +122,24 @@ describe('HTTP', () => {
       ),
       runs,
     ));
+
+  test('the end of a gzip header is found once it has come, and not before', () => {
+    const fields = [
+      Buffer.from('0300610062', 'hex'),
+      Buffer.from('name\0'),
+      Buffer.from('comment\0'),
+      Buffer.from('cs'),
+    ];
+    fc.assert(
+      fc.property(fc.nat(31), fc.nat(50), (flags, length) => {
+        const present = fields.filter((_field, index) => flags & [4, 8, 16, 2][index]!);
+        const header = Buffer.concat([Buffer.of(0x1f, 0x8b, 8, flags), Buffer.alloc(6), ...present]);
+        const arrived = Buffer.concat([header, Buffer.alloc(50)]).subarray(0, length);
+        expect(deflateStart(arrived)).toBe(length < header.length ? undefined : header.length);
+      }),
+      runs,
+    );
+  });
 
   test('no cookie can break out of its header', () => {
     const cookie = fc.string({

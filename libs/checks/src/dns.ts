@@ -14,7 +14,7 @@ const schema = z.strictObject({
   record: z
     .preprocess((value) => (typeof value === 'string' ? value.toUpperCase() : value), z.enum(records))
     .default('A')
-    .describe('The type of record to ask for.'),
+    .describe('The type of record to ask for; A by default.'),
   answers: z
     .union([z.string(), z.array(z.string())], 'Give a record as text, or a list of them.')
     .optional()

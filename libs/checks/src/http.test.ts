@@ -201,7 +201,7 @@ describe('a hostile server', () => {
   });
 
   test.each([
-    ['gzip', () => Buffer.concat(Array(1000).fill(gzipSync(Buffer.alloc(1 << 20))))],
+    ['gzip', () => gzipSync(Buffer.alloc(64 << 20))],
     ['br', () => brotliCompressSync(Buffer.alloc(32 << 20), { params: { 1: 2 } })],
   ])('cannot make it unpack a %s bomb', async (encoding, bomb) => {
     const port = await replyWith(`HTTP/1.1 200 OK\r\nContent-Encoding: ${encoding}\r\n\r\n`, bomb());
@@ -215,6 +215,16 @@ describe('a hostile server', () => {
   ])('cannot send %s without end', async (_name, reply, sentence) => {
     expect(await errorOf(await replyWith(reply))).toMatch(sentence);
   });
+
+  test.each(['', 'Bad Name: x\r\n'])(
+    'cannot keep the worker busy with a chunk for each byte',
+    async (header) => {
+      const port = await replyWith(
+        `HTTP/1.1 200 OK\r\n${header}Transfer-Encoding: chunked\r\n\r\n${'1\r\na\r\n'.repeat(500_000)}`,
+      );
+      expect(await errorOf(port, { matches: 'Welcome' })).toMatch(/tiny pieces/);
+    },
+  );
 
   test('cannot put control characters in the error', async () => {
     const error = await errorOf(await replyWith('\0\x1b[2J\xff\x9b hello\r\n'));

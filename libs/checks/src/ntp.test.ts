@@ -37,6 +37,13 @@ test('asks again after a lost datagram, and measures a wrong clock', async () =>
   );
 });
 
+test('asks from the source address', async () => {
+  const senders: string[] = [];
+  const port = await listenUdp((request, { address }) => answer(request.subarray(40), senders.push(address)));
+  await testCheck(Ntp, { port, sourceAddresses: ['::1', '127.0.0.6'] });
+  expect(senders[0]).toBe('127.0.0.6');
+});
+
 test('keeps the offset across the era that ends in 2036', () => {
   const nonce = Buffer.alloc(8, 1);
   const eraEnds = 2 ** 32 - 2_208_988_800;

@@ -19,7 +19,7 @@ const schema = z.strictObject({
   version: z
     .preprocess((value) => (typeof value === 'number' ? String(value) : value), z.enum(['1', '2c', '3']))
     .default('2c')
-    .describe("The protocol's version. Version 3 logs in with the credentials."),
+    .describe("The protocol's version; 2c by default. Version 3 logs in with the credentials."),
   community: z
     .string()
     .max(255)

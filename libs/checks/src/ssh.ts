@@ -56,7 +56,7 @@ export class Ssh extends NetworkType<Options> {
     const socket = await this.step(
       service,
       'connect',
-      connectTcp(service, { maxWireBytes: options.maxBytes + 16 * 1024 * 1024 }),
+      connectTcp(service, { maxWireBytes: 2 * options.maxBytes + 1024 * 1024 }),
     );
     socket.setNoDelay();
     const broken = new Promise<never>((_resolve, reject) => {

@@ -1,6 +1,7 @@
 import { lookup, Resolver } from 'node:dns/promises';
-import { readFileSync } from 'node:fs';
+import { closeSync, openSync, readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
+import { devNull } from 'node:os';
 import { onAbort, type Target } from './target.js';
 
 interface NameSettings {
@@ -92,6 +93,8 @@ export async function resolveHost({
   // Only the system knows multicast DNS and NetBIOS names.
   if (found.length === 0 && /^[^.]+(\.local)?$/.test(name)) found = await askSystem(name);
   const [first, ...rest] = found.toSorted((a, b) => isIP(a) - isIP(b)).slice(0, maxAddresses);
-  if (first === undefined) throw new Error(`The name ${host} does not resolve to an address.`);
-  return [first, ...rest];
+  if (first !== undefined) return [first, ...rest];
+  // The resolver reports a worker with no descriptors left as a dead name server. This throws the real error.
+  closeSync(openSync(devNull, 'r'));
+  throw new Error(`The name ${host} does not resolve to an address.`);
 }

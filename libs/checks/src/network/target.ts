@@ -24,8 +24,17 @@ export function bracketed(host: string): string {
   return host.includes(':') ? `[${host}]` : host;
 }
 
+// One listener for each signal, since Node warns of a leak past ten and a redirect chain has more sockets.
+const closers = new WeakMap<AbortSignal, (() => void)[]>();
+
 /** Calls `close` when the signal aborts, or now if it has. */
 export function onAbort(signal: AbortSignal, close: () => void): void {
-  if (signal.aborted) close();
-  else signal.addEventListener('abort', close);
+  if (signal.aborted) return close();
+  const waiting = closers.get(signal);
+  if (waiting) return void waiting.push(close);
+  const all = [close];
+  closers.set(signal, all);
+  signal.addEventListener('abort', () => {
+    for (const each of all.splice(0)) each();
+  });
 }

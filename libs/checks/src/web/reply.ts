@@ -1,6 +1,7 @@
 import type { Transform } from 'node:stream';
 import * as zlib from 'node:zlib';
 import { onAbort, Output, type Expectation } from '../network/index.js';
+import { deflateStart } from './deflate-start.js';
 import { headerValues, type RawHeaders, type ReplySink } from './exchange.js';
 
 export interface Reading extends Expectation {
@@ -12,8 +13,8 @@ export interface Reading extends Expectation {
   skips?(status: number, headers: RawHeaders): boolean;
 }
 
-// Browsers show a page whose compressed form lacks its trailer.
-const forgiving = { finishFlush: zlib.constants.Z_SYNC_FLUSH };
+const sparePieces = 16_384;
+const maxWrapperBytes = 4096;
 // A Brotli stream can claim 16 MiB of memory, so they are unpacked one at a time, once they have arrived.
 let brotliTurn: Promise<unknown> = Promise.resolve();
 
@@ -24,9 +25,12 @@ export class Reply implements ReplySink {
   output!: Output;
   private encoding: string | undefined;
   private packed: Output | undefined;
+  private opening: Buffer | undefined;
   private inflater: Transform | undefined;
   private inflated: Promise<void> | undefined;
   private enough: boolean = false;
+  private pieces: number = 0;
+  private shredded: boolean = false;
 
   constructor(
     private readonly reading: Reading,
@@ -63,15 +67,22 @@ export class Reply implements ReplySink {
 
   data(chunk: Buffer): boolean {
     if (this.enough) return true;
+    // Each piece costs time whatever its size, and more when it must be unpacked.
+    this.pieces += this.packed ? 4 : 1;
+    if (this.pieces > sparePieces + this.output.maxBytes / 64) {
+      this.shredded = true;
+      return (this.enough = true);
+    }
     if (!this.packed) return (this.enough = this.output.write(chunk));
-    if (this.encoding !== 'br' && chunk.length > 0)
-      (this.inflater ?? this.inflate(this.inflaterFor(chunk))).write(chunk);
+    if (this.inflater) this.inflater.write(chunk);
+    else if (this.encoding !== 'br') this.unwrap(chunk);
     return this.packed.write(chunk);
   }
 
   /** Waits until what has arrived is unpacked. */
   unpacked(): Promise<void> | undefined {
     const { packed } = this;
+    if (this.shredded) throw new Error('The server sends its reply in thousands of tiny pieces.');
     if (this.encoding !== 'br' || !packed?.size) {
       this.inflater?.end();
       return this.inflated;
@@ -87,10 +98,13 @@ export class Reply implements ReplySink {
     return turn;
   }
 
-  private inflaterFor([first = 0]: Buffer): Transform {
-    // IIS sends "deflate" without the zlib header.
-    const bare = this.encoding === 'deflate' && (first & 0x0f) !== 8;
-    return bare ? zlib.createInflateRaw(forgiving) : zlib.createUnzip(forgiving);
+  private unwrap(chunk: Buffer): void {
+    const opening = (this.opening = this.opening ? Buffer.concat([this.opening, chunk]) : chunk);
+    const start = deflateStart(opening) ?? (opening.length > maxWrapperBytes ? 0 : undefined);
+    if (start === undefined) return;
+    this.inflate(zlib.createInflateRaw({ finishFlush: zlib.constants.Z_SYNC_FLUSH })).write(
+      opening.subarray(start),
+    );
   }
 
   private inflate(inflater: Transform): Transform {

@@ -7,6 +7,14 @@ let UndiciClient: typeof Client | undefined;
 // The socket is open and the request names its host, so undici never looks at this.
 const origin = new URL('http://connected.invalid');
 
+/** After each reply undici closes the socket with an error that no one reads. Its stack costs a sixth of the check. */
+function skipStacksThisTurn(): void {
+  const limit = Error.stackTraceLimit;
+  if (limit === 0) return;
+  Error.stackTraceLimit = 0;
+  process.nextTick(() => (Error.stackTraceLimit = limit));
+}
+
 /** Sends one request with undici on an open connection. The caller closes the connection. */
 export function strictExchange(socket: Socket, request: HttpRequest, sink: ReplySink): Promise<void> {
   // The package's index would also load fetch, WebSocket and caches, and set a global dispatcher.
@@ -40,7 +48,10 @@ export function strictExchange(socket: Socket, request: HttpRequest, sink: Reply
           return true;
         },
         onData: (chunk) => stopped || stopIf(sink.data(chunk)),
-        onComplete: () => resolve(),
+        onComplete: () => {
+          skipStacksThisTurn();
+          resolve();
+        },
         onError: reject,
       },
     );

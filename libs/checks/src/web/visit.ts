@@ -141,7 +141,7 @@ export class Visit {
       (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
     );
     const url = URL.canParse(location, from.href) ? new URL(location, from) : undefined;
-    if (!url || !/^https?:$/.test(url.protocol))
+    if (!url || !/^https?:$/.test(url.protocol) || url.port === '0')
       throw new Error(`${asked} redirects to ${quote(location)}, which is not a web address.`);
     const home = urlOf(this.home);
     const scanned = urlOf({ ...this.home, authority: bracketed(this.target.host) });
@@ -157,7 +157,7 @@ export class Visit {
   private async connect(endpoint: Endpoint, maxWireBytes: number): Promise<Socket> {
     const { signal, sourceAddresses } = this.target;
     const { tls, port } = endpoint;
-    const servername = tls ? urlOf(endpoint).hostname.replace(/^\[|\]$/g, '') : undefined;
+    const servername = tls ? endpoint.authority.replace(/:\d+$/, '').replace(/^\[|\]$/g, '') : undefined;
     const first = !this.connected;
     this.connected = true;
     try {
