@@ -54,6 +54,7 @@ async function run(batch: Batch): Promise<BatchReport> {
   for (let turns = 0; turns < 20 && (turns === 0 || leftovers().length > 0); turns++) await sleep(25);
   return {
     results,
+    starvedMs: starved,
     leftovers: [...leftovers(), ...strays.splice(0)],
     peakMegabytes: Math.round(peak / 2 ** 20),
   };
