@@ -1,6 +1,7 @@
 import { testCheck } from '@roundcall/core';
 import { expect, test } from 'vitest';
 import { replyWith } from '../../../test/lab/listen.js';
+import { Any } from './any.js';
 import { registerBuiltInTypes } from './index.js';
 
 registerBuiltInTypes();
@@ -34,4 +35,11 @@ test.each([
 ])('is down for the choice %j', async (info, sentence) => {
   const result = await testCheck('any', { options: { types: ['http', 'ssh'] }, team: { info } });
   expect(result).toMatchObject({ status: 'down', error: expect.stringMatching(sentence) });
+});
+
+test.each([
+  [{ http: { options: { pth: '/' } } }, 'http has no option "pth".'],
+  [['feed'], 'feed scores all teams at once, so a team cannot choose it.'],
+])('refuses the types %j', (types, message) => {
+  expect(Any.optionsSchema.safeParse({ types }).error?.issues).toMatchObject([{ message }]);
 });

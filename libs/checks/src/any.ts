@@ -1,4 +1,4 @@
-import { ServiceType, type Service } from '@roundcall/core';
+import { optionsKnownTo, ServiceRegistry, ServiceType, type Service } from '@roundcall/core';
 import { z } from 'zod';
 import { quote } from './network/index.js';
 
@@ -28,7 +28,17 @@ function protocolsOf(types: string[] | Record<string, Protocol | null>): [string
 }
 
 // Every other key is an option of the listed types, so their schemas judge it.
-const schema = z.looseObject(ownOptions);
+const schema = z.looseObject(ownOptions).superRefine(({ types }, context) => {
+  for (const [name, { options = {} }] of protocolsOf(types)) {
+    const type = ServiceRegistry.get(name);
+    const complain = (message: string): void =>
+      context.addIssue({ code: 'custom', path: ['types'], message });
+    if (type?.kind === 'mass') complain(`${name} scores all teams at once, so a team cannot choose it.`);
+    // A shared option that a type lacks is meant for another, but one of its own would be silently ignored.
+    const known = optionsKnownTo(type?.optionsSchema, options);
+    for (const key of Object.keys(options)) if (!(key in known)) complain(`${name} has no option "${key}".`);
+  }
+});
 type Options = z.infer<typeof schema>;
 
 export class Any extends ServiceType<Options> {
