@@ -5,7 +5,7 @@ import { testCheck } from '@roundcall/core';
 import { AgentCheck, registerAgentCheck, type Instance } from '@roundcall/core/agent-checks';
 import { needs } from '../../../test/lab/needs.js';
 import { startNginx } from '../../../test/lab/nginx.js';
-import { freePort } from '../../../test/lab/server.js';
+import { freePort, startServer } from '../../../test/lab/server.js';
 import { Agent } from './agent.js';
 
 registerAgentCheck(
@@ -75,6 +75,28 @@ describe.runIf(needs('nginx'))('against nginx', () => {
       'the page does not match /Bye/',
     );
     expect((await judge('prometheus')).error).toContain('/metrics answered 404');
+  });
+});
+
+describe.runIf(needs('redis-server'))('against Redis', () => {
+  test('the redis check logs in with a password', async () => {
+    const redis = await startServer({
+      prepare: ({ port }) => [
+        'redis-server',
+        '--bind',
+        '127.0.0.1',
+        '--port',
+        `${port}`,
+        '--requirepass',
+        'sésame',
+      ],
+    });
+    onTestFinished(redis.remove);
+    const judge = (login = {}) =>
+      testCheck(Agent, { port: redis.port, options: { check: 'redis', instance: login } });
+    expect(await judge({ password: 'sésame' })).toMatchObject({ status: 'up' });
+    expect((await judge({ password: 'wrong' })).error).toContain('Redis refused AUTH');
+    expect((await judge()).error).toContain('Redis wants a password');
   });
 });
 

@@ -37,7 +37,10 @@ const query = `
   FROM pg_stat_database s JOIN pg_database d ON d.oid = s.datid
   WHERE NOT d.datistemplate ORDER BY 1 LIMIT 200`;
 
-type Row = Record<string, string | number | null>;
+// Every value stays text, so that a server cannot choose which of pg's parsers runs.
+const types = { getTypeParser: () => String };
+
+type Row = Record<string, string | null>;
 
 async function open(target: Target, security: TlsSettings | undefined): Promise<Socket> {
   if (target.host.startsWith('/')) {
@@ -111,7 +114,7 @@ export default class Postgres extends ServerCheck {
       ask: async (target) => {
         const stream = streamFor(await open(target, security));
         const login = { user, password, database, application_name: 'roundcall', ssl: false };
-        this.submit(await ask(new pg.Client({ ...login, stream: () => stream }), user), dimensions);
+        this.submit(await ask(new pg.Client({ ...login, types, stream: () => stream }), user), dimensions);
         return `PostgreSQL answers on port ${port}.`;
       },
     };
