@@ -10,6 +10,7 @@ await build({
     cli: 'apps/cli/src/main.ts',
     public: 'libs/core/src/public.ts',
     'agent-thread': 'apps/agent/src/collector/thread-main.ts',
+    persister: 'apps/api/src/metrics/persister/thread-main.ts',
     runner: 'apps/worker/src/runner/main.ts',
   },
   outdir: 'dist',

@@ -1,10 +1,19 @@
 import { Module, type DynamicModule, type ValueProvider } from '@nestjs/common';
 import { AccessModule } from './access/access.module.js';
 import { CompetitionModule } from './competition/competition.module.js';
+import { EventsModule } from './events/events.module.js';
+import { MetricsModule } from './metrics/metrics.module.js';
 import { ResultsModule } from './results/results.module.js';
 import { ScoreboardModule } from './scoreboard/scoreboard.module.js';
 
-const subjects = [AccessModule, CompetitionModule, ResultsModule, ScoreboardModule];
+const subjects = [
+  AccessModule,
+  CompetitionModule,
+  ResultsModule,
+  ScoreboardModule,
+  MetricsModule,
+  EventsModule,
+];
 
 @Module({})
 export class ApiModule {

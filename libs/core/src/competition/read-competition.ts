@@ -1,6 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { describeSize, InputError, plainText, readTextFile } from '../input/index.js';
 import { loadPlugins } from '../plugins/index.js';
+import { readPolicies } from '../retention/policy-file.js';
 import { OptionsCheck } from './check-options.js';
 import { checkReferences } from './check-references.js';
 import { checkTargets } from './check-targets.js';
@@ -108,6 +109,7 @@ export async function validateCompetition(text: string, origin: Origin): Promise
   const draft = draftOf(value, issues);
   await readPlugins(draft, origin, errors);
   readPools(draft, 'folder' in origin ? origin.folder : undefined, errors);
+  readPolicies(draft, 'folder' in origin ? origin.folder : undefined, errors);
   const types = new TypeCatalogue('edits' in origin ? origin.edits?.types : {});
   checkReferences(draft, errors);
   new OptionsCheck(tree, types, reading, warnings).run(draft);

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { parseDuration } from '../input/index.js';
 import { passwordListLimits } from '../pools/index.js';
+import { retentionSchema } from '../retention/schema.js';
 
 // The parsed form is itself a valid file, so a stored competition can be edited and downloaded.
 
@@ -170,6 +171,7 @@ export const competitionSchema = z
       .describe(
         'host:port targets that staff control. A worker that reaches none of them judges nobody down.',
       ),
+    retention: retentionSchema.optional(),
   })
   .meta({ title: 'roundcall competition' });
 

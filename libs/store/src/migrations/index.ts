@@ -1,4 +1,5 @@
 import { CreateCompetition } from './create-competition.js';
+import { CreateMetrics } from './create-metrics.js';
 
 // The number that ends each migration's name orders them. A released migration never changes.
-export const migrations = [CreateCompetition];
+export const migrations = [CreateCompetition, CreateMetrics];

@@ -1,0 +1,53 @@
+import { Controller, Get, Inject, Param, Req } from '@nestjs/common';
+import type { Request } from 'express';
+import { z } from 'zod';
+import { checkMetrics, type CheckHistory } from '@roundcall/core/metrics';
+import { Rule } from '../access/rule.js';
+import { parseInput, storableText, wholeNumber } from '../http/request-input.js';
+import { isoTime } from './query-fields.js';
+import { Readers } from './readers.js';
+
+const query = z.object({
+  service: storableText(100),
+  minutes: wholeNumber
+    .pipe(z.number().min(1).max(43_200))
+    .default(60)
+    .describe('How far back to go. 60 by default.'),
+});
+
+const points = 720;
+
+@Controller('api/v1')
+export class CheckMetricsController {
+  constructor(@Inject(Readers) private readonly readers: Readers) {}
+
+  @Get('teams/:team/check-metrics')
+  @Rule({ allow: ['team'], query, summary: "One service's check duration and uptime, in up to 720 periods." })
+  history(@Param('team') team: string, @Req() request: Request): Promise<CheckHistory> {
+    const number = parseInput(wholeNumber, team, 'The team');
+    const { service, minutes } = parseInput(query, request.query);
+    const periodMs = Math.ceil((minutes * 60) / points) * 1000;
+    const start = Math.ceil((Date.now() - minutes * 60_000) / periodMs) * periodMs;
+    const dimensions = [
+      { key: 'team', values: [String(number)] },
+      { key: 'service', values: [service] },
+    ];
+    return this.readers.read(request, async ({ measurements }) => {
+      const averages = async (name: string): Promise<Map<number, number | undefined>> => {
+        const selection = { tenant: '', name, dimensions, start, groupBy: [] };
+        const { items } = await measurements.statistics(selection, ['avg'], periodMs, { limit: 2 * points });
+        return new Map(items.map(([, at, , , [average]]) => [at, average]));
+      };
+      const [up, durations] = [await averages(checkMetrics.up), await averages(checkMetrics.duration)];
+      const times = [...new Set([...up.keys(), ...durations.keys()])].sort((a, b) => a - b);
+      return {
+        period: periodMs / 1000,
+        points: times.map((at) => ({
+          timestamp: isoTime(at),
+          up: up.get(at) ?? null,
+          durationMs: durations.get(at) ?? null,
+        })),
+      };
+    });
+  }
+}

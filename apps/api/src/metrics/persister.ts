@@ -1,0 +1,90 @@
+import { Worker } from 'node:worker_threads';
+import { Inject, Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
+import { messageOf } from '@roundcall/core';
+import type { RetentionRules } from '@roundcall/core/retention';
+import { Outage, type Logger } from '@roundcall/runtime';
+import { connectionOf } from '@roundcall/store';
+import { ApiSettings, LOG } from '../api-settings.js';
+import { Refusal } from '../http/refusals.js';
+import { RetentionWatch } from '../retention/retention-watch.js';
+import { MetricsSettings } from './metrics-settings.js';
+import type { Failure, FromPersister, Job, PersisterSettings, ToPersister } from './persister/messages.js';
+
+interface Pending {
+  onReceived?: ((count: number) => void) | undefined;
+  settle(failure?: Failure): void;
+}
+
+const stopped = 'The persister stopped before it had stored this. Send it again.';
+
+/** The API's end of the persister's thread. A thread that dies is replaced for the next job. */
+@Injectable()
+export class Persister implements OnModuleInit, OnApplicationShutdown {
+  private readonly pending = new Map<number, Pending>();
+  private readonly sweeping: Outage;
+  private thread: Worker | undefined;
+  private rules: RetentionRules | undefined;
+  private lastId: number = 0;
+  private closed: boolean = false;
+
+  constructor(
+    @Inject(ApiSettings) private readonly api: ApiSettings,
+    @Inject(MetricsSettings) private readonly settings: MetricsSettings,
+    @Inject(RetentionWatch) private readonly retention: RetentionWatch,
+    @Inject(LOG) private readonly log: Logger,
+  ) {
+    this.sweeping = new Outage(log, 'Dropping expired metrics');
+  }
+
+  onModuleInit(): void {
+    this.start();
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    this.closed = true;
+    await this.thread?.terminate();
+  }
+
+  /** Resolves once the job's rows are committed. Its body is given away. */
+  async run(job: Job, onReceived?: (count: number) => void): Promise<void> {
+    const rules = await this.retention.rules();
+    if (this.closed) throw new Refusal(503, stopped);
+    const thread = this.thread ?? this.start();
+    if (rules !== this.rules) thread.postMessage({ rules: (this.rules = rules) } satisfies ToPersister);
+    const id = ++this.lastId;
+    thread.postMessage(
+      { id, job } satisfies ToPersister,
+      'body' in job ? [job.body.buffer as ArrayBuffer] : [],
+    );
+    const failure = await new Promise<Failure | undefined>((settle) =>
+      this.pending.set(id, { onReceived, settle }),
+    );
+    this.pending.delete(id);
+    if (failure?.status) throw new Refusal(failure.status, failure.message, failure.details);
+    if (failure) throw Object.assign(new Error(failure.message), { code: failure.code });
+  }
+
+  private start(): Worker {
+    const workerData: PersisterSettings = {
+      connection: connectionOf(this.api.databaseUrl),
+      maxSeries: this.settings.maxSeries,
+    };
+    const resourceLimits = { maxYoungGenerationSizeMb: 24, maxOldGenerationSizeMb: 512 };
+    this.rules = undefined;
+    this.thread = new Worker(new URL('./persister.js', import.meta.url), { workerData, resourceLimits })
+      .on('message', (message: FromPersister) => this.take(message))
+      .on('error', (error) => this.log.error(`The persister failed: ${messageOf(error)}`))
+      .on('exit', () => {
+        this.thread = undefined;
+        for (const { settle } of this.pending.values()) settle({ status: 503, message: stopped });
+      });
+    return this.thread;
+  }
+
+  private take(message: FromPersister): void {
+    if ('received' in message) this.pending.get(message.id)?.onReceived?.(message.received);
+    else if ('id' in message) this.pending.get(message.id)?.settle(message.failure);
+    else if (message.sweepFailure === null) this.sweeping.succeeded();
+    else this.sweeping.failed(message.sweepFailure);
+  }
+}

@@ -1,0 +1,139 @@
+import { codeOf } from '@roundcall/core/input';
+import {
+  FieldError,
+  refuseEngineName,
+  seriesIn,
+  timestampIn,
+  ttlIn,
+  valueIn,
+  valueMetaIn,
+  type Fields,
+  type Series,
+} from '@roundcall/core/metrics';
+import type { Retention } from '@roundcall/core/retention';
+import {
+  CapReached,
+  MeasurementWriter,
+  SeriesCatalogue,
+  SeriesGone,
+  type MetricsDatabase,
+  type Partitions,
+  type StoredMeasurement,
+} from '@roundcall/store/metrics';
+import { GroupCommit } from './group-commit.js';
+import { oneAtATime } from './one-at-a-time.js';
+import { keyOf, SeriesCache, type KnownSeries } from './series-cache.js';
+
+export interface Batch {
+  tenant: string;
+  /** From the engine itself. */
+  own: boolean;
+  /** Gives every item to `take`. It is called again if the write is. */
+  read(take: (item: Fields) => void): void;
+  onValid?(count: number): void;
+}
+
+interface Unknown extends KnownSeries {
+  series: Series;
+  firstIndex: number;
+  rows: StoredMeasurement[];
+}
+
+const attempts = 3;
+// A deadlock, and a partition that was dropped while a row was on its way to it.
+const passing = ['40P01', '23514'];
+
+/** Checks a batch, gives each measurement its series and its expiry, and stores it. */
+export class MeasurementIntake {
+  readonly catalogue: SeriesCatalogue;
+  readonly cache = new SeriesCache();
+  private readonly commits: GroupCommit;
+  private readonly inTurn = oneAtATime();
+
+  constructor(
+    database: MetricsDatabase,
+    private readonly partitions: Partitions,
+    maxSeries: number,
+    private readonly retention: () => Retention,
+  ) {
+    const writer = new MeasurementWriter(database, partitions);
+    this.catalogue = new SeriesCatalogue(database, maxSeries);
+    this.commits = new GroupCommit((rows) => writer.write(rows));
+  }
+
+  async store(batch: Batch): Promise<void> {
+    for (let attempt = 1; ; attempt++) {
+      const retention = this.retention();
+      const { count, rows, unknown } = this.parse(batch, retention);
+      if (attempt === 1) batch.onValid?.(count);
+      try {
+        if (unknown.size > 0) await this.identify(unknown, !batch.own, retention);
+        return await this.commits.add(rows);
+      } catch (error) {
+        if (attempt === attempts) throw error;
+        if (error instanceof SeriesGone) this.cache.clear();
+        else if (passing.includes(codeOf(error) ?? '')) this.partitions.forget();
+        else throw error;
+      }
+    }
+  }
+
+  private parse(
+    { tenant, own, read }: Batch,
+    retention: Retention,
+  ): { count: number; rows: StoredMeasurement[]; unknown: Map<string, Unknown> } {
+    const { now } = this.partitions;
+    const rows: StoredMeasurement[] = [];
+    const unknown = new Map<string, Unknown>();
+    let count = 0;
+    read((item) => {
+      if (!own) refuseEngineName(item);
+      const key = keyOf(item, tenant) ?? '';
+      let known: KnownSeries | Unknown | undefined = this.cache.get(key, now) ?? unknown.get(key);
+      if (!known) {
+        const series = seriesIn(item, tenant);
+        const ttl = retention.ttlOf(series.name, series.dimensions);
+        const fresh = (known = { id: 0, ttl, expires: 0, series, firstIndex: count, rows: [] });
+        unknown.set(key, fresh);
+      }
+      const at = timestampIn(item.timestamp);
+      const ownTtl = ttlIn(item);
+      const expires = at + 1000 * (ownTtl === undefined ? known.ttl : retention.capped(ownTtl));
+      const row = { series: known.id, at, expires, dropAt: 0, value: valueIn(item), meta: valueMetaIn(item) };
+      count++;
+      if (expires <= now) return;
+      if (expires > known.expires) known.expires = expires;
+      if ('rows' in known) known.rows.push(row);
+      rows.push(row);
+    });
+    for (const [key, series] of unknown) if (series.rows.length === 0) unknown.delete(key);
+    return { count, rows, unknown };
+  }
+
+  private async identify(
+    unknown: Map<string, Unknown>,
+    capped: boolean,
+    retention: Retention,
+  ): Promise<void> {
+    const wanted = [...unknown.values()];
+    const ids = await this.inTurn(() =>
+      this.catalogue.idsOf(
+        wanted.map(({ series }) => series),
+        capped,
+      ),
+    ).catch((error: unknown) => {
+      if (!(error instanceof CapReached)) throw error;
+      const predicate = `would start a new series, and the limit of ${error.cap} series is reached. Use fewer dimension values, or raise ROUNDCALL_MAX_SERIES`;
+      throw Object.assign(new FieldError('dimensions', predicate), {
+        index: wanted[error.first]?.firstIndex,
+      });
+    });
+    let place = 0;
+    for (const [key, { ttl, expires, rows }] of unknown) {
+      const id = ids[place++] ?? 0;
+      for (const row of rows) row.series = id;
+      // The rules may have changed during the look-up.
+      if (retention === this.retention()) this.cache.set(key, { id, ttl, expires });
+    }
+  }
+}

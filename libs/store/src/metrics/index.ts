@@ -1,0 +1,12 @@
+// The persister's thread imports this, so nothing here loads TypeORM.
+export * from './binary-rows.js';
+export * from './measurement-reader.js';
+export * from './measurement-writer.js';
+export { MetricsDatabase } from './metrics-database.js';
+export * from './notice-reader.js';
+export * from './notice-writer.js';
+export * from './partitions.js';
+export * from './policies.js';
+export { CapReached, SeriesCatalogue } from './series-catalogue.js';
+export { SeriesReader, type SeriesFilter } from './series-reader.js';
+export type { Page, Paging } from './statement.js';

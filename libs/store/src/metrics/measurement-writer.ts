@@ -1,0 +1,104 @@
+import { finished } from 'node:stream/promises';
+import { from as copyFrom } from 'pg-copy-streams';
+import { dropTimeOf } from '@roundcall/core/metrics';
+import { copyDataOf, copySql, int8Array, type StoredMeasurement } from './binary-rows.js';
+import { now, type Connection, type MetricsDatabase } from './metrics-database.js';
+import type { Partitions } from './partitions.js';
+
+/** A series expired and was removed after its number was looked up. */
+export class SeriesGone extends Error {}
+
+/** Joins then follow their list through an index, so every writer locks rows in the same order. */
+export const writerSettings = { enable_hashjoin: 'off', enable_mergejoin: 'off', enable_seqscan: 'off' };
+
+/**
+ * Writes measurements so that a series has one value per timestamp, the first that was stored.
+ *
+ * No index can promise that, since a retry may belong in another partition. Instead, a write locks each series' row in
+ * `metric_spans`, which holds its newest timestamp. Anything newer needs no search, and that is nearly everything.
+ */
+export class MeasurementWriter {
+  constructor(
+    private readonly database: MetricsDatabase,
+    private readonly partitions: Partitions,
+  ) {}
+
+  /** Stores all or none. It sets each `dropAt`, and leaves out what has expired already. */
+  async write(given: readonly StoredMeasurement[]): Promise<void> {
+    const { now } = this.partitions;
+    const rows = given
+      .filter(({ expires }) => expires > now)
+      .sort((a, b) => a.series - b.series || a.at - b.at)
+      .filter((row, index, all) => row.series !== all[index - 1]?.series || row.at !== all[index - 1]?.at);
+    if (rows.length === 0) return;
+    const dropTimes = new Set<number>();
+    for (const row of rows) dropTimes.add((row.dropAt = dropTimeOf(row.expires, now)));
+    await this.partitions.ensure('measurements', dropTimes);
+
+    await this.database.transaction(async (sql) => {
+      const overlaps = await extendSpans(sql, rows);
+      const fresh = overlaps.size > 0 ? await withoutStored(sql, rows, overlaps) : rows;
+      const late = fresh.filter(({ series }) => overlaps.has(series));
+      if (late.length > 0) await extendExpiries(sql, late);
+      if (fresh.length > 0) await finished(sql.query(copyFrom(copySql)).end(copyDataOf(fresh)));
+    });
+  }
+}
+
+/** Gives the newest timestamp so far of each series whose rows are not all after it. */
+async function extendSpans(
+  sql: Connection,
+  rows: readonly StoredMeasurement[],
+): Promise<Map<number, number>> {
+  const [ids, oldest, newest, expiries]: [number[], number[], number[], number[]] = [[], [], [], []];
+  let last = -1;
+  for (const { series, at, expires } of rows) {
+    if (series !== ids[last]) {
+      last = ids.push(series) - 1;
+      oldest.push(at);
+    }
+    newest[last] = at;
+    expiries[last] = Math.max(expires, expiries[last] ?? 0);
+  }
+  const { rows: [outcome] = [] } = await sql.query<{ found: number; overlaps: [number, number][] | null }>(
+    `WITH extended AS (
+       UPDATE metric_spans span
+       SET previous = span.newest, newest = greatest(span.newest, given.newest),
+         expires = greatest(span.expires, CASE WHEN oldest > span.newest THEN given.expires END)
+       FROM unnest($1::bigint[], $2::bigint[], $3::bigint[], $4::bigint[]) given (series, oldest, newest, expires)
+       WHERE span.series = given.series
+       RETURNING span.series, previous, oldest
+     )
+     SELECT count(*)::int AS found, json_agg(ARRAY[series, previous]) FILTER (WHERE oldest <= previous) AS "overlaps"
+     FROM extended`,
+    [ids, oldest, newest, expiries].map(int8Array),
+  );
+  if (outcome?.found !== ids.length) throw new SeriesGone();
+  return new Map(outcome.overlaps);
+}
+
+/** Apart from `extendSpans`, because a duplicate with a longer TTL must not keep its series listed. */
+async function extendExpiries(sql: Connection, rows: readonly StoredMeasurement[]): Promise<void> {
+  await sql.query(
+    `UPDATE metric_spans span SET expires = given.expires
+     FROM (SELECT series, max(expires) AS expires FROM unnest($1::bigint[], $2::bigint[]) rows (series, expires) GROUP BY 1) given
+     WHERE span.series = given.series AND span.expires < given.expires`,
+    [int8Array(rows.map(({ series }) => series)), int8Array(rows.map(({ expires }) => expires))],
+  );
+}
+
+async function withoutStored(
+  sql: Connection,
+  rows: readonly StoredMeasurement[],
+  overlaps: Map<number, number>,
+): Promise<StoredMeasurement[]> {
+  const doubtful = rows.filter(({ series, at }) => at <= (overlaps.get(series) ?? 0));
+  const { rows: [outcome] = [] } = await sql.query<{ places: number[] | null }>(
+    `SELECT json_agg(place - 1) AS places
+     FROM unnest($1::bigint[], $2::bigint[]) WITH ORDINALITY given (series, at, place),
+       LATERAL (SELECT FROM measurements WHERE series = given.series AND at = given.at AND expires > ${now} LIMIT 1) stored`,
+    [int8Array(doubtful.map(({ series }) => series)), int8Array(doubtful.map(({ at }) => at))],
+  );
+  const stored = new Set(outcome?.places?.map((place) => doubtful[place]));
+  return rows.filter((row) => !stored.has(row));
+}
