@@ -3,6 +3,7 @@ import { InputError } from '@roundcall/core/input';
 import { addAgentCommands } from './commands/agent.js';
 import { addClusterCommands } from './commands/cluster.js';
 import { addCompetitionCommands } from './commands/competition.js';
+import { addImportCommand } from './commands/import.js';
 import { addUpCommands } from './commands/up.js';
 import { version } from './version.js';
 
@@ -14,6 +15,7 @@ const program = new Command('roundcall')
 
 addUpCommands(program);
 addCompetitionCommands(program);
+addImportCommand(program);
 addClusterCommands(program);
 addAgentCommands(program);
 

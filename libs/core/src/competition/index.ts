@@ -6,3 +6,5 @@ export * from './read-competition.js';
 export * from './schema.js';
 export { parsePolicyChanges, readPolicyFile } from '../retention/policy-file.js';
 export { dimensionsSchema, metricText, policiesSchema, policyChangesSchema } from '../retention/schema.js';
+export { fill } from './templates.js';
+export { readTree, type Tree } from './yaml-tree.js';

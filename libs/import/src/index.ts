@@ -1,0 +1,2 @@
+export * from './import-competition.js';
+export type { Note } from './notes.js';
