@@ -8,7 +8,14 @@ export interface Element {
   content: Buffer;
 }
 
-export const tags = { integer: 0x02, octets: 0x04, oid: 0x06, sequence: 0x30, field: 0xa0 } as const;
+export const tags = {
+  boolean: 0x01,
+  integer: 0x02,
+  octets: 0x04,
+  oid: 0x06,
+  sequence: 0x30,
+  field: 0xa0,
+} as const;
 
 export function ber(tag: number, ...parts: Buffer[]): Buffer {
   const content = join(...parts);

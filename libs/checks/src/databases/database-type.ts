@@ -1,0 +1,88 @@
+import type { Service } from '@roundcall/core';
+import { z } from 'zod';
+import { Output, outputOptions, quote, TooMuchDataError } from '../network/index.js';
+import { NetworkType } from '../network-type.js';
+import { malformed } from '../wire/cursor.js';
+import { tlsModeOf, withFallback, type TlsMode } from '../wire/tls-choice.js';
+
+export const databaseOptions = {
+  database: z.string().min(1).max(128).optional().describe('The database to open.'),
+  query: z
+    .string()
+    .min(1)
+    .max(65_536)
+    .default('SELECT 1')
+    .describe('The SQL to run. The output has a line for each row, with a tab between values.'),
+  tls: z
+    .union([z.boolean(), z.literal('starttls')], 'Use true or false.')
+    .optional()
+    .describe('Whether the connection uses TLS. Left out, the check uses whichever works.'),
+  ...outputOptions,
+};
+const schema = z.strictObject(databaseOptions);
+export type DatabaseOptions = z.infer<typeof schema>;
+
+/** A connection after the login. The check's signal closes it. */
+export interface Session {
+  /** Passes on each row until `onRow` returns true. */
+  query(sql: string, onRow: (values: unknown[]) => boolean): Promise<void>;
+  /** Says goodbye, so that the server does not log a lost connection. */
+  close(): void;
+}
+
+/** Rows take more room on the wire than as text. */
+export const wireBytesFor = ({ maxBytes }: DatabaseOptions): number => 2 * maxBytes + 64 * 1024;
+
+export function queryFailure(product: string, message: string): Error {
+  return new Error(`${product} accepted the login, but the query failed: ${quote(message, 200)}.`);
+}
+
+export function brokenOff(product: string, cause: Error): Error {
+  if (cause instanceof RangeError || cause instanceof TypeError) return malformed(product);
+  return new Error(`The ${product} conversation broke off: ${quote(cause.message)}.`);
+}
+
+function cell(value: unknown): Buffer {
+  if (Buffer.isBuffer(value)) return value;
+  return Buffer.from(value instanceof Date ? (value.toJSON() ?? '') : String(value ?? 'NULL'));
+}
+
+/** Logs in, runs the query and judges its rows. */
+export abstract class DatabaseType<
+  Options extends DatabaseOptions = DatabaseOptions,
+> extends NetworkType<Options> {
+  static override optionsSchema: z.ZodType = schema;
+  static override needsCredentials = true;
+  protected abstract readonly product: string;
+
+  /** These protocols agree on TLS after a first exchange, so `true` and `starttls` mean the same. */
+  protected abstract logIn(service: Service<Options>, tls: TlsMode): Promise<Session>;
+
+  override async doCheck(service: Service<Options>): Promise<void> {
+    const login = withFallback(tlsModeOf(service), (tls) => this.logIn(service, tls));
+    const session = await this.step(service, 'login', login);
+    const output = new Output(service.options);
+    let rows = 0;
+    const onRow = (values: unknown[]): boolean => {
+      if (rows++ > 0) output.write('\n');
+      values.some((value, column) => {
+        if (column > 0) output.write('\t');
+        output.write(cell(value));
+        return output.cut;
+      });
+      return output.cut;
+    };
+    const query = session.query(service.options.query, onRow).catch((error: unknown) => {
+      if (!(error instanceof TooMuchDataError && rows > 0)) throw error;
+      output.cut = true;
+    });
+    await this.step(service, 'query', query);
+    session.close();
+    const problem = output.mismatch();
+    const size = rows === 1 ? '1 row' : `${rows} rows`;
+    this.judge(
+      service,
+      problem && `${this.product} answered the query with ${size}, but the result ${problem}.`,
+    );
+  }
+}

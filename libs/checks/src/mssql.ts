@@ -1,0 +1,157 @@
+import { isIP, type Socket } from 'node:net';
+import type { Readable } from 'node:stream';
+import type { Service } from '@roundcall/core';
+import type { Connection, ConnectionAuthentication } from 'tedious';
+import { z } from 'zod';
+import {
+  brokenOff,
+  databaseOptions,
+  DatabaseType,
+  queryFailure,
+  wireBytesFor,
+  type Session,
+} from './databases/database-type.js';
+import { connectTcp, quote, tolerantCiphers } from './network/index.js';
+import { rejectedLogin } from './network-type.js';
+import { splitDomain } from './ntlm/ntlm-client.js';
+import { malformed } from './wire/cursor.js';
+import { Tether } from './wire/tether.js';
+import { noTls, UpgradeError, type TlsMode } from './wire/tls-choice.js';
+
+const schema = z.strictObject({
+  ...databaseOptions,
+  domain: z
+    .string()
+    .min(1)
+    .optional()
+    .describe('The Windows domain, for a Windows login in place of a SQL Server one.'),
+});
+type Options = z.infer<typeof schema>;
+
+const product = 'SQL Server';
+const loginFailed = 18456;
+
+interface ServerMessage {
+  number: number;
+  message: string;
+}
+
+function authenticationFor({
+  options,
+  username = '',
+  password = '',
+}: Service<Options>): ConnectionAuthentication {
+  const { domain, user } = splitDomain(username, options.domain);
+  return domain
+    ? { type: 'ntlm', options: { domain, userName: user, password } }
+    : { type: 'default', options: { userName: username, password } };
+}
+
+/** The library leaves a parser's errors unhandled, and loops for ever on a tiny packet size. */
+function harden(connection: Connection, fail: () => void): void {
+  const createParser = connection.createTokenStreamParser.bind(connection);
+  connection.createTokenStreamParser = (message, handler) => {
+    const created = createParser(message, handler);
+    const packets: Readable = connection.messageIo['incomingMessageStream'];
+    if (!packets.listeners('error').includes(fail)) packets.on('error', fail);
+    const tokens: Readable = created.parser;
+    const emit = tokens.emit.bind(tokens);
+    tokens.emit = (event: string, ...values: unknown[]): boolean => {
+      try {
+        const token = event === 'data' ? (values[0] as { type?: string; newValue?: number }) : {};
+        const size = token.type === 'PACKET_SIZE' ? Number(token.newValue) : 512;
+        if (!(size >= 512 && size <= 32_767)) throw malformed('TDS');
+        if (!connection.socket?.destroyed) return emit(event, ...values);
+        tokens.destroy();
+        return true;
+      } catch {
+        tokens.destroy();
+        fail();
+        return true;
+      }
+    };
+    return created;
+  };
+}
+
+/** Left alone, the library sends the password in the clear to a server that has no TLS. */
+function watchTls(connection: Connection, tls: TlsMode): void {
+  const negotiate = connection.performTlsNegotiation.bind(connection);
+  connection.performTlsNegotiation = async (prelogin, signal) => {
+    await negotiate(prelogin, signal).catch(({ message, cause }: Error & { cause?: { reason?: string } }) => {
+      throw new UpgradeError(
+        undefined,
+        `The TLS handshake with ${product} failed: ${cause?.reason ?? message}.`,
+      );
+    });
+    if (tls && tls !== 'optional' && !connection.messageIo.tlsNegotiationComplete)
+      throw new UpgradeError(noTls(product));
+  };
+}
+
+export class Mssql extends DatabaseType<Options> {
+  static override optionsSchema = schema;
+  static override defaultPort = 1433;
+  protected readonly product: string = product;
+
+  protected async logIn(service: Service<Options>, tls: TlsMode): Promise<Session> {
+    const { options, host, port, username = '', timeoutMs } = service;
+    const tedious = await import('tedious');
+    const tether = new Tether(await connectTcp(service), service, 'TDS');
+    let connections = 0;
+    const connection = new tedious.Connection({
+      server: host,
+      authentication: authenticationFor(service),
+      options: {
+        port,
+        database: options.database,
+        async connector() {
+          if (connections++ === 0) return tether.stream as Socket;
+          throw new Error('The server redirects its clients, and the check does not follow');
+        },
+        encrypt: tls !== false,
+        trustServerCertificate: !options.verifyTls,
+        cryptoCredentialsDetails: { ...tolerantCiphers },
+        serverName: isIP(host) && !options.verifyTls ? 'localhost' : host,
+        connectTimeout: timeoutMs + 1000,
+        requestTimeout: 0,
+        maxRetriesOnTransientErrors: 0,
+        appName: 'SQLCMD',
+        workstationId: 'WORKSTATION',
+      },
+    });
+    harden(connection, () => tether.fail(malformed('TDS')));
+    watchTls(connection, tls);
+    let said: ServerMessage | undefined;
+    connection.on('errorMessage', (message) => (said ??= message)).on('error', () => {});
+
+    const connected = new Promise<void>((resolve, reject) =>
+      connection.connect((error) => (error ? reject(error) : resolve())),
+    );
+    await tether.wait(connected, (error: Error) => {
+      if (error instanceof UpgradeError) return error;
+      if (!said) return brokenOff(product, error);
+      if (said.number === loginFailed) return new Error(rejectedLogin(product, username));
+      return new Error(`${product} refused the login for ${username}: ${quote(said.message, 200)}.`);
+    });
+    tether.allow(wireBytesFor(options));
+    return {
+      query(sql, onRow) {
+        said = undefined;
+        const rows = new Promise<void>((resolve, reject) => {
+          const request = new tedious.Request(sql, (error) => (error ? reject(error) : resolve()));
+          request.on('row', (columns: { value: unknown }[]) => {
+            if (!onRow(columns.map(({ value }) => value))) return;
+            resolve();
+            connection.close();
+          });
+          connection.execSqlBatch(request);
+        });
+        return tether.wait(rows, (error: Error) =>
+          said ? queryFailure(product, said.message) : brokenOff(product, error),
+        );
+      },
+      close: () => connection.close(),
+    };
+  }
+}

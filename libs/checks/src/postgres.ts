@@ -1,0 +1,91 @@
+import type { Socket } from 'node:net';
+import type { Service } from '@roundcall/core';
+import type { QueryArrayConfig } from 'pg';
+import {
+  brokenOff,
+  DatabaseType,
+  queryFailure,
+  wireBytesFor,
+  type DatabaseOptions,
+  type Session,
+} from './databases/database-type.js';
+import { postgresGate } from './databases/postgres-gate.js';
+import { connectTcp, quote, Reader, startTls } from './network/index.js';
+import { rejectedLogin } from './network-type.js';
+import { malformed } from './wire/cursor.js';
+import { u32be } from './wire/fields.js';
+import { Tether } from './wire/tether.js';
+import { noTls, UpgradeError, type TlsMode } from './wire/tls-choice.js';
+
+const product = 'PostgreSQL';
+const sslRequest = u32be(8, 80877103);
+
+interface ServerError extends Error {
+  severity?: string;
+  code?: string;
+}
+
+async function connect(service: Service<DatabaseOptions>, tls: TlsMode): Promise<Socket> {
+  const socket = await connectTcp(service);
+  if (!tls) return socket;
+  const reader = new Reader(socket);
+  socket.write(sslRequest);
+  const answer = (await reader.bytes(1)).toString('latin1');
+  reader.release();
+  if (answer === 'N' && tls === 'optional') return socket;
+  if (answer === 'N' || answer === 'E') throw new UpgradeError(noTls(product));
+  if (answer !== 'S') throw malformed(product);
+  return startTls(socket, service, service.options).catch((error) => Promise.reject(new UpgradeError(error)));
+}
+
+export class Postgres extends DatabaseType {
+  static override defaultPort = 5432;
+  protected readonly product: string = product;
+
+  protected async logIn(service: Service<DatabaseOptions>, tls: TlsMode): Promise<Session> {
+    const { options, username = '', password = '' } = service;
+    const { default: pg } = await import('pg');
+    const socket = await connect(service, tls);
+    const tether = new Tether(socket, service, product, postgresGate());
+    const { stream } = tether;
+    const client = new pg.Client({
+      stream: () => Object.assign(stream, { connect: () => queueMicrotask(() => stream.emit('connect')) }),
+      ssl: false,
+      // As a function, so that an empty password never falls back on the worker's PGPASSWORD or .pgpass.
+      password: () => password,
+      types: { getTypeParser: () => String },
+    });
+    // The library would add the worker's PGUSER, PGOPTIONS and the like.
+    const startup = { user: username, database: options.database ?? 'postgres', client_encoding: 'UTF8' };
+    Object.assign(client, { user: username, getStartupConf: () => startup });
+    client.on('error', () => {});
+
+    await tether.wait(client.connect(), (error: ServerError) => {
+      if (!error.severity) return brokenOff(product, error);
+      if (error.code === '28P01') return new Error(rejectedLogin(product, username));
+      const refusal = new Error(
+        `${product} refused the login for ${username}: ${quote(error.message, 200)}.`,
+      );
+      // pg_hba.conf may allow only connections without TLS, and psql then tries again too.
+      return error.code === '28000' && 'encrypted' in socket ? new UpgradeError(refusal) : refusal;
+    });
+    tether.allow(wireBytesFor(options));
+    return {
+      query(text, onRow) {
+        const rows = new Promise<void>((resolve, reject) => {
+          const query = client.query(new pg.Query({ text, rowMode: 'array' } as QueryArrayConfig));
+          query.on('error', reject).on('end', () => resolve());
+          query.on('row', (values: unknown[]) => {
+            if (!onRow(values)) return;
+            resolve();
+            stream.destroy();
+          });
+        });
+        return tether.wait(rows, (error: ServerError) =>
+          error.severity ? queryFailure(product, error.message) : brokenOff(product, error),
+        );
+      },
+      close: () => void client.end().catch(() => {}),
+    };
+  }
+}

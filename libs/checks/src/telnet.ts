@@ -1,0 +1,125 @@
+import type { Service } from '@roundcall/core';
+import { z } from 'zod';
+import {
+  compilePattern,
+  connectTcp,
+  expectationOptions,
+  Output,
+  outputOptions,
+  patternOption,
+  quote,
+} from './network/index.js';
+import { NetworkType, rejectedLogin } from './network-type.js';
+import { Terminal } from './telnet/terminal.js';
+
+const schema = z.strictObject({
+  command: z
+    .string()
+    .max(1000)
+    .regex(/^[^\r\n\0]+$/, 'Give a command on one line.')
+    .optional()
+    .describe('The command to type. Without it, the output is what follows the login.'),
+  loginPrompt: patternOption
+    .default('(?i)(login|user ?name|user|account)( as)? ?[:>] *$')
+    .describe('A pattern for the line that asks for the username.'),
+  passwordPrompt: patternOption
+    .default('(?i)pass(word|code|phrase)[^:]*[:>] *$')
+    .describe('A pattern for the line that asks for the password.'),
+  prompt: patternOption.default('[$#%>❯\\]] *$').describe("A pattern for the shell's prompt."),
+  ...expectationOptions,
+  maxBytes: outputOptions.maxBytes,
+});
+type Options = z.infer<typeof schema>;
+
+const refusal =
+  /^(% ?)?(login (incorrect|invalid|failed)|authentication failed|access denied|bad password|logon failure)/im;
+
+/** Writes a command's output without the echo before it and the prompt after it. */
+function commandWriter(command: string, output: Output): (text: Buffer) => boolean {
+  let unfinished = Buffer.alloc(0);
+  let first = true;
+  return (text) => {
+    let lines = Buffer.concat([unfinished, text]);
+    const end = lines.length > 8192 ? lines.length : lines.lastIndexOf(10) + 1;
+    [lines, unfinished] = [lines.subarray(0, end), lines.subarray(end)];
+    if (first && end > 0) {
+      first = false;
+      const echo = lines.subarray(0, lines.indexOf(10) + 1);
+      // A line editor redraws a long command, so only its start is sure to be whole.
+      if (echo.includes(command.slice(0, 16).trim())) lines = lines.subarray(echo.length);
+    }
+    output.write(lines);
+    return output.cut;
+  };
+}
+
+export class Telnet extends NetworkType<Options> {
+  static override optionsSchema = schema;
+  static override defaultPort = 23;
+  static override needsCredentials = true;
+
+  override async doCheck(service: Service<Options>): Promise<void> {
+    const { options, username } = service;
+    const { command } = options;
+    const socket = await this.step(service, 'connect', connectTcp(service));
+    const terminal = new Terminal(socket, 2 * options.maxBytes + 64 * 1024);
+    const stalled = setTimeout(() => {
+      const seen = terminal.line.trim()
+        ? `The last line is ${quote(terminal.line)}`
+        : 'The last line is empty';
+      socket.destroy(new Error(`Telnet showed no prompt that the check knows in time. ${seen}.`));
+    }, this.timeLeft(service));
+    try {
+      const output = new Output(options);
+      await this.step(service, 'login', this.logIn(service, terminal, command ? undefined : output));
+      if (command) await this.step(service, 'command', this.run(command, options, terminal, output));
+      terminal.type('exit');
+      const problem = output.mismatch();
+      const subject = command ? `the output of ${command}` : 'what follows';
+      this.judge(service, problem && `Telnet accepted the login for ${username}, but ${subject} ${problem}.`);
+    } finally {
+      clearTimeout(stalled);
+    }
+  }
+
+  private async logIn(service: Service<Options>, terminal: Terminal, welcome?: Output): Promise<void> {
+    const { options, username = '', password = '' } = service;
+    const shows = (pattern: string) => () => compilePattern(pattern).test(terminal.line);
+    const [asksName, asksPassword, isShell] = [
+      shows(options.loginPrompt),
+      shows(options.passwordPrompt),
+      shows(options.prompt),
+    ];
+    const asks = (): boolean => asksName() || asksPassword();
+    const hungUp = (): Error =>
+      new Error(
+        `The Telnet server hung up during the login${terminal.recent.trim() ? `: ${quote(terminal.recent)}` : ''}.`,
+      );
+
+    if (!(await terminal.until(asks))) throw hungUp();
+    const isRefused = (): boolean => refusal.test(terminal.recent);
+    const answer = async (text: string, output?: Output): Promise<void> => {
+      terminal.type(text);
+      const onText = (shown: Buffer): boolean => (output?.write(shown), false);
+      const open = await terminal.until(() => asks() || isShell() || isRefused(), onText);
+      if (open && !asksName() && (asksPassword() || isShell())) return;
+      throw open || isRefused() ? new Error(rejectedLogin('Telnet', username)) : hungUp();
+    };
+    // Routers may ask for the password alone.
+    if (!asksPassword()) await answer(username);
+    if (asksPassword()) await answer(password, welcome);
+    if (asksPassword()) throw new Error(rejectedLogin('Telnet', username));
+  }
+
+  private async run(command: string, { prompt }: Options, terminal: Terminal, output: Output): Promise<void> {
+    const before = terminal.line;
+    const write = commandWriter(command, output);
+    terminal.type(command);
+    const isDone = (): boolean =>
+      terminal.recent !== terminal.line && compilePattern(prompt).test(terminal.line);
+    const open = await terminal.until(isDone, write);
+    // Output that does not end its last line shares that line with the prompt.
+    if (!open) output.write(terminal.line);
+    else if (terminal.line.endsWith(before)) output.write(terminal.line.slice(0, -before.length));
+  }
+}

@@ -1,0 +1,68 @@
+import type { Socket } from 'node:net';
+import { decodeText, Reader } from '../network/index.js';
+import { oneLine } from '../wire/lines.js';
+import { TelnetDecoder } from './telnet-decoder.js';
+
+const tailBytes = 1024;
+// A prompt is text after which the server waits, and the same text may just be where a packet ended.
+const quietMs = 150;
+
+/** What a user sees of a Telnet session. */
+export class Terminal {
+  /** The end of what has appeared since the last line was typed. */
+  private tail: Buffer = Buffer.alloc(0);
+  private readonly decoder = new TelnetDecoder();
+  private readonly reader: Reader;
+  private pending: Promise<Buffer | undefined> | undefined;
+
+  constructor(
+    private readonly socket: Socket,
+    maxBytes: number,
+  ) {
+    this.reader = new Reader(socket.setNoDelay(true), maxBytes);
+  }
+
+  get recent(): string {
+    return decodeText(this.tail);
+  }
+
+  /** The line that the cursor is on. */
+  get line(): string {
+    return decodeText(this.tail.subarray(this.tail.lastIndexOf(10) + 1));
+  }
+
+  type(text: string): void {
+    this.tail = Buffer.alloc(0);
+    this.socket.write(`${oneLine(text)}\r\n`);
+  }
+
+  /**
+   * Reads until `isPrompt` holds while the server is quiet, or until `onText` returns true.
+   * False if the server hung up first.
+   */
+  async until(isPrompt: () => boolean, onText?: (text: Buffer) => boolean): Promise<boolean> {
+    for (;;) {
+      const next = (this.pending ??= this.reader.chunk());
+      if (isPrompt() && (await staysQuiet(next))) return true;
+      const chunk = await next;
+      this.pending = undefined;
+      if (!chunk) return false;
+      const { text, reply } = this.decoder.decode(chunk);
+      if (reply.length > 0) this.socket.write(reply);
+      this.tail = Buffer.concat([this.tail, text.subarray(-tailBytes)]).subarray(-tailBytes);
+      if (onText?.(text)) return true;
+    }
+  }
+}
+
+function staysQuiet(next: Promise<unknown>): Promise<boolean> {
+  return new Promise((resolve) => {
+    // On a busy worker the timer may be due before waiting data is read, so that gets its turn first.
+    const timer = setTimeout(() => setImmediate(resolve, true), quietMs);
+    const spoke = (): void => {
+      clearTimeout(timer);
+      resolve(false);
+    };
+    next.then(spoke, spoke);
+  });
+}

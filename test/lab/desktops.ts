@@ -1,0 +1,80 @@
+import { execFileSync } from 'node:child_process';
+import { makeCertificate } from './certificate.js';
+import { startServer, type LabServer } from './server.js';
+
+// X picks a free display, and with only its abstract socket it leaves no file behind.
+const display = ['-displayfd', '1', '-nolisten', 'unix', '-nolisten', 'tcp'];
+
+/** Its password is `wonderland`. Needs `Xtigervnc`, `tigervncpasswd` and `openssl`. */
+export function startTigerVnc(securityTypes: string, ...flags: string[]): Promise<LabServer> {
+  return startServer({
+    ready: /Listening for VNC connections/,
+    prepare({ dir, port, write }) {
+      const passwords = write('passwd', execFileSync('tigervncpasswd', ['-f'], { input: 'wonderland\n' }));
+      const tls = securityTypes.includes('X509') ? makeCertificate(dir, { expired: true }) : undefined;
+      return [
+        ...[
+          'Xtigervnc',
+          ...display,
+          '-geometry',
+          '64x64',
+          '-localhost',
+          '-rfbport',
+          `${port}`,
+          '-rfbauth',
+          passwords,
+        ],
+        ...[
+          '-SecurityTypes',
+          securityTypes,
+          ...(tls ? ['-X509Cert', tls.cert, '-X509Key', tls.key] : []),
+          ...flags,
+        ],
+      ];
+    },
+  });
+}
+
+/** `layer` is xrdp's security_layer. Needs `root`, `xrdp`, `unshare` and `openssl`. */
+export function startXrdp(layer: 'negotiate' | 'tls' | 'rdp'): Promise<LabServer> {
+  return startServer({
+    prepare({ dir, port, write }) {
+      const { cert, key } = makeCertificate(dir, { expired: true });
+      const lines = [
+        '[Globals]',
+        `port=tcp://127.0.0.1:${port}`,
+        'fork=true',
+        `security_layer=${layer}`,
+        'crypt_level=high',
+        `certificate=${cert}`,
+        `key_file=${key}`,
+        '[Logging]',
+        `LogFile=${dir}/log`,
+        'EnableSyslog=false',
+      ];
+      const enter = `set -e
+        mount -t tmpfs tmpfs /run
+        exec /usr/sbin/xrdp --nodaemon --config ${write('xrdp.ini', lines.join('\n'))}`;
+      return ['unshare', '--mount', 'sh', write('enter.sh', enter)];
+    },
+  });
+}
+
+/**
+ * FreeRDP's server, which has the Network Level Authentication that xrdp lacks. It knows LAB\alice,
+ * with the password `wonderland`. Needs `Xvfb`, `freerdp-shadow-cli` and `winpr-hash`.
+ */
+export function startFreeRdp(): Promise<LabServer> {
+  return startServer({
+    prepare({ dir, port, write }) {
+      const hash = execFileSync('winpr-hash', ['-u', 'alice', '-p', 'wonderland']).toString().trim();
+      const script = `
+        export HOME=${dir} XDG_CONFIG_HOME=${dir}
+        Xvfb ${display.join(' ')} -screen 0 64x64x24 | {
+          read number
+          DISPLAY=:$number freerdp-shadow-cli /bind-address:127.0.0.1 /port:${port} /sec:nla +auth /sam-file:${write('sam', `alice:LAB::${hash}:::\n`)}
+        }`;
+      return ['sh', write('start.sh', script)];
+    },
+  });
+}

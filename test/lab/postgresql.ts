@@ -1,0 +1,64 @@
+import { execFileSync } from 'node:child_process';
+import { chmodSync, existsSync, readdirSync } from 'node:fs';
+import { makeCertificate } from './certificate.js';
+import { startServer, type LabServer } from './server.js';
+
+const versions = '/usr/lib/postgresql';
+export const postgresqlPrograms = `${versions}/${(existsSync(versions) && readdirSync(versions).at(-1)) || 15}/bin`;
+
+/**
+ * Debian's PostgreSQL. Each user has the password `wonderland`, and a name that says how pg_hba.conf
+ * treats it: alice (SCRAM), md5, clear, tls_only and no_tls. Needs `root`, the server and `openssl`.
+ */
+export function startPostgresql(): Promise<LabServer> {
+  return startServer({
+    ready: /ready to accept connections/,
+    prepare({ dir, port, write }) {
+      const { cert, key } = makeCertificate(dir, { expired: true });
+      chmodSync(key, 0o600);
+      const rules = [
+        'hostssl all tls_only all md5',
+        'hostnossl all no_tls all md5',
+        'host all clear all password',
+        'host all alice,md5 all md5',
+      ];
+      const hba = write('pg_hba.conf', rules.join('\n'));
+      execFileSync('chown', ['-R', '65534:65534', dir]);
+      const asNobody = (program: string) => [
+        'setpriv',
+        '--reuid=65534',
+        '--regid=65534',
+        '--clear-groups',
+        `${postgresqlPrograms}/${program}`,
+        '-D',
+        `${dir}/data`,
+      ];
+      const run = ([program, ...args]: string[], input?: string) =>
+        execFileSync(program!, args, { cwd: dir, input, stdio: 'pipe' });
+      run([...asNobody('initdb'), '--no-sync', '--locale=C', '--encoding=UTF8']);
+      const user = (name: string) => `CREATE USER ${name} PASSWORD 'wonderland'`;
+      const sql = [
+        ...['alice', 'clear', 'tls_only', 'no_tls'].map(user),
+        "SET password_encryption = 'md5'",
+        user('md5'),
+      ];
+      run([...asNobody('postgres').toSpliced(-2, 0, '--single'), '-F', 'postgres'], `${sql.join('\n')}\n`);
+      const settings = {
+        port,
+        listen_addresses: '127.0.0.1,::1',
+        unix_socket_directories: '',
+        hba_file: hba,
+        ssl: 'on',
+        ssl_cert_file: cert,
+        ssl_key_file: key,
+        // A killed server would leave these behind in the machine's shared memory.
+        dynamic_shared_memory_type: 'mmap',
+        fsync: 'off',
+      };
+      return [
+        ...asNobody('postgres'),
+        ...Object.entries(settings).map(([name, value]) => `--${name}=${value}`),
+      ];
+    },
+  });
+}
