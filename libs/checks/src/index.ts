@@ -7,13 +7,20 @@ import { Ftp } from './ftp.js';
 import { Http, Https } from './http.js';
 import { Icmp } from './icmp.js';
 import { Imap } from './imap.js';
+import { Ldap } from './ldap.js';
 import { Mail } from './mail.js';
+import { Mssql } from './mssql.js';
+import { Mysql } from './mysql.js';
 import { Ntp } from './ntp.js';
 import { Pop3 } from './pop3.js';
+import { Postgres } from './postgres.js';
+import { Rdp } from './rdp.js';
 import { Smtp } from './smtp.js';
 import { Snmp } from './snmp.js';
 import { OpenVpn } from './openvpn.js';
 import { Elasticsearch } from './elasticsearch.js';
+import { Telnet } from './telnet.js';
+import { Vnc } from './vnc.js';
 import { WinRm } from './winrm.js';
 import { WordPress } from './wordpress.js';
 import { Script } from './script.js';
@@ -39,6 +46,13 @@ const builtInTypes: Record<string, ServiceTypeClass> = {
   imap: Imap,
   pop3: Pop3,
   mail: Mail,
+  ldap: Ldap,
+  postgres: Postgres,
+  mysql: Mysql,
+  mssql: Mssql,
+  rdp: Rdp,
+  vnc: Vnc,
+  telnet: Telnet,
   any: Any,
   feed: Feed,
   agent: Agent,
