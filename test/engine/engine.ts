@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import type { Result } from '@roundcall/core';
 import type { Scoreboard } from '@roundcall/core/scoring';
 import { startEmbeddedPostgres, type LabPostgres } from '../lab/embedded-postgres.js';
@@ -13,6 +14,7 @@ export abstract class Engine {
 
   constructor(readonly workspace: Workspace) {}
 
+  abstract get databaseUrl(): string;
   /** Runs a command that needs the database, such as `verify`. */
   abstract command(...args: string[]): ReturnType<typeof roundcall>;
   /** Stops every process and removes every file. */
@@ -108,6 +110,12 @@ export class Up extends Engine {
     return this.workspace.path('data');
   }
 
+  get databaseUrl(): string {
+    const password = readFileSync(`${this.data}/database-password`, 'utf8').trim();
+    const port = readFileSync(`${this.data}/postgres/postmaster.pid`, 'utf8').split('\n')[3];
+    return `postgres://roundcall:${password}@127.0.0.1:${port}/roundcall`;
+  }
+
   /** Starts it again, on the same data. */
   async launch(): Promise<void> {
     const args = [
@@ -176,6 +184,10 @@ export class Cluster extends Engine {
     readonly redis: Awaited<ReturnType<typeof startRedis>>,
   ) {
     super(workspace);
+  }
+
+  get databaseUrl(): string {
+    return this.postgres.url;
   }
 
   get env(): Record<string, string> {

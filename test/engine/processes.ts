@@ -1,5 +1,6 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 
@@ -94,4 +95,33 @@ export async function roundcall(
   const run = new Process(args, launch);
   const [code] = await once(run.child, 'close');
   return { code, stdout: run.stdout, stderr: run.stderr };
+}
+
+function statOf(pid: number | string): string[] {
+  try {
+    return readFileSync(`/proc/${pid}/stat`, 'utf8')
+      .replace(/^.*\) /s, '')
+      .split(' ');
+  } catch {
+    return [];
+  }
+}
+
+export function isAlive(pid: number): boolean {
+  return !['Z', undefined].includes(statOf(pid)[0]);
+}
+
+export function descendants(pid: number): number[] {
+  const parents = readdirSync('/proc')
+    .filter((name) => /^\d+$/.test(name))
+    .map((name) => [Number(name), Number(statOf(name)[1])]);
+  const under = (parent: number): number[] =>
+    parents.filter(([, of]) => of === parent).flatMap(([child]) => [child, ...under(child)]);
+  return under(pid);
+}
+
+/** CPU seconds of a process, its living descendants and the children that they have waited for. */
+export function cpuSeconds(pid: number): number {
+  const ticks = [pid, ...descendants(pid)].flatMap((each) => statOf(each).slice(11, 15));
+  return ticks.reduce((sum, count) => sum + Number(count), 0) / 100;
 }

@@ -99,7 +99,10 @@ export async function validateCompetition(text: string, origin: Origin): Promise
   const errors = new Problems(lineOf);
   const warnings = new Problems(lineOf);
   for (const { line, message } of syntax) errors.addSentence([], message, line);
-  const reading = { problems: errors, env: 'env' in origin ? origin.env : undefined };
+  const reading = {
+    problems: errors,
+    ...('edits' in origin ? { folder: undefined, env: undefined } : origin),
+  };
 
   const value = readValue(tree, competitionJsonSchema() as Shape, [], reading) as object;
   const { issues } = parseWith(competitionSchema, value);
@@ -108,8 +111,8 @@ export async function validateCompetition(text: string, origin: Origin): Promise
 
   const draft = draftOf(value, issues);
   await readPlugins(draft, origin, errors);
-  readPools(draft, 'folder' in origin ? origin.folder : undefined, errors);
-  readPolicies(draft, 'folder' in origin ? origin.folder : undefined, errors);
+  readPools(draft, reading.folder, errors);
+  readPolicies(draft, reading.folder, errors);
   const types = new TypeCatalogue('edits' in origin ? origin.edits?.types : {});
   checkReferences(draft, errors);
   new OptionsCheck(tree, types, reading, warnings).run(draft);

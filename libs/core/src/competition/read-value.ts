@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { suggest } from '../input/index.js';
 import type { Path, Problems } from './problems.js';
 import type { Tree } from './yaml-tree.js';
@@ -10,12 +11,15 @@ export interface Shape {
   anyOf?: Shape[];
   oneOf?: Shape[];
   items?: Shape;
+  /** Ours: a list whose first entry names a program. */
+  startsWithPath?: boolean;
   properties?: Record<string, Shape>;
   additionalProperties?: Shape | boolean;
 }
 
 export interface Reading {
   problems: Problems;
+  folder: string | undefined;
   /** Undefined where the file must not reach into the environment. */
   env: Record<string, string | undefined> | undefined;
 }
@@ -62,7 +66,12 @@ export function readValue(tree: Tree, shape: Shape, path: Path, reading: Reading
   const branches = branchesOf(shape);
   if (tree.kind === 'list') {
     const items = branches.find((branch) => allows(branch, 'array'))?.items ?? {};
-    return tree.items.map((item, index) => readValue(item, items, [...path, index], reading));
+    const list = tree.items.map((item, index) => readValue(item, items, [...path, index], reading));
+    // Paths are relative to the file, whose folder a worker does not know.
+    const [first] = list;
+    if (shape.startsWithPath && reading.folder && typeof first === 'string' && /^\.\.?\//.test(first))
+      list[0] = resolve(reading.folder, first);
+    return list;
   }
   if (tree.kind === 'scalar') {
     const name = /^\$\{([A-Za-z_]\w*)\}$/.exec(tree.text)?.[1];

@@ -89,6 +89,9 @@ export function readTree(text: string): { tree?: Tree; errors: Problem[] } {
       heights.set(tree, 1 + children.reduce((most, child) => Math.max(most, heights.get(child) ?? 0), 0));
     if (tree.size > maxSize)
       throw new Refusal(line, 'The aliases here expand to too much data. Use fewer of them.');
+    // Otherwise a password such as &abc would silently be no value at all.
+    if (node?.anchor && tree.kind === 'scalar' && tree.value === null && tree.text === '')
+      report(line, 'A value that starts with "&" needs quotes.');
     if (node?.anchor) anchors.set(node.anchor, tree);
     return tree;
   }

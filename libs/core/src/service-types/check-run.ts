@@ -33,7 +33,6 @@ export class CheckRun {
   private readonly first: Check;
   private readonly began = performance.now();
   private mass: boolean = false;
-  private hook: string = 'getCredentials';
   /** The instance whose `preCheck` was reached, and the services that it was given. */
   private checker:
     { instance: ServiceType<unknown>; subject: Service<unknown> | Service<unknown>[] } | undefined;
@@ -104,9 +103,9 @@ export class CheckRun {
   }
 
   /** A hook that returns after the timeout must not start the next one. */
-  private enter(hook: string): void {
+  private enter(hook: string, slots: Slot[] = this.slots): void {
     if (this.halted) throw over;
-    this.hook = hook;
+    for (const slot of slots) slot.hook = hook;
   }
 
   private async check(type: ServiceTypeClass, instance: ServiceType<unknown>): Promise<void> {
@@ -134,7 +133,7 @@ export class CheckRun {
   private async start(slot: Slot, type: ServiceTypeClass, instance: ServiceType<unknown>): Promise<void> {
     if (slot.check.credentials || type.needsCredentials) await this.logIn(slot, instance);
     if (slot.settled) return;
-    this.enter('startCheck');
+    this.enter('startCheck', [slot]);
     if (instance.startCheck === base.startCheck) return slot.markStarted();
     slot.db.open = true;
     try {
@@ -193,15 +192,15 @@ export class CheckRun {
   private fail(error: unknown): void {
     const timeout = describeDuration(this.first.timeoutMs);
     for (const slot of this.slots) {
-      const { service, typeName } = slot;
+      const { service, typeName, hook } = slot;
       const failure =
         error === expired
-          ? `did not finish ${this.hook} within ${timeout}.`
-          : `failed in ${this.hook}: ${explain(error, service)}`;
+          ? `did not finish ${hook} within ${timeout}.`
+          : `failed in ${hook}: ${explain(error, service)}`;
       if (this.mass && slot.outcome) slot.settled = true;
       else if (findFault(error)) blame(slot, error, '');
       else if (this.mass) slot.settleVoid('mass_check', `The type ${typeName} ${failure}`);
-      else if (this.hook === 'startCheck') slot.settleVoid('contract', `The type ${typeName} ${failure}`);
+      else if (hook === 'startCheck') slot.settleVoid('contract', `The type ${typeName} ${failure}`);
       else if (error !== expired) slot.settleDown(explain(error, service));
       else
         slot.settleDown(

@@ -33,6 +33,8 @@ export class Slot {
   readonly db: SlotDb;
   /** The type that runs the check, which a multi-protocol type may change. */
   typeName: string;
+  /** The hook that is running. */
+  hook: string = 'getCredentials';
   started: boolean = false;
   ended: boolean = false;
   outcome: Outcome | undefined;
@@ -78,13 +80,13 @@ export class Slot {
     if (typeof points !== 'number' || !(points >= 0 && points <= full)) {
       return this.settleVoid(
         'contract',
-        `The type ${this.typeName} called reportScore with ${String(points)}, outside 0 to ${full}.`,
+        `The type ${this.typeName} called reportScore in ${this.hook} with ${String(points)}, outside 0 to ${full}.`,
       );
     }
     if (status !== undefined && status !== 'up' && status !== 'partial' && status !== 'down') {
       return this.settleVoid(
         'contract',
-        `The type ${this.typeName} called reportScore with the status "${String(status)}". Use up, partial or down.`,
+        `The type ${this.typeName} called reportScore in ${this.hook} with the status "${String(status)}". Use up, partial or down.`,
       );
     }
     // A service worth no points has only its error to tell a pass from a failure.
