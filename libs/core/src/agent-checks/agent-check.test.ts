@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import * as api from '../metrics/index.js';
 import { AgentCheck, ServicesCheck, type CheckSetup } from './public.js';
 
 class Idle extends AgentCheck {
@@ -158,6 +159,8 @@ describe('a bad sample', () => {
     ['x'.repeat(256), 1, {}, 'longer than 255'],
     ['a\0b', 1, {}, 'control character'],
     ['x', 1, { timestamp: 1e18 }, 'its timestamp'],
+    ['x', 1, { timestamp: 5 }, 'its timestamp'],
+    ['roundcall.check.up', 1, {}, "the engine's own"],
     ['x', 1, { tags: 'a:b' }, 'not a list'],
     ['x', 1, { valueMeta: { text: 'x'.repeat(3000) } }, 'its valueMeta'],
   ])('is dropped with a warning, and the next is kept (%#)', (name, value: any, options: any, why) => {
@@ -168,21 +171,38 @@ describe('a bad sample', () => {
     expect(warnings).toEqual([expect.stringContaining(why)]);
   });
 
-  test('never gets past the limits of the API', () => {
-    const text = fc.oneof(fc.string({ unit: 'binary' }), fc.string({ minLength: 240, maxLength: 270 }));
-    const fits = /^[^\p{Cc}\p{Cs}]{1,255}$/u;
+  test('never gets as far as the API', () => {
+    const text = fc.oneof(
+      fc.string({ unit: 'binary' }),
+      fc.string({ minLength: 240, maxLength: 270 }),
+      fc.constant('\ud800'),
+    );
+    const texts = fc.dictionary(text, text, { maxKeys: 3 });
+    const timestamp = fc.oneof(fc.double(), fc.constant(1.8e9));
+    const options = fc.record(
+      { dimensions: texts, valueMeta: texts, tags: fc.array(text, { maxLength: 3 }), timestamp },
+      { requiredKeys: [] },
+    );
+    let kept = 0;
     fc.assert(
-      fc.property(text, fc.double(), fc.dictionary(text, text, { maxKeys: 3 }), (name, value, dimensions) => {
+      fc.property(text, fc.double(), options, (name, value, given) => {
         const { check } = create();
-        check.histogram(name, value, { dimensions });
-        check.histogram(name, value, { dimensions });
-        for (const metric of check.getMetrics()) {
-          expect(Number.isFinite(metric.value)).toBe(true);
-          for (const part of [metric.name, ...Object.entries(metric.dimensions).flat()])
-            expect(part).toMatch(fits);
+        check.histogram(name, value, given);
+        check.histogram(name, value, given);
+        check.event({ ...given, msg_title: name, msg_text: name, host: name, event_type: name });
+        check.serviceCheck(name, 0, { ...given, message: name, hostname: name });
+        for (const { valueMeta, ...metric } of check.getMetrics()) {
+          kept += 1;
+          api.seriesIn(metric, '');
+          api.valueIn(metric);
+          api.timestampIn(metric.timestamp);
+          api.valueMetaIn({ value_meta: valueMeta });
         }
+        for (const event of check.getEvents()) api.eventIn({ ...event });
+        for (const report of check.getServiceChecks()) api.serviceCheckIn({ ...report });
       }),
     );
+    expect(kept).toBeGreaterThan(0);
   });
 
   test('past 10,000 series is dropped, with few warnings', () => {

@@ -1,3 +1,4 @@
+import { enginePrefixes } from '../metrics/limits.js';
 import {
   dimensionsOf,
   dimensionsOfTags,
@@ -58,6 +59,9 @@ export class Aggregator {
       'name',
       maxNameLength - (kind === 'histogram' ? '.95percentile'.length : 0),
     );
+    // With a dot, since a histogram adds one.
+    const reserved = enginePrefixes.find((prefix) => `${name}.`.startsWith(prefix));
+    if (reserved) throw new Unfit(`names that start with ${reserved} are the engine's own`);
     const value = valueOf(kind, givenValue);
     const dimensions = dimensionsOf(
       { hostname: this.hostname },

@@ -16,8 +16,8 @@ function mapped(mapping: string | undefined, prefix?: string, defaultMapping?: M
     check.getMetrics().map(({ name, value, dimensions: { hostname, ...rest } }) => [name, value, rest]);
   /** Samples 10 and, 10 s later, 30: a gauge gives 30, a rate 2 and a counter 40. */
   const push = (name: string, labels = {}, options: PushOptions = {}) => {
-    helper.pushMetric(instance, name, 10, { labels, timestamp: 1000, ...options });
-    helper.pushMetric(instance, name, 30, { labels, timestamp: 1010, ...options });
+    helper.pushMetric(instance, name, 10, { labels, timestamp: 1.8e9, ...options });
+    helper.pushMetric(instance, name, 30, { labels, timestamp: 1.8e9 + 10, ...options });
     return flush()[0];
   };
   return { push, flush, helper, instance };

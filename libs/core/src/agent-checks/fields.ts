@@ -1,10 +1,11 @@
 // The API refuses a whole batch for one bad field, so each is made to fit before it is collected.
 import { plainText } from '../input/index.js';
+import { metricLimits } from '../metrics/limits.js';
 import type { Dimensions } from './reports.js';
 
-export const maxNameLength = 255;
-const maxDimensions = 32;
-const maxValueMetaLength = 2048;
+export const maxNameLength = metricLimits.characters;
+const maxDimensions = metricLimits.dimensions;
+const maxValueMetaLength = metricLimits.valueMetaCharacters;
 const maxValueMetaKeys = 16;
 const year2100 = Date.UTC(2100, 0);
 
@@ -86,6 +87,7 @@ export function timestampOf(given: unknown): number {
   if (given === undefined || given === null) return Date.now();
   const number = given instanceof Date ? given.getTime() : typeof given === 'number' ? given : NaN;
   const ms = Math.round(number < 1e11 ? number * 1000 : number);
-  if (!(ms >= 0 && ms < year2100)) throw new Unfit('its timestamp is not seconds or milliseconds since 1970');
+  if (!(ms >= 1e11 && ms < year2100))
+    throw new Unfit('its timestamp is not a time from 1974 to 2099, in seconds or milliseconds');
   return ms;
 }
