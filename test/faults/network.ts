@@ -1,0 +1,61 @@
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { networkInterfaces } from 'node:os';
+import { promisify } from 'node:util';
+
+const run = promisify(execFile);
+
+/** These addresses exist only inside the run's own network namespaces. */
+export const queueHost = '198.18.0.1';
+export const targetHost = '198.18.0.2';
+
+export async function setUpNetwork(): Promise<void> {
+  if (Object.keys(networkInterfaces()).length > 0)
+    throw new Error('The fault run needs a new network namespace. Start it with "npm run test:faults".');
+  await run('sh', [
+    '-ec',
+    `ip link set lo up; ip address add ${queueHost}/32 dev lo; ip address add ${targetHost}/32 dev lo`,
+  ]);
+}
+
+/** A worker's machine: a network namespace with one link to the run's. It ends with the run. */
+export class Host {
+  private constructor(
+    readonly address: string,
+    /** Put this before a command to run it on the host. */
+    readonly enter: string[],
+  ) {}
+
+  static async create(number: number): Promise<Host> {
+    const holder = spawn('unshare', ['--net', 'sh', '-c', 'echo; exec cat']);
+    await once(holder.stdout, 'data');
+    const [link, gateway, address] = [`worker${number}`, `198.18.${number}.1`, `198.18.${number}.2`];
+    const host = new Host(address, ['nsenter', `--net=/proc/${holder.pid}/ns/net`]);
+    await run('sh', [
+      '-ec',
+      `ip link add ${link} type veth peer name uplink netns ${holder.pid}
+       ip address add ${gateway}/24 dev ${link}; ip link set ${link} up`,
+    ]);
+    await host.shell(
+      `ip link set lo up; ip address add ${address}/24 dev uplink; ip link set uplink up
+       ip route add 198.18.0.0/24 via ${gateway}`,
+    );
+    return host;
+  }
+
+  /** Cuts the host off from the targets but not from the queue, and returns what mends it. */
+  async cut(how: 'dropped' | 'unreachable'): Promise<() => Promise<unknown>> {
+    if (how === 'unreachable') {
+      await this.shell(`ip route add unreachable ${targetHost}`);
+      return () => this.shell(`ip route del unreachable ${targetHost}`);
+    }
+    await this.shell(
+      `nft 'table ip cut { chain in { type filter hook input priority 0; ip saddr ${targetHost} drop; }; }'`,
+    );
+    return () => this.shell('nft delete table ip cut');
+  }
+
+  private shell(script: string): Promise<unknown> {
+    return run(this.enter[0]!, [...this.enter.slice(1), 'sh', '-ec', script]);
+  }
+}

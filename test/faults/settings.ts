@@ -1,0 +1,49 @@
+import { Command, InvalidArgumentError } from 'commander';
+import { faults, type FaultName } from './faults.js';
+import type { Field } from './truth.js';
+
+export interface Settings extends Field {
+  faults: FaultName[];
+  /** Faults go on until this many slots have been judged. */
+  checks: number;
+  timeoutMs: number;
+  deadlineMs: number;
+  /** The longest that a server is kept away. */
+  outageMs: number;
+  voidRule: boolean;
+  json: boolean;
+  logs: boolean;
+}
+
+export const programs = ['redis-server', 'ip', 'nft', 'unshare', 'nsenter', 'prlimit', 'setpriv', 'setsid'];
+
+const short = { teams: 18, services: 6, checks: 0, timeoutMs: 2000, deadlineMs: 14_000, outageMs: 1500 };
+const long = { teams: 100, services: 16, checks: 1e5, timeoutMs: 3000, deadlineMs: 14_000, outageMs: 16_000 };
+
+const within = (low: number, high: number) => (text: string) => {
+  if (/^\d+$/.test(text) && Number(text) >= low && Number(text) <= high) return Number(text);
+  throw new InvalidArgumentError(`Give a whole number from ${low} to ${high}.`);
+};
+
+function faultNames(text: string): string[] {
+  const names = text.split(',');
+  if (names.every((name) => Object.hasOwn(faults, name))) return names;
+  throw new InvalidArgumentError(`The faults are ${Object.keys(faults).join(', ')}.`);
+}
+
+export function readSettings(): Settings {
+  const flags = new Command('npm run test:faults --')
+    .description('Runs a cluster under faults, and checks its history against the truth.')
+    .option('--seed <text>', 'decides the faults and the targets', process.env.ROUNDCALL_TEST_SEED ?? '1')
+    .option('--long', 'at least 100,000 checks, with outages that outlast a round')
+    .option('--checks <number>', 'repeat the faults until this many are judged', within(0, 10_000_000))
+    .option('--teams <number>', 'how many teams', within(6, 1000))
+    .option('--services <number>', 'how many services', within(2, 50))
+    .option('--faults <list>', 'only these faults', faultNames)
+    .option('--no-void-rule', 'run a patched build that the checker must fail')
+    .option('--logs', "print every process's log at the end")
+    .option('--json', 'print the report as JSON')
+    .parse()
+    .opts();
+  return { ...(flags.long ? long : short), faults: Object.keys(faults), ...flags } as Settings;
+}

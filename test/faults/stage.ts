@@ -1,0 +1,114 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import pg from 'pg';
+import { roundcall, roundcallCommand, until } from '../engine/processes.js';
+import { Workspace } from '../engine/workspace.js';
+import { startEmbeddedPostgres, type LabPostgres } from '../lab/embedded-postgres.js';
+import { startServer, type LabServer } from '../lab/server.js';
+import { Host, queueHost, setUpNetwork } from './network.js';
+import { Replica } from './replica.js';
+import type { Settings } from './settings.js';
+import { Targets } from './targets.js';
+import { numbers } from './truth.js';
+import { buildWithoutVoidRule } from './without-void-rule.js';
+
+/** Two schedulers, an API and three workers on PostgreSQL and Redis, with the targets that they score. */
+export class Stage {
+  readonly targets: Targets;
+  readonly workspace = new Workspace();
+  postgres!: LabPostgres;
+  redis!: LabServer;
+  api!: Replica;
+  schedulers: Replica[] = [];
+  workers: Replica[] = [];
+  private pool!: pg.Pool;
+  private lastOpened = 0;
+  private reading: Promise<number> | undefined;
+
+  constructor(readonly settings: Settings) {
+    this.targets = new Targets(settings, () => this.openRound());
+  }
+
+  get replicas(): Replica[] {
+    return [this.api, ...this.schedulers, ...this.workers].filter(Boolean);
+  }
+
+  private get env(): Record<string, string> {
+    return {
+      ROUNDCALL_DATABASE_URL: this.postgres.url,
+      ROUNDCALL_REDIS_URL: `redis://${queueHost}:${this.redis.port}`,
+      ROUNDCALL_SECRET: 'the-secret-of-the-fault-run-0123456789',
+    };
+  }
+
+  async start(): Promise<void> {
+    const { settings, workspace } = this;
+    await setUpNetwork();
+    [this.postgres, this.redis] = await Promise.all([
+      startEmbeddedPostgres(),
+      startServer({
+        prepare: ({ port }) => ['redis-server', '--port', `${port}`, '--protected-mode', 'no', '--save', ''],
+      }),
+    ]);
+    this.pool = new pg.Pool({ connectionString: this.postgres.url, max: 3 }).on('error', () => undefined);
+    const command = settings.voidRule ? roundcallCommand : buildWithoutVoidRule(workspace);
+    const replica = (name: string, args: string[], host?: Host) => {
+      const env = { ...this.env, ...(host && { ROUNDCALL_DATABASE_URL: undefined }) };
+      return new Replica(name, args, { command, env }, workspace.path(`${name}.skew`), host);
+    };
+    this.api = replica('api', ['api']);
+    this.schedulers = numbers(2).map((number) => replica(`scheduler ${number}`, ['scheduler']));
+    // Any two workers can hold a whole round, and no one can take it all.
+    const worker = ['worker', '--concurrency', `${Math.ceil(settings.teams / 2)}`];
+    for (const number of numbers(3))
+      this.workers.push(replica(`worker ${number}`, worker, await Host.create(number)));
+    await Promise.all(this.replicas.map((started) => started.start()));
+
+    const file = workspace.write('competition.yaml', await this.targets.start(settings));
+    const { code, stderr } = await this.command('apply', file);
+    if (code !== 0) throw new Error(stderr);
+  }
+
+  command(...args: string[]): ReturnType<typeof roundcall> {
+    return roundcall(args, { env: this.env });
+  }
+
+  async query(sql: string, values: unknown[] = []): Promise<any[]> {
+    return (await this.pool.query(sql, values)).rows;
+  }
+
+  /** The latest round to open. Close calls share a query. No round opens while the database is away. */
+  openRound(): Promise<number> {
+    return (this.reading ??= sleep(10).then(async () => {
+      this.reading = undefined;
+      const [row] = await this.query('SELECT max(number) FROM rounds').catch(() => []);
+      return (this.lastOpened = Math.max(this.lastOpened, row?.max ?? 0));
+    }));
+  }
+
+  /** Waits until the first check of a new round reaches a target, and gives that round. */
+  async nextRound(): Promise<number> {
+    const last = await this.openRound();
+    await until(`checks after round ${last}`, () => this.targets.round > last, this.patienceMs);
+    return this.targets.round;
+  }
+
+  /** Waits for a round to close, and gives its number of void slots. */
+  async closed(round: number): Promise<number> {
+    const sql = `SELECT (SELECT count(*)::int FROM results WHERE round = $1 AND status = 'void') AS voids
+      FROM rounds WHERE number = $1 AND closed_at IS NOT NULL`;
+    const read = async () => (await this.query(sql, [round]))[0];
+    return (await until(`round ${round} to close`, read, this.patienceMs)).voids;
+  }
+
+  /** Of these replicas, the one with the most of a metric, once any has some. */
+  foremost(replicas: Replica[], metric: string): Promise<Replica> {
+    return until(`a replica with ${metric}`, async () => {
+      const values = await Promise.all(replicas.map((replica) => replica.metric(metric)));
+      return Math.max(...values) > 0 && replicas[values.indexOf(Math.max(...values))];
+    });
+  }
+
+  private get patienceMs(): number {
+    return 3 * this.settings.deadlineMs + 15_000;
+  }
+}

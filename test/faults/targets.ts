@@ -1,0 +1,71 @@
+import { once } from 'node:events';
+import { createServer, type AddressInfo, type Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { chance } from './dice.js';
+import { targetHost } from './network.js';
+import { behaviourOf, numbers, patientService, pointsPerCheck, refused, type Field } from './truth.js';
+
+// Slow answers keep checks in flight for a fault to catch.
+const slowestAnswerMs = 500;
+
+/** Every team's servers, and the canary. */
+export class Targets {
+  /** The latest round in which a check has arrived. */
+  round = 0;
+  private readonly server = createServer((socket) => this.serve(socket));
+
+  /** `openRound` must read the round after it is called, since a check can arrive the moment that one opens. */
+  constructor(
+    private readonly field: Field,
+    private readonly openRound: () => Promise<number>,
+  ) {}
+
+  /** Returns the competition that scores them. A round closes as soon as it is judged, and the next follows. */
+  async start({ timeoutMs, deadlineMs }: { timeoutMs: number; deadlineMs: number }): Promise<object> {
+    await once(this.server.listen({ host: targetHost, port: 0, backlog: 4096 }), 'listening');
+    const { port } = this.server.address() as AddressInfo;
+    return {
+      name: 'Fault run',
+      rounds: { interval: '1s', timeout: `${timeoutMs}ms` },
+      sla: { threshold: 2, penalty: 3 },
+      canaries: [`${targetHost}:${port}`],
+      teams: numbers(this.field.teams).map((number) => ({
+        number,
+        ...(number === refused.team && { overrides: { [refused.service]: { port: 9 } } }),
+      })),
+      services: numbers(this.field.services).map((number) => {
+        const name = `s${number}`;
+        const path = `/{team}/${name}`;
+        const contains = `Welcome to ${path}.`;
+        return {
+          name,
+          host: targetHost,
+          port,
+          points: pointsPerCheck,
+          // A round stays open for two seconds more than its longest timeout.
+          ...(name === patientService && { timeout: `${deadlineMs - 2000}ms` }),
+          ...(number % 2
+            ? { type: 'http', options: { path, contains } }
+            : { type: 'tcp', options: { send: `GET ${path} HTTP/1.0\r\n\r\n`, contains } }),
+        };
+      }),
+    };
+  }
+
+  private serve(socket: Socket): void {
+    socket.on('error', () => undefined).setTimeout(60_000, () => socket.destroy());
+    socket.once('data', async (request) => {
+      const [path, team, service] = /\/(\d+)\/(s\d+)/.exec(String(request)) ?? [];
+      if (!team || !service) return void socket.destroy();
+      const arrived = performance.now();
+      const round = (this.round = await this.openRound());
+      const behaviour = behaviourOf(this.field.seed, round, Number(team), service);
+      if (behaviour === 'hangs') return;
+      await sleep(Math.max(0, arrived + chance(round, path!) * slowestAnswerMs - performance.now()));
+      if (socket.destroyed) return;
+      if (behaviour === 'resets') return void socket.resetAndDestroy();
+      const page = behaviour === 'answers' ? `Welcome to ${path}.` : 'Defaced.';
+      socket.end(`HTTP/1.1 200 OK\r\nContent-Length: ${page.length}\r\nConnection: close\r\n\r\n${page}`);
+    });
+  }
+}

@@ -1,0 +1,25 @@
+import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { repository } from '../engine/processes.js';
+import type { Workspace } from '../engine/workspace.js';
+
+// The functions that turn a failure into a void, and what each returns once it is emptied.
+const emptied = { cutOff: 'arguments[0]', excuse: 'arguments[0]', findFault: 'undefined' };
+
+/** Patches a copy of the build so that it blames teams for a worker's faults, and returns its command. */
+export function buildWithoutVoidRule(workspace: Workspace): string[] {
+  const copy = (name: string) => workspace.path(`patched/${name}`);
+  for (const name of ['bin', 'dist', 'package.json'])
+    cpSync(repository + name, copy(name), { recursive: true });
+  symlinkSync(`${repository}node_modules`, copy('node_modules'));
+  const files = readdirSync(copy('dist'))
+    .filter((name) => name.endsWith('.js'))
+    .map((name) => copy(`dist/${name}`));
+  for (const [name, value] of Object.entries(emptied)) {
+    const opening = new RegExp(`^function ${name}\\(.*\\) \\{$`, 'm');
+    const holders = files.filter((file) => opening.test(readFileSync(file, 'utf8')));
+    if (holders.length === 0) throw new Error(`The build has no function ${name} to patch out.`);
+    for (const file of holders)
+      writeFileSync(file, readFileSync(file, 'utf8').replace(opening, `$& return ${value};`));
+  }
+  return [process.execPath, copy('bin/roundcall.js')];
+}
