@@ -76,7 +76,9 @@ export const voidsIn = ({ results }: History, round: number) =>
 /** Without this rule, an engine that voided everything would pass. */
 function* slowRecoveries(history: History) {
   for (const { what, endedIn } of history.episodes) {
-    const after = history.rounds.filter(({ number }) => number > endedIn && number <= endedIn + recoveryRounds);
+    const after = history.rounds.filter(
+      ({ number }) => number > endedIn && number <= endedIn + recoveryRounds,
+    );
     if (!after.some(({ number }) => voidsIn(history, number) === 0))
       yield `Neither of the ${recoveryRounds} rounds after round ${endedIn} was judged in full (${what}).`;
   }

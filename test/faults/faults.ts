@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { until } from '../engine/processes.js';
 import type { Dice } from './dice.js';
+import { severConnections } from './network.js';
 import type { Replica } from './replica.js';
 import type { Stage } from './stage.js';
 
@@ -152,6 +153,21 @@ export const faults = {
     process.kill(pid, 'SIGKILL');
     await until('PostgreSQL to recover', async () => (await stage.query(checkpointer))[0].pid !== pid);
     return 'kill -9 inside PostgreSQL, which then recovered from its log';
+  },
+
+  async 'redis-moved'({ stage }) {
+    const count = await severConnections(
+      stage.redis.port,
+      stage.workers.map(({ host }) => host!),
+    );
+    return `${count} connections to Redis went silent`;
+  },
+
+  async 'postgres-moved'({ stage }) {
+    const count = await severConnections(Number(new URL(stage.postgres.url).port), []);
+    // The server frees the locks of a silent transaction after 15 s.
+    await sleep(15_000);
+    return `${count} connections to PostgreSQL went silent`;
   },
 
   async 'clocks-skewed'({ stage, dice, round }) {

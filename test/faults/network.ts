@@ -18,6 +18,27 @@ export async function setUpNetwork(): Promise<void> {
   ]);
 }
 
+/** Silences every open connection to a port for good, as when its server moves. New ones work. */
+export async function severConnections(port: number, hosts: Host[]): Promise<number> {
+  let severed = 0;
+  for (const enter of [[], ...hosts.map((host) => host.enter)]) {
+    const there = (...command: string[]) => run('env', [...enter, ...command]);
+    const { stdout } = await there('ss', '-Htnp', 'state', 'established', 'dport', `:${port}`);
+    const rules = stdout
+      .split('\n')
+      .filter((line) => line && !line.includes(`pid=${process.pid},`))
+      .map((line) => /:(\d+)\s/.exec(line)?.[1])
+      .map((own) => `tcp sport ${own} tcp dport ${port} drop; tcp sport ${port} tcp dport ${own} drop;`);
+    for (const hook of ['input', 'output'])
+      await there(
+        'nft',
+        `table ip moved { chain ${hook}s { type filter hook ${hook} priority 0; ${rules.join(' ')} }; }`,
+      );
+    severed += rules.length;
+  }
+  return severed;
+}
+
 /** A worker's machine: a network namespace with one link to the run's. It ends with the run. */
 export class Host {
   private constructor(

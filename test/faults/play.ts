@@ -19,13 +19,14 @@ const maxPasses = 500;
 
 /** Strikes while checks are in flight, and returns once a round has been judged in full or it is too late. */
 async function strike(stage: Stage, fault: FaultName, dice: Dice, episodes: Episode[]): Promise<void> {
-  const round = await stage.nextRound();
+  const round = await stage.freshRound();
   await sleep(dice.between(0, 300));
   const what = await faults[fault]({ stage, dice, round, ms: dice.between(200, stage.settings.outageMs) });
   const endedIn = await stage.openRound();
   episodes.push({ fault, what, round, endedIn });
-  console.error(`Round ${round}: ${what}.`);
-  for (let later = 1; later <= recoveryRounds; later++) if ((await stage.closed(endedIn + later)) === 0) break;
+  console.error(`${Math.round(process.uptime())} s, round ${round}: ${what}.`);
+  for (let later = 1; later <= recoveryRounds; later++)
+    if ((await stage.closed(endedIn + later)) === 0) break;
   // The others can carry a round, so each part has to show that it is back too.
   await Promise.all(stage.replicas.map((replica) => replica.ready()));
 }

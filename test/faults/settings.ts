@@ -15,7 +15,17 @@ export interface Settings extends Field {
   logs: boolean;
 }
 
-export const programs = ['redis-server', 'ip', 'nft', 'unshare', 'nsenter', 'prlimit', 'setpriv', 'setsid'];
+export const programs = [
+  'redis-server',
+  'ip',
+  'ss',
+  'nft',
+  'unshare',
+  'nsenter',
+  'prlimit',
+  'setpriv',
+  'setsid',
+];
 
 const short = { teams: 18, services: 6, checks: 0, timeoutMs: 2000, deadlineMs: 14_000, outageMs: 1500 };
 const long = { teams: 100, services: 16, checks: 1e5, timeoutMs: 3000, deadlineMs: 14_000, outageMs: 16_000 };

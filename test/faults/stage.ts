@@ -85,10 +85,9 @@ export class Stage {
     }));
   }
 
-  /** Waits until the first check of a new round reaches a target, and gives that round. */
-  async nextRound(): Promise<number> {
-    const last = await this.openRound();
-    await until(`checks after round ${last}`, () => this.targets.round > last, this.patienceMs);
+  /** Waits for a round whose first check has only just reached a target. */
+  async freshRound(): Promise<number> {
+    await until('a new round', () => performance.now() - this.targets.roundBegan < 400, this.patienceMs);
     return this.targets.round;
   }
 

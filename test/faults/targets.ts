@@ -12,6 +12,7 @@ const slowestAnswerMs = 500;
 export class Targets {
   /** The latest round in which a check has arrived. */
   round = 0;
+  roundBegan = 0;
   private readonly server = createServer((socket) => this.serve(socket));
 
   /** `openRound` must read the round after it is called, since a check can arrive the moment that one opens. */
@@ -58,7 +59,8 @@ export class Targets {
       const [path, team, service] = /\/(\d+)\/(s\d+)/.exec(String(request)) ?? [];
       if (!team || !service) return void socket.destroy();
       const arrived = performance.now();
-      const round = (this.round = await this.openRound());
+      const round = await this.openRound();
+      if (round > this.round) [this.round, this.roundBegan] = [round, arrived];
       const behaviour = behaviourOf(this.field.seed, round, Number(team), service);
       if (behaviour === 'hangs') return;
       await sleep(Math.max(0, arrived + chance(round, path!) * slowestAnswerMs - performance.now()));

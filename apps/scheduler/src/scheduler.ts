@@ -1,13 +1,6 @@
 import { messageOf } from '@roundcall/core';
 import { entryOf } from '@roundcall/core/competition';
-import {
-  checksFor,
-  countSlots,
-  jobIdOf,
-  jobsFor,
-  type RoundPlan,
-  type ScanJob,
-} from '@roundcall/core/rounds';
+import { checksFor, countSlots, jobIdOf, jobsFor, type ScanJob } from '@roundcall/core/rounds';
 import type { Queues } from '@roundcall/queue';
 import { Outage, pause, withDeadline, type Logger } from '@roundcall/runtime';
 import type { Round, Store } from '@roundcall/store';
@@ -16,6 +9,12 @@ import type { SchedulerMetrics } from './scheduler-metrics.js';
 const idleMs = 250;
 const retryMs = 500;
 const queuePatienceMs = 2000;
+const databasePatienceMs = 5000;
+
+/** After a failover a connection may stay silent for 15 minutes. Every step is safe to repeat on another. */
+function fromDatabase<Value>(work: Promise<Value>, slots: number = 0): Promise<Value> {
+  return withDeadline(work, databasePatienceMs + slots / 5, 'The database');
+}
 
 /** Plays rounds for as long as this process leads. All that it knows is in the database, so any other can take over. */
 export class Scheduler {
@@ -51,22 +50,29 @@ export class Scheduler {
   }
 
   private async nextRound(leading: AbortSignal): Promise<Round | undefined> {
-    const { competition, state, round: last, now, nextRoundAt } = await this.store.competitions.current();
+    const {
+      competition,
+      state,
+      round: last,
+      now,
+      nextRoundAt,
+    } = await fromDatabase(this.store.competitions.current());
     this.metrics.running.set(Number(state === 'running'));
     this.metrics.interval.set(competition?.config.rounds.interval ?? 0);
     this.metrics.round.set(last);
     const dueInMs = state === 'running' ? (nextRoundAt ?? 0) - now : Infinity;
-    const round = dueInMs <= 0 ? await this.store.rounds.open() : await this.store.rounds.unclosed();
+    const round = await fromDatabase(dueInMs <= 0 ? this.store.rounds.open() : this.store.rounds.unclosed());
     if (!round) await pause(dueInMs > 0 ? Math.min(dueInMs + 1, idleMs) : idleMs, leading);
     return round;
   }
 
   private async waitUntilJudged(round: Round, leading: AbortSignal): Promise<void> {
     // Counting a large round's results costs more, so it is done less often.
-    const pollMs = 40 + countSlots(round.plan) / 50;
+    const slots = countSlots(round.plan);
+    const pollMs = 40 + slots / 50;
     let lastEnqueued = -Infinity;
     while (!leading.aborted) {
-      const { open, remainingMs } = await this.store.rounds.progress(round);
+      const { open, remainingMs } = await fromDatabase(this.store.rounds.progress(round), slots);
       if (open === 0 || remainingMs <= 0) return;
       if (performance.now() - lastEnqueued >= retryMs + pollMs) {
         await this.enqueueOpenSlots(round, lastEnqueued === -Infinity);
@@ -86,8 +92,7 @@ export class Scheduler {
       const pending = await ask(scans.pending());
       const unstored = await ask(results.depth());
       if (!first && unstored.waiting + unstored.active > 0) return;
-      const plan = await this.store.rounds.openSlots(round);
-      const jobs = await this.jobsOf(round, plan, pending);
+      const jobs = await fromDatabase(this.jobsOf(round, pending), countSlots(round.plan));
       await ask(
         scans.send(jobs, ({ id }) => id),
         queuePatienceMs + jobs.length * 20,
@@ -100,11 +105,9 @@ export class Scheduler {
     }
   }
 
-  private async jobsOf(
-    { number, version, seed }: Round,
-    plan: RoundPlan,
-    pending: ReadonlySet<string>,
-  ): Promise<ScanJob[]> {
+  private async jobsOf(round: Round, pending: ReadonlySet<string>): Promise<ScanJob[]> {
+    const { number, version, seed } = round;
+    const plan = await this.store.rounds.openSlots(round);
     const competition = await this.store.competitions.version(version);
     const unqueued = plan.map((group) => {
       const idOf = jobIdOf(competition, number, group.service);
@@ -123,7 +126,7 @@ export class Scheduler {
   }
 
   private async close(round: Round): Promise<void> {
-    const closed = await this.store.rounds.close(round);
+    const closed = await fromDatabase(this.store.rounds.close(round), countSlots(round.plan));
     if (!closed) return;
     const { slots, durationMs, voids } = closed;
     this.metrics.round.set(round.number);

@@ -26,6 +26,8 @@ async function connectRedis(url: string, log: Warnings): Promise<Backend> {
     lazyConnect: true,
     connectTimeout: 5000,
     keepAlive: 5000,
+    // After a failover the old server may never answer, and the kernel would wait 15 minutes for it.
+    socketTimeout: 5000,
     maxRetriesPerRequest: null,
     retryStrategy: () => 250,
   });
