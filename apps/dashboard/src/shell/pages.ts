@@ -16,4 +16,7 @@ export const pages: PageEntry[] = [
   { path: '/', title: 'Scoreboard', load: () => import('../scoreboard/scoreboard-page.js') },
 
   // Metrics
+  { path: '/staff/metrics', title: 'Explorer', menu: 'Metrics', roles: ['staff'], load: () => import('../metrics/explorer.js') },
+  { path: '/staff/hosts', title: 'Hosts', menu: 'Metrics', roles: ['staff'], load: () => import('../metrics/hosts.js') },
+  { path: '/staff/retention', title: 'Retention', menu: 'Metrics', roles: ['staff'], load: () => import('../metrics/retention.js') },
 ];

@@ -1,5 +1,6 @@
 export * from './batch.js';
 export * from './dimension-filter.js';
+export * from './dimension-pairs.js';
 export * from './drop-time.js';
 export * from './fields.js';
 export * from './limits.js';

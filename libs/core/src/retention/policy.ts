@@ -1,5 +1,5 @@
 import { InputError } from '../input/input-error.js';
-import type { Dimensions } from '../metrics/index.js';
+import { describeDimensions, type Dimensions } from '../metrics/index.js';
 import type { Ttl } from './ttl.js';
 
 export const policyLimits = { count: 1000, bytes: 2 ** 20 };
@@ -29,8 +29,8 @@ export function identityOf(selector: Selector): string {
 
 /** Such as `cpu.* {host=node1}`. */
 export function describeSelector(selector: Selector): string {
-  const dimensions = dimensionsOf(selector).map((pair) => pair.join('='));
-  return dimensions.length > 0 ? `${selector.match} {${dimensions.join(', ')}}` : selector.match;
+  const dimensions = describeDimensions(selector.dimensions || {});
+  return dimensions ? `${selector.match} {${dimensions}}` : selector.match;
 }
 
 export function withChanges(policies: readonly Policy[], changes: readonly PolicyChange[]): Policy[] {

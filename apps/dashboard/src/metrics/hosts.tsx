@@ -1,0 +1,93 @@
+import { useState, type ReactNode } from 'react';
+import { Link, useSearchParams } from 'wouter';
+import type { Host, Listing } from '@roundcall/core/metrics';
+import { useApi } from '../api/use-api.js';
+import { formatNumber, formatTime } from '../ui/format.js';
+import { Empty, Loaded } from '../ui/loaded.js';
+import { Card, Page } from '../ui/page.js';
+import { Table } from '../ui/table.js';
+import { explorerFor } from './explorer.js';
+import { checkStatuses, Events, HostLink, Marked, refreshMs, ServiceChecks } from './notices.js';
+
+export default function Hosts(): ReactNode {
+  const host = useSearchParams()[0].get('host');
+  if (!host)
+    return (
+      <Page title="Hosts" lead="Every host whose agent reports here.">
+        <HostList />
+        <Events />
+      </Page>
+    );
+  return (
+    <Page
+      title={host}
+      actions={
+        <>
+          <Link href={explorerFor('hostname', host)}>Its metrics</Link>
+          <Link href="/staff/hosts">All hosts</Link>
+        </>
+      }
+    >
+      <ServiceChecks host={host} />
+      <Events host={host} />
+    </Page>
+  );
+}
+
+function HostList(): ReactNode {
+  const [search, setSearch] = useState('');
+  const hosts = useApi<Listing<Host>>('/hosts', { everyMs: refreshMs });
+  return (
+    <Card
+      title="Reporting hosts"
+      actions={
+        <input
+          type="search"
+          aria-label="Find a host"
+          placeholder="Find a host"
+          value={search}
+          onChange={({ target }) => setSearch(target.value)}
+        />
+      }
+    >
+      <Loaded query={hosts}>
+        {({ elements }) =>
+          elements.length === 0 ? (
+            <Empty title="No host has reported yet">
+              <p>
+                Run <code>roundcall agent setup</code> on a host to begin.
+              </p>
+            </Empty>
+          ) : (
+            <Table
+              label="Hosts"
+              empty="No such host"
+              rows={elements
+                .filter(({ hostname }) => hostname.toLowerCase().includes(search.trim().toLowerCase()))
+                .sort((a, b) => b.checks[2] - a.checks[2] || b.checks[1] - a.checks[1])}
+              rowKey={({ hostname }) => hostname}
+              columns={[
+                { title: 'Host', cell: ({ hostname }) => <HostLink host={hostname} /> },
+                { title: 'Service checks', prose: true, cell: ({ checks }) => <Tally checks={checks} /> },
+                { title: 'Last seen', cell: ({ lastSeen }) => formatTime(lastSeen) },
+                { title: 'Series', numeric: true, cell: ({ series }) => formatNumber(series) },
+              ]}
+            />
+          )
+        }
+      </Loaded>
+    </Card>
+  );
+}
+
+function Tally({ checks }: Pick<Host, 'checks'>): ReactNode {
+  if (checks.every((count) => count === 0)) return <span className="muted">None</span>;
+  return (
+    <div className="row">
+      {checkStatuses.map(
+        ({ name, mark }, status) =>
+          checks[status] !== 0 && <Marked key={name} name={`${checks[status]} ${name}`} mark={mark} />,
+      )}
+    </div>
+  );
+}
