@@ -1,1 +1,7 @@
-export * from './password-list.js';
+export * from './password-change.js';
+export {
+  parsePasswordList,
+  PasswordListError,
+  passwordListLimits,
+  type PasswordRow,
+} from './password-list.js';

@@ -1,4 +1,3 @@
-import { parse } from 'csv-parse/sync';
 import { InputError } from '../input/index.js';
 import type { Credentials } from '../service-types/service.js';
 
@@ -18,9 +17,14 @@ export class PasswordListError extends InputError {
 
 interface Row {
   row: number;
+  /** Without the empty ones at the end. */
   cells: string[];
+  /** With them. */
+  width: number;
+  endsInQuote: boolean;
 }
 
+const quoted = /"([^"]*(?:""[^"]*)*)"/y;
 const usernameTitle = /^(user|login|account)([ _-]?(name|id))?s?$|^name$/i;
 const passwordTitle = /^(new[ _-]?)?(pass([ _-]?word)?|passwd|pwd|pw)s?$/i;
 
@@ -30,14 +34,62 @@ function separatorOf(lines: readonly string[]): string {
   return /[,;\t:]/.exec(first.replace(/^ *"(?:[^"]|"")*"/, ''))?.[0] ?? ',';
 }
 
-function cellsOf(line: string, delimiter: string): string[] | undefined {
-  try {
-    const [cells = []] = parse(line, { delimiter, trim: true, relax_quotes: true });
-    while (cells.at(-1) === '') cells.pop();
-    return cells;
-  } catch {
-    return undefined;
+/** Each line stands alone, unlike in CSV at large, so that a stray quote cannot swallow the rows below it. */
+function splitRow(line: string, separator: string): Omit<Row, 'row'> | undefined {
+  const cells: string[] = [];
+  let endsInQuote = false;
+  let filled = 0;
+  for (let at = 0; at <= line.length;) {
+    const endFrom = (start: number): number => {
+      const end = line.indexOf(separator, start);
+      return end < 0 ? line.length : end;
+    };
+    let end = endFrom(at);
+    let cell = line.slice(at, end).trim();
+    const isQuoted = cell.startsWith('"');
+    if (isQuoted) {
+      quoted.lastIndex = line.indexOf('"', at);
+      const inner = quoted.exec(line)?.[1];
+      end = endFrom(quoted.lastIndex);
+      if (inner === undefined || line.slice(quoted.lastIndex, end).trim() !== '') return undefined;
+      cell = inner.replaceAll('""', '"');
+    }
+    cells.push(cell);
+    if (cell !== '') [filled, endsInQuote] = [cells.length, isQuoted];
+    at = end + 1;
   }
+  return { cells: cells.slice(0, filled), width: cells.length, endsInQuote };
+}
+
+/** Why a login cannot be used, if it cannot. */
+function faultOf({ username, password }: Credentials): string | undefined {
+  if (Math.max(username.length, password.length) > passwordListLimits.characters)
+    return `a value is longer than ${passwordListLimits.characters} characters.`;
+  // A line break in a password would be a command of the team's own in FTP, POP3 or SMTP.
+  if (/(?!\t)[\p{Cc}\p{Cs}]/u.test(username + password))
+    return 'a value holds a control character. Remove it.';
+  return undefined;
+}
+
+/** Refuses the whole list if anything is wrong with it. A row that is repeated exactly counts once. */
+export function checkPasswordRows(
+  rows: readonly PasswordRow[],
+  found: PasswordListError['problems'] = [],
+): PasswordRow[] {
+  const problems = [...found];
+  const seen = new Map<string, PasswordRow>();
+  for (const entry of rows) {
+    const earlier = seen.get(entry.username);
+    const message =
+      faultOf(entry) ??
+      (earlier && earlier.password !== entry.password
+        ? `it gives the user of row ${earlier.row} another password. Keep one of the two.`
+        : undefined);
+    if (message) problems.push({ row: entry.row, message });
+    else if (!earlier) seen.set(entry.username, entry);
+  }
+  if (problems.length > 0) throw new PasswordListError(problems.sort((a, b) => a.row - b.row).slice(0, 100));
+  return [...seen.values()];
 }
 
 function columnsOf(
@@ -51,58 +103,67 @@ function columnsOf(
 }
 
 /**
- * Reads rows of username and password from decoded text.
+ * Splits decoded text into rows of username and password, and the problems of the other rows.
  * `usernames` are the accounts that may appear, which tells an account called "user" from a header.
  */
-export function parsePasswordList(text: string, usernames: readonly string[] = []): PasswordRow[] {
+export function readPasswordRows(
+  text: string,
+  usernames: readonly string[],
+): { rows: PasswordRow[]; problems: PasswordListError['problems'] } {
   const lines = text.split('\n');
   const declared = /^"?sep=(.)"?\s*$/i.exec(lines[0] ?? '')?.[1];
   if (declared) lines[0] = '';
-  const delimiter = declared ?? separatorOf(lines);
+  const separator = declared ?? separatorOf(lines);
 
   const problems: PasswordListError['problems'] = [];
-  const rows: Row[] = [];
+  const split: Row[] = [];
   for (const [index, line] of lines.entries()) {
     if (line.trim() === '') continue;
     const row = index + 1;
-    if (rows.length + problems.length > passwordListLimits.rows) {
+    if (split.length + problems.length > passwordListLimits.rows) {
       throw new PasswordListError([
         { row, message: `a list holds at most ${passwordListLimits.rows} rows.` },
       ]);
     }
-    const cells = cellsOf(line, delimiter);
+    const cells = splitRow(line, separator);
     if (!cells)
       problems.push({
         row,
-        message: 'a quote is not closed. Put the password in double quotes, and double each quote inside it.',
+        message:
+          'its quotes do not pair up. Put the password in double quotes, and double each quote inside it.',
       });
-    else if (cells.length > 0) rows.push({ row, cells });
+    else if (cells.cells.length > 0) split.push({ row, ...cells });
   }
 
-  const [first] = rows;
+  const [first] = split;
   const isAccount = (name: string = ''): boolean =>
-    name !== 'username' && usernames.includes(name) && !rows.slice(1).some(({ cells }) => cells[0] === name);
+    name !== 'username' && usernames.includes(name) && !split.slice(1).some(({ cells }) => cells[0] === name);
   const header = isAccount(first?.cells[0]) ? undefined : columnsOf(first);
   const columns = header ?? { username: 0, password: 1, count: 2 };
-  const named = delimiter === '\t' ? 'a tab' : `"${delimiter}"`;
+  const named = separator === '\t' ? 'a tab' : `"${separator}"`;
+  // A spreadsheet pads every row alike. On some rows only, a last separator may be part of the password.
+  const padded =
+    separator === '\t' || (split.length > 1 && split.every(({ width }) => width === first?.width));
 
-  const seen = new Map<string, PasswordRow>();
-  for (const { row, cells } of rows.slice(header ? 1 : 0)) {
+  const rows: PasswordRow[] = [];
+  for (const { row, cells, width, endsInQuote } of split.slice(header ? 1 : 0)) {
     const username = cells[columns.username] ?? '';
     const password = cells[columns.password] ?? '';
-    const earlier = seen.get(username);
     let message: string | undefined;
     if (cells.length > columns.count)
       message = `it has ${cells.length} values. If the password holds ${named}, put it in double quotes.`;
     else if (!username || !password)
       message = `it needs a username and a password, with ${named} between them.`;
-    else if (Math.max(username.length, password.length) > passwordListLimits.characters)
-      message = `a value is longer than ${passwordListLimits.characters} characters.`;
-    else if (earlier && earlier.password !== password)
-      message = `it gives the user of row ${earlier.row} another password. Keep one of the two.`;
+    else if (width > columns.count && !padded && !endsInQuote)
+      message = `it ends in ${named}. Remove that, or put the password in double quotes if it is part of it.`;
     if (message) problems.push({ row, message });
-    else if (!earlier) seen.set(username, { row, username, password });
+    else rows.push({ row, username, password });
   }
-  if (problems.length > 0) throw new PasswordListError(problems.sort((a, b) => a.row - b.row).slice(0, 100));
-  return [...seen.values()];
+  return { rows, problems };
+}
+
+/** Reads a pool's own list, in which any username may appear. */
+export function parsePasswordList(text: string): PasswordRow[] {
+  const { rows, problems } = readPasswordRows(text, []);
+  return checkPasswordRows(rows, problems);
 }

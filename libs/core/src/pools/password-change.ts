@@ -1,0 +1,44 @@
+import { InputError } from '../input/index.js';
+import type { Credentials } from '../service-types/service.js';
+import { checkPasswordRows, readPasswordRows } from './password-list.js';
+
+const maxNamed = 10;
+
+/** Reads a team's new passwords, as text or as a list, for a pool that has these usernames. */
+export function readPasswordChange(
+  list: string | readonly Credentials[],
+  usernames: readonly string[],
+): Credentials[] {
+  const { rows, problems } =
+    typeof list === 'string'
+      ? readPasswordRows(list, usernames)
+      : { rows: list.map((login, index) => ({ ...login, row: index + 1 })), problems: [] };
+
+  const exact = new Set(usernames);
+  // Another letter case will do, unless the pool itself tells two users apart by it.
+  const folded = new Map<string, string | undefined>();
+  for (const name of usernames)
+    folded.set(name.toLowerCase(), folded.has(name.toLowerCase()) ? undefined : name);
+  const find = (name: string): string | undefined =>
+    exact.has(name) ? name : folded.get(name.toLowerCase());
+  const known = usernames.slice(0, maxNamed).join(', ') + (usernames.length > maxNamed ? ' and more' : '');
+
+  const matched = rows.flatMap(({ row, username: written, password }) => {
+    const username = find(written);
+    if (username !== undefined) return { row, username, password };
+    // With swapped columns or a stray separator, the name holds a password, and must not be repeated.
+    const who = /^[\p{L}\d._@\\-]{1,64}$/u.test(written) ? `"${written}"` : 'its user';
+    const message =
+      find(password) === undefined
+        ? `${who} is not in this pool, which has ${known || 'no users'}.`
+        : 'the username must come first, and the password second.';
+    problems.push({ row, message });
+    return [];
+  });
+  const logins = checkPasswordRows(matched, problems);
+  if (logins.length === 0)
+    throw new InputError(
+      'The list has no passwords. Give a row of username,password for each one that changed.',
+    );
+  return logins.map(({ username, password }) => ({ username, password }));
+}
