@@ -1,4 +1,16 @@
-export { bumpRevision, type Current } from './competition/competitions.js';
+export { loginOf } from './accounts/entities.js';
+export { sameSecret } from './accounts/passwords.js';
+export { sessionSeconds, type SignedIn } from './accounts/sessions.js';
+export type { UserWithPassword } from './accounts/users.js';
+export { audit } from './audit/audit-log.js';
+export { bumpRevision, competitionOf, serviceOf, teamOf, type Current } from './competition/competitions.js';
+export type { Move } from './competition/controls.js';
+export { publicName } from './competition/public-board.js';
+export * from './competition/refused-changes.js';
+export type { ExportFormat, ExportSubject } from './export/exports.js';
+export { readStandings } from './scores/standings.js';
+export type { ServiceTally, SlotId } from './watch/round-record.js';
+export { isTrial, newTrialSeed } from './watch/trials.js';
 export { connectionOf, type Sql } from './database/database.js';
 export { Leadership } from './database/leadership.js';
 export type { Round } from './rounds/rounds.js';

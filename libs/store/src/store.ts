@@ -1,10 +1,20 @@
 import type { DataSource } from 'typeorm';
+import { Sessions } from './accounts/sessions.js';
+import { Tokens } from './accounts/tokens.js';
+import { Users } from './accounts/users.js';
+import { AuditLog } from './audit/audit-log.js';
 import { Competitions } from './competition/competitions.js';
+import { Controls } from './competition/controls.js';
+import { PublicBoard } from './competition/public-board.js';
 import { Teams } from './competition/teams.js';
 import { openDatabase, type Sql } from './database/database.js';
+import { Exports } from './export/exports.js';
 import { Results } from './rounds/results.js';
 import { Rounds } from './rounds/rounds.js';
+import { Rulings } from './rulings/rulings.js';
 import { Scores } from './scores/scores.js';
+import { RoundRecord } from './watch/round-record.js';
+import { Trials } from './watch/trials.js';
 import { Workers } from './workers/workers.js';
 
 export interface StoreSettings {
@@ -21,6 +31,16 @@ export class Store {
   readonly results: Results;
   readonly scores: Scores;
   readonly workers: Workers;
+  readonly sessions: Sessions;
+  readonly tokens: Tokens;
+  readonly users: Users;
+  readonly audit: AuditLog;
+  readonly controls: Controls;
+  readonly publicBoard: PublicBoard;
+  readonly exports: Exports;
+  readonly rulings: Rulings;
+  readonly record: RoundRecord;
+  readonly trials: Trials;
 
   private constructor(
     private readonly source: DataSource,
@@ -33,6 +53,16 @@ export class Store {
     this.results = new Results(sql, secret);
     this.scores = new Scores(sql, this.competitions);
     this.workers = new Workers(sql);
+    this.sessions = new Sessions(sql, this.competitions);
+    this.tokens = new Tokens(sql, this.competitions);
+    this.users = new Users(sql, this.competitions);
+    this.audit = new AuditLog(sql);
+    this.controls = new Controls(this.competitions);
+    this.publicBoard = new PublicBoard(this.competitions, this.scores);
+    this.exports = new Exports(sql, this.scores);
+    this.rulings = new Rulings(sql, this.competitions, this.scores);
+    this.record = new RoundRecord(sql);
+    this.trials = new Trials(sql);
   }
 
   /** Connects, migrates, and makes sure that the secret opens what is stored. */

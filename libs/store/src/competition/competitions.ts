@@ -1,9 +1,18 @@
-import { InputError } from '@roundcall/core';
-import { describeChanges, type Competition } from '@roundcall/core/competition';
+import { InputError, suggest } from '@roundcall/core';
+import {
+  describeChanges,
+  type Competition,
+  type ServiceConfig,
+  type TeamConfig,
+} from '@roundcall/core/competition';
 import { stateOf, type Progress, type State } from '@roundcall/core/rounds';
+import type { BoardSettings } from '@roundcall/core/routes';
 import { Sealer } from '@roundcall/core/sealing';
+import { applyFileUsers } from '../accounts/file-users.js';
+import { audit, commandLine } from '../audit/audit-log.js';
 import { columnsOf, type Sql } from '../database/database.js';
 import { VersionEntity } from '../database/entities.js';
+import { ConflictError, NotFoundError } from './refused-changes.js';
 
 /** The competition as it stands. Times are milliseconds on the database's clock. */
 export interface Current extends Progress {
@@ -16,6 +25,28 @@ export interface Current extends Progress {
   state: State;
   now: number;
   nextRoundAt: number | null;
+  board: BoardSettings;
+  /** The round and the revision that the public sees, which a freeze holds back. */
+  shown: { round: number; revision: number };
+}
+
+export function competitionOf({ competition }: Current): Competition {
+  if (!competition) throw new ConflictError('There is no competition yet. Apply one first.');
+  return competition;
+}
+
+export function teamOf({ competition }: Current, number: number): TeamConfig {
+  const team = competition?.config.teams.find((entry) => entry.number === number);
+  if (!team) throw new NotFoundError(`There is no team ${number}.`);
+  return team;
+}
+
+export function serviceOf({ competition }: Current, name: string): ServiceConfig {
+  const services = competition?.config.services ?? [];
+  const service = services.find((entry) => entry.name === name);
+  if (service) return service;
+  const names = services.map((entry) => entry.name);
+  throw new NotFoundError(`There is no service "${name}".${suggest(name, names)}`);
 }
 
 export const wrongSecret = (): InputError =>
@@ -42,7 +73,9 @@ export class Competitions {
     const [row] = await sql.query<[Omit<Current, 'competition' | 'state'>]>(`
       SELECT version, file_version AS "fileVersion", paused, ended, round, revision,
         (extract(epoch FROM clock_timestamp()) * 1000)::float8 AS now,
-        (extract(epoch FROM next_round_at) * 1000)::float8 AS "nextRoundAt"
+        (extract(epoch FROM next_round_at) * 1000)::float8 AS "nextRoundAt",
+        json_build_object('frozen', frozen_round IS NOT NULL, 'hideNames', hide_names, 'private', private) AS board,
+        json_build_object('round', coalesce(frozen_round, round), 'revision', coalesce(frozen_revision, revision)) AS shown
       FROM competition`);
     const competition = row.version === null ? undefined : await this.version(row.version, sql);
     return {
@@ -75,7 +108,12 @@ export class Competitions {
   }
 
   /** Stores a competition for the rounds to come, and says what changed. */
-  apply(competition: Competition, source: 'file' | 'dashboard', outer?: Sql): Promise<string[]> {
+  apply(
+    competition: Competition,
+    source: 'file' | 'dashboard',
+    outer?: Sql,
+    author: string = commandLine,
+  ): Promise<string[]> {
     return this.locked(async (sql, current) => {
       const before = current.competition;
       const { config } = competition;
@@ -90,6 +128,8 @@ export class Competitions {
           columnsOf(config.teams, ['number', 'name']),
         );
       }
+      await applyFileUsers(sql, before?.config.users ?? [], config.users);
+      if (changes.length > 0) await audit(sql, author, 'competition.apply', changes);
       // Staff's own pause or resume stands until the file's value changes.
       const paused =
         before?.config.rounds.paused === config.rounds.paused ? current.paused : config.rounds.paused;

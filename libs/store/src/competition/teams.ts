@@ -1,5 +1,7 @@
-import type { TeamChanges } from '@roundcall/core/competition';
+import { entryOf, type TeamChanges } from '@roundcall/core/competition';
 import { Sealer } from '@roundcall/core/sealing';
+import type { Credentials } from '@roundcall/core';
+import { audit } from '../audit/audit-log.js';
 import type { Sql } from '../database/database.js';
 import { wrongSecret } from './competitions.js';
 
@@ -32,6 +34,41 @@ export class Teams {
         return [number, changes];
       }),
     );
+  }
+
+  setPasswords(team: number, pool: string, logins: readonly Credentials[], author: string): Promise<void> {
+    const submitted = Object.fromEntries(logins.map(({ username, password }) => [username, password]));
+    return this.pool.transaction(async (sql) => {
+      await this.change(
+        team,
+        ({ passwords, info }) => ({
+          passwords: { ...passwords, [pool]: { ...entryOf(passwords, pool), ...submitted } },
+          info,
+        }),
+        sql,
+      );
+      await audit(sql, author, 'team.passwords', [
+        `Change team ${team}'s passwords in the pool "${pool}" for: ${Object.keys(submitted).join(', ')}.`,
+      ]);
+    });
+  }
+
+  /** Null drops the team's own value. The log names only the keys, since any value may be a password. */
+  setInfo(team: number, values: Record<string, string | null>, author: string): Promise<void> {
+    const isSet = (entry: [string, string | null]): entry is [string, string] => entry[1] !== null;
+    return this.pool.transaction(async (sql) => {
+      await this.change(
+        team,
+        ({ passwords, info }) => ({
+          passwords,
+          info: Object.fromEntries(Object.entries({ ...info, ...values }).filter(isSet)),
+        }),
+        sql,
+      );
+      await audit(sql, author, 'team.info', [
+        `Change team ${team}'s info: ${Object.keys(values).join(', ')}.`,
+      ]);
+    });
   }
 
   /** `sql` is a transaction, which holds the team's row until it ends. */

@@ -1,4 +1,5 @@
 import { EntitySchema } from 'typeorm';
+import { TokenEntity, UserEntity } from '../accounts/entities.js';
 
 // Tables that take a row at a time are entities. Those that take a round at a time use bulk SQL.
 
@@ -55,4 +56,4 @@ export const VersionEntity = new EntitySchema<{ version: number; sealed: string 
   columns: { version: { type: 'integer', primary: true, generated: true }, sealed: { type: 'text' } },
 });
 
-export const entities = [AdjustmentEntity, VoidEntity, VersionEntity];
+export const entities = [AdjustmentEntity, VoidEntity, VersionEntity, UserEntity, TokenEntity];

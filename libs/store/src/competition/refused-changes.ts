@@ -1,0 +1,7 @@
+import { InputError } from '@roundcall/core';
+
+/** A change names something that does not exist. */
+export class NotFoundError extends InputError {}
+
+/** A change is well formed, but cannot be made as things stand. */
+export class ConflictError extends InputError {}
