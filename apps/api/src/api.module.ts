@@ -1,10 +1,16 @@
 import { Module, type DynamicModule, type ValueProvider } from '@nestjs/common';
 import { AccessModule } from './access/access.module.js';
+import { AccountsModule } from './accounts/accounts.module.js';
 import { CompetitionModule } from './competition/competition.module.js';
 import { EventsModule } from './events/events.module.js';
 import { MetricsModule } from './metrics/metrics.module.js';
+import { ExportModule } from './export/export.module.js';
+import { OpenApiModule } from './openapi/openapi.module.js';
 import { ResultsModule } from './results/results.module.js';
+import { RulingsModule } from './rulings/rulings.module.js';
 import { ScoreboardModule } from './scoreboard/scoreboard.module.js';
+import { TeamsModule } from './teams/teams.module.js';
+import { WatchModule } from './watch/watch.module.js';
 
 const subjects = [
   AccessModule,
@@ -13,6 +19,12 @@ const subjects = [
   ScoreboardModule,
   MetricsModule,
   EventsModule,
+  TeamsModule,
+  RulingsModule,
+  WatchModule,
+  AccountsModule,
+  ExportModule,
+  OpenApiModule,
 ];
 
 @Module({})

@@ -17,13 +17,15 @@ import { Store, type StoreSettings } from '@roundcall/store';
 import { ApiSettings, LOG } from './api-settings.js';
 import { ApiModule } from './api.module.js';
 import { dashboard } from './http/dashboard.js';
+import { createExpress } from './http/proxies.js';
 import { RefusalFilter } from './http/refusals.js';
 
 export async function startApi(
-  settings: StoreSettings & QueueSettings & Address & { adminToken?: string },
+  settings: StoreSettings & QueueSettings & Address & { adminToken?: string; trustProxy?: string },
   registry: Registry,
 ): Promise<Running> {
   const log = createLogger('api');
+  const express = createExpress(settings.trustProxy);
   const store = await Store.open(settings);
   const queues = await Queues.open(settings, log);
   const root = ApiModule.with([
@@ -36,7 +38,7 @@ export async function startApi(
     { provide: Registry, useValue: registry },
     { provide: LOG, useValue: log },
   ]);
-  const app = await NestFactory.create<NestExpressApplication>(root, new ExpressAdapter(), {
+  const app = await NestFactory.create<NestExpressApplication>(root, new ExpressAdapter(express), {
     logger: false,
     bodyParser: false,
     abortOnError: false,

@@ -1,6 +1,8 @@
-import { Module } from '@nestjs/common';
+import { Global, Module } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { AccessGuard } from './access.guard.js';
+import { Callers } from './callers.js';
 
-@Module({ providers: [{ provide: APP_GUARD, useClass: AccessGuard }] })
+@Global()
+@Module({ providers: [Callers, { provide: APP_GUARD, useClass: AccessGuard }], exports: [Callers] })
 export class AccessModule {}

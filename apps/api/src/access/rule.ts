@@ -9,6 +9,10 @@ export interface RouteRule {
   allow: 'anyone' | readonly (Role | 'team')[];
   query?: ZodType;
   body?: ZodType;
+  /** A type of text that may be sent in place of the JSON body. */
+  alsoTakes?: string;
+  /** The type of the reply, if it is not JSON. */
+  gives?: string;
 }
 
 export const ruleKey = Symbol('rule');

@@ -1,3 +1,4 @@
+import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import { raw, type Request, type Response } from 'express';
 import { z, type ZodType } from 'zod';
 import { decodeText, describeSize } from '@roundcall/core';
@@ -44,7 +45,11 @@ export async function readJson<Value>(
   schema: ZodType<Value>,
   maxBytes: number = 64 * 1024,
 ): Promise<Value> {
-  const text = decodeText(await readBody(request, maxBytes), 'The body');
+  // With no body, each key that is required is named as missing.
+  return parseJson(decodeText(await readBody(request, maxBytes), 'The body') || '{}', schema);
+}
+
+export function parseJson<Value>(text: string, schema: ZodType<Value>): Value {
   let value: unknown;
   try {
     value = JSON.parse(text);
@@ -60,6 +65,30 @@ export const wholeNumber = z
   .string()
   .regex(/^\d{1,9}$/, 'must be a whole number')
   .transform(Number);
+
+/** Injects a parameter of the path, as a whole number. */
+export const NumberParam = createParamDecorator((name: string, context: ExecutionContext): number =>
+  parseInput(wholeNumber, context.switchToHttp().getRequest<Request>().params[name], `The ${name}`),
+);
+
+export function pageSize(usual: number, most: number): ZodType<number> {
+  return wholeNumber
+    .pipe(z.number().min(1).max(most))
+    .default(usual)
+    .describe(`${usual} by default, and at most ${most}.`);
+}
+
+export const teamNumber = z.int().min(0).max(1_000_000);
+
+/** A name or a value that someone typed, without the spaces around it. */
+export function oneLine(maxLength: number): z.ZodString {
+  return z
+    .string()
+    .trim()
+    .min(1)
+    .max(maxLength)
+    .refine((text) => !/[\p{Cc}\p{Cs}]/u.test(text), 'must be one line with no control characters');
+}
 
 /** Text that PostgreSQL can hold. */
 export function storableText(maxLength: number): z.ZodString {

@@ -1,9 +1,9 @@
 import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { Counter, Registry } from 'prom-client';
-import { codeOf, messageOf, type Verdict } from '@roundcall/core';
+import { codeOf, messageOf, resultOf, type Verdict } from '@roundcall/core';
 import { Queues, type Consumer, type ResultBatch } from '@roundcall/queue';
 import { Outage, pause, type Logger } from '@roundcall/runtime';
-import { Store } from '@roundcall/store';
+import { isTrial, Store } from '@roundcall/store';
 import { LOG } from '../api-settings.js';
 
 const retryMs = 250;
@@ -69,6 +69,7 @@ export class ResultIntake implements OnModuleInit, OnModuleDestroy {
   private async take({ round, seed, verdicts }: ResultBatch): Promise<void> {
     do {
       try {
+        if (isTrial(seed)) return await this.store.trials.put(seed, verdicts.map(resultOf));
         const { stored, dropped } = await this.store.results.record(round, seed, verdicts);
         this.outage.succeeded();
         this.stored.inc(stored.length);

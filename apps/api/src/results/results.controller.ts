@@ -1,18 +1,15 @@
-import { Controller, Get, Inject, Param, Query } from '@nestjs/common';
+import { Controller, Get, Inject, Query } from '@nestjs/common';
 import { z } from 'zod';
 import type { Result } from '@roundcall/core';
 import { Store } from '@roundcall/store';
 import { Rule } from '../access/rule.js';
 import { Refusal } from '../http/refusals.js';
-import { parseInput, storableText, wholeNumber } from '../http/request-input.js';
+import { NumberParam, pageSize, parseInput, storableText, wholeNumber } from '../http/request-input.js';
 
 const teamQuery = z.object({
   service: storableText(100).optional(),
   before: wholeNumber.optional().describe('Only rounds with a lower number.'),
-  limit: wholeNumber
-    .pipe(z.number().min(1).max(10_000))
-    .optional()
-    .describe('100 by default, and at most 10,000.'),
+  limit: pageSize(100, 10_000),
 });
 
 @Controller('api/v1')
@@ -21,8 +18,7 @@ export class ResultsController {
 
   @Get('rounds/:round/results')
   @Rule({ allow: ['staff'], summary: "A round's results. An open round has those judged so far." })
-  async ofRound(@Param('round') round: string): Promise<{ results: Result[] }> {
-    const number = parseInput(wholeNumber, round, 'The round');
+  async ofRound(@NumberParam('round') number: number): Promise<{ results: Result[] }> {
     const results = await this.store.results.ofRound(number);
     if (results.length === 0 && !(await this.store.rounds.exists(number)))
       throw new Refusal(404, `There is no round ${number} yet.`);
@@ -31,10 +27,9 @@ export class ResultsController {
 
   @Get('teams/:team/results')
   @Rule({ allow: ['team'], query: teamQuery, summary: "A team's results in closed rounds, newest first." })
-  async ofTeam(@Param('team') team: string, @Query() query: unknown): Promise<{ results: Result[] }> {
-    const number = parseInput(wholeNumber, team, 'The team');
-    const { limit = 100, ...filter } = parseInput(teamQuery, query);
+  async ofTeam(@NumberParam('team') number: number, @Query() query: unknown): Promise<{ results: Result[] }> {
+    const filter = parseInput(teamQuery, query);
     if (!(await this.store.teams.exists(number))) throw new Refusal(404, `There is no team ${number}.`);
-    return { results: await this.store.results.ofTeam(number, { ...filter, limit }) };
+    return { results: await this.store.results.ofTeam(number, filter) };
   }
 }

@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
-import type { Clock, History, Scoreboard } from '@roundcall/core/scoring';
-import { Store, type Current, type Sql } from '@roundcall/store';
+import type { PublicScoreboard, Statuses } from '@roundcall/core/routes';
+import type { Clock, History } from '@roundcall/core/scoring';
+import { publicName, Store, type Current, type Sql } from '@roundcall/store';
 import { PreparedJson } from '../http/prepared-json.js';
 
 /** Makes concurrent callers share a read, but only one that starts after they asked, so that none sees stale data. */
@@ -16,28 +17,62 @@ function shared<Value>(read: () => Promise<Value>): () => Promise<Value> {
     }));
 }
 
-/** The state also changes with the time, which no revision counts. */
-export const versionOf = ({ revision, state }: Current): string => `${revision} ${state}`;
+export type Edition = 'public' | 'live';
 
-/** Builds each public view once for every change, however many viewers ask for it. */
+/** A version tells when to build a view again. The state also changes with the time, which no revision counts. */
+export const editions: Record<
+  Edition,
+  { versionOf: (current: Current) => string; roundOf: (current: Current) => number }
+> = {
+  public: {
+    versionOf: ({ shown, board, state }) => `${shown.revision} ${state} ${JSON.stringify(board)}`,
+    roundOf: ({ shown }) => shown.round,
+  },
+  live: { versionOf: ({ revision, state }) => `${revision} ${state}`, roundOf: ({ round }) => round },
+};
+
+/** A caller who has just read the state passes it, and saves reading it again. */
+type View<Value> = (current?: Current) => Promise<PreparedJson<Value>>;
+
+/** Builds each view once for every change, however many viewers ask for it. */
 @Injectable()
 export class Boards {
   readonly current: () => Promise<Current> = shared(() => this.store.competitions.current());
   readonly clock: () => Promise<Clock> = shared(async () => this.store.rounds.clock(await this.current()));
-  readonly scoreboard: () => Promise<PreparedJson<Scoreboard>> = this.view((sql, current) =>
-    this.store.scores.scoreboard(sql, current),
+  readonly scoreboard: View<PublicScoreboard> = this.view('public', (sql, current) =>
+    this.store.publicBoard.scoreboard(sql, current),
   );
-  readonly history: () => Promise<PreparedJson<History>> = this.view((sql, current) =>
+  readonly history: View<History> = this.view('public', (sql, current) =>
+    this.store.publicBoard.history(sql, current),
+  );
+  readonly liveScoreboard: View<PublicScoreboard> = this.view('live', async (sql, current) => ({
+    ...(await this.store.scores.scoreboard(sql, current)),
+    frozen: false,
+  }));
+  readonly liveHistory: View<History> = this.view('live', (sql, current) =>
     this.store.scores.history(sql, current),
   );
+  readonly statuses: View<Statuses> = this.view('live', async (sql, current) => {
+    const { round, services, teams } = await this.store.scores.scoreboard(sql, current);
+    // In the order of rank, the list would tell the standings during a freeze.
+    const byNumber = teams.toSorted((a, b) => a.number - b.number);
+    return {
+      round,
+      services,
+      teams: byNumber.map((team) => ({
+        number: team.number,
+        name: publicName(current, team),
+        services: team.services,
+      })),
+    };
+  });
 
   constructor(@Inject(Store) private readonly store: Store) {}
 
-  private view<Value>(
-    build: (sql: Sql, current: Current) => Promise<Value>,
-  ): () => Promise<PreparedJson<Value>> {
+  private view<Value>(edition: Edition, build: (sql: Sql, current: Current) => Promise<Value>): View<Value> {
+    const { versionOf } = editions[edition];
     let built: { version: string; reply: PreparedJson<Value> } | undefined;
-    return shared(async () => {
+    const refresh = shared(async () => {
       if (built?.version !== versionOf(await this.current())) {
         built = await this.store.scores.snapshot(async (sql, current) => ({
           version: versionOf(current),
@@ -46,5 +81,6 @@ export class Boards {
       }
       return built.reply;
     });
+    return async (current) => (current && built?.version === versionOf(current) ? built.reply : refresh());
   }
 }

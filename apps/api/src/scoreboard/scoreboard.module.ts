@@ -1,7 +1,13 @@
 import { Module } from '@nestjs/common';
+import { Audience } from './audience.js';
 import { Boards } from './boards.js';
+import { LiveController } from './live.controller.js';
 import { ScoreboardController } from './scoreboard.controller.js';
 import { Viewers } from './viewers.js';
 
-@Module({ controllers: [ScoreboardController], providers: [Boards, Viewers], exports: [Boards] })
+@Module({
+  controllers: [ScoreboardController, LiveController],
+  providers: [Boards, Audience, Viewers],
+  exports: [Boards],
+})
 export class ScoreboardModule {}

@@ -1,0 +1,11 @@
+import { z } from 'zod';
+import { oneLine, teamNumber } from '../http/request-input.js';
+
+export const grant = {
+  role: z.enum(['staff', 'blue', 'red', 'agent']),
+  team: teamNumber.nullable().default(null).describe("The blue role's team."),
+};
+
+export const accountName = oneLine(100);
+export const anyPassword = z.string().max(1024);
+export const chosenPassword = anyPassword.min(8);

@@ -1,0 +1,114 @@
+import { Controller, Get, Inject, Param, Patch, Put, Req } from '@nestjs/common';
+import type { Request } from 'express';
+import { z } from 'zod';
+import { decodeText, suggest } from '@roundcall/core';
+import { passwordListLimits, readPasswordChange } from '@roundcall/core/pools';
+import type { Reply, TeamView } from '@roundcall/core/routes';
+import { competitionOf, Store, teamOf } from '@roundcall/store';
+import { Author } from '../access/callers.js';
+import { Rule } from '../access/rule.js';
+import { Allowance } from '../http/allowance.js';
+import { Refusal, tooOften } from '../http/refusals.js';
+import { NumberParam, parseInput, parseJson, readBody, readJson } from '../http/request-input.js';
+import { infoFields, valueSchemaOf } from './editable-info.js';
+import { poolsOf, TeamViews } from './team-views.js';
+
+const loginList = z
+  .array(z.object({ username: z.string().min(1), password: z.string().min(1) }))
+  .max(passwordListLimits.rows);
+const infoBody = z.record(z.string(), z.string().nullable());
+
+const changesAtOnce = 200;
+const changeEveryMs = 1000;
+
+@Controller('api/v1/teams/:team')
+export class TeamsController {
+  private readonly changes = new Allowance(changeEveryMs);
+
+  constructor(
+    @Inject(Store) private readonly store: Store,
+    @Inject(TeamViews) private readonly views: TeamViews,
+  ) {}
+
+  @Get()
+  @Rule({ allow: ['team'], summary: "A team's services with their errors, its pools and its editable info." })
+  view(@NumberParam('team') team: number): Promise<TeamView> {
+    return this.views.of(team);
+  }
+
+  @Put('pools/:pool')
+  @Rule({
+    allow: ['team'],
+    body: loginList,
+    alsoTakes: 'text/csv',
+    summary: 'Submits changed passwords. Users who are not listed keep theirs.',
+  })
+  async setPasswords(
+    @NumberParam('team') number: number,
+    @Param('pool') name: string,
+    @Req() request: Request,
+    @Author() author: string,
+  ): Promise<Reply<'PUT /teams/:team/pools/:pool'>> {
+    this.countChange(number);
+    const text = decodeText(await readBody(request, passwordListLimits.bytes), 'The list');
+    const current = await this.store.competitions.current();
+    const team = teamOf(current, number);
+    const pools = poolsOf(competitionOf(current).config, team);
+    const pool = pools.find((entry) => entry.name === name);
+    if (!pool) {
+      const names = pools.map((entry) => entry.name);
+      throw new Refusal(404, `There is no pool "${name}".${suggest(name, names)}`);
+    }
+    // curl calls any body a form, so the text itself decides when the type does not.
+    const isJson = request.is('json') || /^\s*\[\s*[{\]]/.test(text);
+    const logins = readPasswordChange(
+      isJson ? parseJson(text, loginList) : text,
+      pool.users.map(({ username }) => username),
+    );
+    await this.store.teams.setPasswords(number, name, logins, author);
+    const usernames = logins.map(({ username }) => username);
+    return { changed: logins.length, usernames, fromRound: await this.nextRound() };
+  }
+
+  @Patch('info')
+  @Rule({
+    allow: ['team'],
+    body: infoBody,
+    summary: "Changes editable info keys. Null restores the competition file's value.",
+  })
+  async setInfo(
+    @NumberParam('team') number: number,
+    @Req() request: Request,
+    @Author() author: string,
+  ): Promise<Reply<'PATCH /teams/:team/info'>> {
+    this.countChange(number);
+    const body = await readJson(request, infoBody);
+    const current = await this.store.competitions.current();
+    const team = teamOf(current, number);
+    const { config } = competitionOf(current);
+    const fields = infoFields(config, team);
+    const values = Object.entries(body).map(([key, value]): [string, string | null] => {
+      const field = fields.find((entry) => entry.key === key);
+      if (field) return [key, parseInput(valueSchemaOf(field), value, key)];
+      const keys = fields.map((entry) => entry.key);
+      throw new Refusal(
+        400,
+        `"${key.slice(0, 100)}" is not a key that teams may change.${suggest(key, keys)}`,
+      );
+    });
+    if (values.length > 0) await this.store.teams.setInfo(number, Object.fromEntries(values), author);
+    const changes = (await this.store.teams.changes(number)).get(number);
+    return { info: infoFields(config, team, changes), fromRound: await this.nextRound() };
+  }
+
+  /** Asked after the commit, so that no round which opened meanwhile is promised the change. */
+  private async nextRound(): Promise<number> {
+    return (await this.store.record.lastOpened()) + 1;
+  }
+
+  private countChange(team: number): void {
+    const waitMs = this.changes.waitMs(String(team), changesAtOnce);
+    if (waitMs > 0) throw tooOften(`Team ${team} has sent too many changes.`, waitMs);
+    this.changes.use(String(team));
+  }
+}
