@@ -11,6 +11,9 @@ export const environment = {
   databaseUrl: (): string | undefined => variable('ROUNDCALL_DATABASE_URL'),
   queueUrl: (): string | undefined => variable('ROUNDCALL_REDIS_URL') ?? variable('ROUNDCALL_QUEUE_URL'),
   adminToken: (): string | undefined => variable('ROUNDCALL_ADMIN_TOKEN'),
+  trustProxy: (): string | undefined => variable('ROUNDCALL_TRUST_PROXY'),
+  apiUrl: (): string | undefined => variable('ROUNDCALL_URL'),
+  apiToken: (): string | undefined => variable('ROUNDCALL_TOKEN'),
   secret(): string | undefined {
     const secret = variable('ROUNDCALL_SECRET');
     if (secret === undefined || secret.length >= minSecretLength) return secret;

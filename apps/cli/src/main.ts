@@ -4,6 +4,7 @@ import { addAgentCommands } from './commands/agent.js';
 import { addClusterCommands } from './commands/cluster.js';
 import { addCompetitionCommands } from './commands/competition.js';
 import { addImportCommand } from './commands/import.js';
+import { addStaffCommands } from './commands/staff.js';
 import { addUpCommands } from './commands/up.js';
 import { version } from './version.js';
 
@@ -16,6 +17,7 @@ const program = new Command('roundcall')
 addUpCommands(program);
 addCompetitionCommands(program);
 addImportCommand(program);
+addStaffCommands(program);
 addClusterCommands(program);
 addAgentCommands(program);
 

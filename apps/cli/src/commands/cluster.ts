@@ -73,6 +73,7 @@ export function addClusterCommands(program: Command): void {
         ...required('secret', 'databaseUrl', 'queueUrl'),
         ...flags,
         adminToken: environment.adminToken(),
+        trustProxy: environment.trustProxy(),
       };
       const { aborted, createLogger, createRegistry, stopSignal } = await import('@roundcall/runtime');
       const stop = stopSignal();

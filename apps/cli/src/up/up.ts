@@ -9,6 +9,7 @@ import { Store } from '@roundcall/store';
 import { DataFolder, FolderLock, type EmbeddedPostgres, type Holder } from '@roundcall/store/embedded';
 import { lockOrJoin } from '../database.js';
 import { environment } from '../environment.js';
+import { welcomeFirstStaff } from '../sign-in.js';
 import { checkSourceAddresses } from '../source-addresses.js';
 import { applyAtStart } from './apply-at-start.js';
 import { LocalWorkers } from './local-workers.js';
@@ -47,6 +48,7 @@ class Stack {
     const store = await Store.open(shared);
     this.undo.push(() => store.close());
     for (const line of await applyAtStart(store, competition)) console.error(line);
+    await welcomeFirstStaff(store);
     self.databaseUrl = shared.databaseUrl;
 
     const pluginsNow = async (): Promise<string[]> =>
@@ -54,7 +56,10 @@ class Stack {
     let plugins = await pluginsNow();
     let workers = new LocalWorkers({ ...shared, count, plugins, sourceAddresses }, this.log);
     const registry = createRegistry();
-    const api = await startApi({ ...shared, host, port, adminToken: environment.adminToken() }, registry);
+    const api = await startApi(
+      { ...shared, host, port, adminToken: environment.adminToken(), trustProxy: environment.trustProxy() },
+      registry,
+    );
     this.undo.push(api.stop, () => workers.stop());
     self.url = api.url;
     // The first round waits for the workers, or its slots would be void.
