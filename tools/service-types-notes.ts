@@ -29,6 +29,7 @@ export const outputNotes = `All that are given must hold. Text is found in UTF-8
 Patterns use [RE2 syntax](https://github.com/google/re2/wiki/Syntax) and run in linear time; start one with \`(?i)\` to ignore case.`;
 
 const web = 'nginx, and odd replies that curl accepts';
+const rows = 'A null is `NULL`, and the last row has no line end.';
 const mailServers = 'OpenSMTPD and Dovecot';
 
 export const notes: Record<string, Notes> = {
@@ -74,34 +75,83 @@ If \`{password}\` appears nowhere, the credentials are sent as HTTP Basic. A log
     more: 'The output is the records, one on each line.',
   },
   icmp: { passes: 'an echo comes back', testedAgainst: 'the Linux kernel' },
-  ftp: { passes: 'the login works, and the folder is listed or the file is read', testedAgainst: 'vsftpd' },
-  smtp: { passes: 'the server accepts a message', testedAgainst: mailServers },
-  imap: { passes: 'the login works and the mailbox is listed', testedAgainst: 'Dovecot' },
-  pop3: { passes: 'the login works and the mailbox is listed', testedAgainst: 'Dovecot' },
+  ftp: {
+    passes: 'the login works, and the folder is listed, the file is read or the upload is accepted',
+    testedAgainst: 'vsftpd, also with TLS and in active mode',
+    more: `Without credentials it logs in as \`anonymous\`. It uses passive mode, and active mode if the server refuses that.
+With \`tls\` left out, it starts TLS only if the server insists.`,
+  },
+  smtp: {
+    passes: 'the server accepts a message',
+    testedAgainst: mailServers,
+    more: 'With credentials it logs in, if the server offers that. Each check leaves a short message for the recipient.',
+  },
+  imap: {
+    passes: 'the login works and the inbox opens',
+    testedAgainst: 'Dovecot',
+    more: "The output is the folders' names, then the headers of the 25 newest messages in the inbox.",
+  },
+  pop3: {
+    passes: 'the login works and the mailbox opens',
+    testedAgainst: 'Dovecot',
+    more: 'The output is the headers of the 25 newest messages.',
+  },
   mail: {
     passes: 'a message sent by SMTP is read back by IMAP or POP3. A message that is only sent earns half',
     testedAgainst: mailServers,
+    more: `The service's \`port\` is SMTP's, and its credentials are the recipient's. It logs in to SMTP only if the message is refused
+without that. It looks among the inbox's 25 newest messages until just before the timeout, and deletes its message when it finds it.`,
   },
   ldap: {
     passes: 'the bind works, and the search finds a matching entry',
     testedAgainst: "OpenLDAP's slapd",
+    more: `Without credentials it binds anonymously. A username that holds \`=\`, \`@\` or a backslash is used as it is.
+With no \`filter\` and nothing expected, it reads only the entry at \`baseDn\`. With \`tls\` left out, it starts TLS only if the server insists.`,
   },
-  postgres: { passes: "the login works, and the query's rows match", testedAgainst: 'PostgreSQL' },
-  mysql: { passes: "the login works, and the query's rows match", testedAgainst: 'MariaDB' },
+  postgres: {
+    passes: "the login works, and the query's rows match",
+    testedAgainst: 'PostgreSQL, with SCRAM, MD5 and plain passwords',
+    more: rows,
+  },
+  mysql: {
+    passes: "the login works, and the query's rows match",
+    testedAgainst: 'MariaDB',
+    more: `${rows} MariaDB's \`ed25519\` and PAM logins are not supported.`,
+  },
   mssql: {
     passes: "the login works, and the query's rows match",
     testedAgainst: 'a stand-in that FreeTDS accepts, not SQL Server itself',
+    more: `${rows} Give a named instance's port as the service's \`port\`.`,
   },
-  smb: { passes: 'the share is listed or the file is read', testedAgainst: 'Samba' },
-  nfs: { passes: 'the export is listed or the file is read', testedAgainst: 'NFS-Ganesha' },
+  smb: {
+    passes: 'the login works, and the share is listed or the file is read',
+    testedAgainst: 'Samba, from SMB 1 to 3.1.1, with signing and encryption',
+    more: `It logs in with NTLMv2, not Kerberos. Without credentials it tries \`Guest\` and then an anonymous login.
+A user with a password whom the server lets in only as a guest is \`down\`. DFS links are not followed.`,
+  },
+  nfs: {
+    passes: 'the export is listed or the file is read',
+    testedAgainst: 'NFS-Ganesha, with versions 3, 4.0 and 4.1',
+    more: `Most exports serve only clients whose port is below 1024, so give the worker \`CAP_NET_BIND_SERVICE\`.
+Without it, a server that turns the worker away makes the slot \`void\`. UDP, Kerberos and symbolic links are not supported.`,
+  },
   rdp: {
     passes: 'the server completes the negotiation, and the login if there are credentials',
-    testedAgainst: 'xrdp',
+    testedAgainst: "xrdp, and FreeRDP's server for logins",
+    more: `The password is tested through Network Level Authentication, which Windows has. No desktop is opened, so nobody is thrown out of
+theirs, and the user's right to a remote desktop is not tested. A server without it, such as xrdp, asks for the password only on its
+login screen: there the check passes once a session is set up, **whatever the password**, unless you set \`requireNla\`.`,
   },
-  vnc: { passes: 'the handshake and the password succeed', testedAgainst: 'TigerVNC' },
+  vnc: {
+    passes: 'the handshake and the password succeed',
+    testedAgainst: 'TigerVNC, also with TLS and protocol 3.3',
+    more: `It shares the desktop, so nobody is disconnected. VNC uses only a password's first eight bytes.
+The security types of Apple, RealVNC and Vino are not supported, so those servers must also allow VNC passwords.`,
+  },
   telnet: {
     passes: "the login works, and the command's output matches",
     testedAgainst: "GNU Inetutils' telnetd",
+    more: 'The output has no echo, prompt, carriage returns or terminal escapes. Telnet gives no exit status.',
   },
   winrm: {
     passes: 'the login works, and the command exits 0 and its output matches',

@@ -24,6 +24,10 @@ export function testMailbox(type: ServiceTypeClass, protocol: 'imap' | 'pop3', c
       { fuzzRuns: 40 },
     );
 
+    test('adds loginSuffix to the username', async () => {
+      expect(await check({ loginSuffix: 'ice' }, { username: 'al' })).toMatchObject(up);
+    });
+
     test('logs in with each kind of TLS, though the certificate has expired', async () => {
       expect(await check({ tls: 'starttls' }, { host: '::1' })).toMatchObject(up);
       expect(await check({ tls: true }, { port: server.ports[`${protocol}s`] })).toMatchObject(up);

@@ -3,7 +3,7 @@ import { testCheck, type ServiceTypeClass, type TestService } from '@roundcall/c
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { freePort } from './server.js';
-import { listen, tap } from './stand-in.js';
+import { serve, tap } from './stand-in.js';
 
 const damage = fc.array(
   fc.record({
@@ -60,7 +60,7 @@ export function testManners(type: ServiceTypeClass, passing: () => TestService, 
     const recording = await tap(passing().port!);
     expect((await check({ port: recording.port })).status).toBe('up');
     let turns: Buffer[] = [];
-    const port = await listen((socket) => replay(socket, turns));
+    const port = await serve((socket) => replay(socket, turns));
     const property = fc.asyncProperty(damage, async (changes) => {
       const whole = Buffer.concat(recording.turns);
       for (const { at, bytes } of changes) Buffer.from(bytes).copy(whole, at % whole.length);

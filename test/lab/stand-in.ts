@@ -1,30 +1,24 @@
-import { once } from 'node:events';
-import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
-import { onTestFinished } from 'vitest';
+import { connect, createServer, type Socket } from 'node:net';
+import { listen } from './listen.js';
 
-/** Listens on loopback until the test ends, and returns the port. */
-export async function listen(serve: (socket: Socket) => unknown, host = '127.0.0.1'): Promise<number> {
-  const sockets = new Set<Socket>();
-  const server = createServer({ noDelay: true }, (socket) => {
-    sockets.add(socket.on('error', () => {}));
-    // A client that hangs up halfway is no failure of the test.
-    Promise.resolve(serve(socket)).catch(() => socket.destroy());
-  });
-  await once(server.listen(0, host), 'listening');
-  onTestFinished(() => {
-    for (const socket of sockets) socket.destroy();
-    server.close();
-  });
-  return (server.address() as AddressInfo).port;
+/** Serves connections on loopback until the test ends, and returns the port. */
+export function serve(handle: (socket: Socket) => unknown): Promise<number> {
+  // A client that hangs up halfway is no failure of the test.
+  return listen(
+    createServer(
+      { noDelay: true },
+      (socket) => void Promise.resolve(handle(socket)).catch(() => socket.destroy()),
+    ),
+  );
 }
 
 /** A server that greets, and then answers each line. `heard` collects the lines. */
-export async function listenForLines(
+export async function serveLines(
   greeting: string,
   answer: (line: string, socket: Socket) => string | undefined,
 ): Promise<{ port: number; heard: string[] }> {
   const heard: string[] = [];
-  const port = await listen((socket) => {
+  const port = await serve((socket) => {
     let unfinished = '';
     socket.write(greeting);
     socket.on('data', (chunk) => {
@@ -53,7 +47,7 @@ export interface Tap {
 /** Passes connections on to a lab server and records them. `trickle` hands its replies over byte by byte. */
 export async function tap(serverPort: number, { trickle = false } = {}): Promise<Tap> {
   const record: Tap = { port: 0, sources: [], turns: [], sent: [] };
-  record.port = await listen(async (client) => {
+  record.port = await serve(async (client) => {
     record.sources.push(client.remoteAddress!);
     const turns = (record.turns = [Buffer.alloc(0)]);
     const server = connect({ port: serverPort, host: '127.0.0.1', noDelay: true }).on('error', () => {});

@@ -9,7 +9,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { testManners } from '../../../test/lab/manners.js';
 import { needs } from '../../../test/lab/needs.js';
 import { freePort, type LabServer } from '../../../test/lab/server.js';
-import { listen, listenForLines } from '../../../test/lab/stand-in.js';
+import { serve, serveLines } from '../../../test/lab/stand-in.js';
 import { ftpFile, startVsftpd } from '../../../test/lab/vsftpd.js';
 import { Ftp } from './ftp.js';
 import { passivePort } from './ftp/control.js';
@@ -66,6 +66,7 @@ describe.runIf(needs('root', 'vsftpd', 'unshare', 'openssl', 'curl'))('against v
     ['that insists on TLS and on resuming its session', ['ssl_enable=YES'], {}, ['--ssl-reqd']],
     ['with TLS from the first byte', ['ssl_enable=YES', 'implicit_ssl=YES'], { tls: true }, []],
     ['that names another passive address', ['cmds_denied=EPSV', 'pasv_address=127.0.0.99'], {}, []],
+    ['with no passive mode', ['pasv_enable=NO'], {}, ['--ftp-port', '-']],
     ['on IPv6', ['listen_ipv6=YES'], {}, []],
   ])('agrees with curl on a server %s', async (name, config, tls, flags) => {
     const { port, remove } = await startVsftpd(...config);
@@ -95,7 +96,7 @@ async function serveFtp(dataPort: number, last: string) {
     PASV: `227 =127,0,0,99,${dataPort >> 8},${dataPort & 255}`,
     LIST: `150 Here\r\n${last}`,
   };
-  return (await listenForLines('120 Soon\r\n220 Ready\r\n', (line) => replies[line.slice(0, 4)] ?? '502 No'))
+  return (await serveLines('120 Soon\r\n220 Ready\r\n', (line) => replies[line.slice(0, 4)] ?? '502 No'))
     .port;
 }
 
@@ -103,12 +104,12 @@ test('says when the passive port is closed', async () => {
   const dataPort = await freePort();
   const { error } = await testCheck(Ftp, { port: await serveFtp(dataPort, '226 Done') });
   expect(error).toBe(
-    `FTP accepted the login, but its passive port ${dataPort} is closed. Check the firewall.`,
+    `FTP accepted the login, but its passive port ${dataPort} cannot be reached. Check the firewall.`,
   );
 });
 
 test('fails a transfer that the server gives up', async () => {
-  const port = await serveFtp(await listen((data) => data.end('half')), '426 Aborted');
+  const port = await serveFtp(await serve((data) => data.end('half')), '426 Aborted');
   expect((await testCheck(Ftp, { port })).error).toBe(
     'The FTP server refused to list the folder: "426 Aborted".',
   );
@@ -116,7 +117,7 @@ test('fails a transfer that the server gives up', async () => {
 
 test('stops reading an endless listing at maxBytes', async () => {
   const flood = (data: Socket) => data.write(Buffer.alloc(65_536, 'x'), (error) => error || flood(data));
-  const port = await serveFtp(await listen(flood), '150 Still going');
+  const port = await serveFtp(await serve(flood), '150 Still going');
   const { error } = await testCheck(Ftp, { port, options: { contains: 'y' } });
   expect(error).toMatch(/does not contain "y" in its first 1048576 bytes/);
 });

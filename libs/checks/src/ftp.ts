@@ -48,7 +48,7 @@ export class Ftp extends NetworkType<Options> {
       }
       await client.remove(name);
     }
-    const output = new Output(options);
+    const output = new Output(options, { signal: service.signal });
     const [command, action] = file ? [`RETR ${file}`, `read ${file}`] : ['LIST', 'list the folder'];
     await this.step(service, file ? 'read' : 'list', client.download(command, action, output));
     client.quit();
@@ -59,12 +59,13 @@ export class Ftp extends NetworkType<Options> {
   private async logIn(service: Service<Options>): Promise<FtpClient> {
     const { options, username = 'anonymous', password = 'ftp@example.com' } = service;
     const tls = tlsModeOf(service, ports.tlsPort);
-    let client = await FtpClient.connect(service, tls, options.verifyTls);
+    const settings = { tls, verifyTls: options.verifyTls, timeLeft: () => this.timeLeft(service) };
+    let client = await FtpClient.connect(service, settings);
     let refused = await client.logIn(username, password);
     if (refused && tls === 'optional') {
       // Some servers hang up with their refusal, so TLS gets a connection of its own.
       client.quit();
-      client = await FtpClient.connect(service, false, options.verifyTls);
+      client = await FtpClient.connect(service, settings);
       if (await client.startTls()) refused = await client.logIn(username, password);
     }
     if (refused) throw refusal(`log ${username} in`, refused);

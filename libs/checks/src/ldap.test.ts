@@ -4,7 +4,7 @@ import { testManners } from '../../../test/lab/manners.js';
 import { needs } from '../../../test/lab/needs.js';
 import { freePort } from '../../../test/lab/server.js';
 import { startSlapd } from '../../../test/lab/slapd.js';
-import { listen, tap } from '../../../test/lab/stand-in.js';
+import { serve, tap } from '../../../test/lab/stand-in.js';
 import { Ldap } from './ldap.js';
 
 const baseDn = 'dc=lab,dc=example';
@@ -71,7 +71,7 @@ describe.runIf(needs('slapd', 'openssl'))('against slapd', () => {
 
   test('copes with a server that insists on TLS, limits its answers and refers elsewhere', async () => {
     let visits = 0;
-    const referralPort = await listen(() => visits++);
+    const referralPort = await serve(() => visits++);
     const { port, remove } = await startSlapd({ config: 'security tls=1\nsizelimit 1', referralPort });
     onTestFinished(remove);
     expect(await check({ filter: '(sn=*)' }, { port })).toMatchObject(up);

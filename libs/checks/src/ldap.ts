@@ -96,7 +96,7 @@ export class Ldap extends NetworkType<Options> {
         .join(',') ??
       '';
     const scope = baseDN && (options.filter || expectsOutput(options)) ? 'sub' : 'base';
-    const output = new Output(options);
+    const output = new Output(options, { signal: service.signal });
     const { entries, result } = await server.search({ baseDN, scope, filter, attributes }, output, maxBytes);
     server.unbind();
     const search = `The LDAP search for ${text} under "${baseDN}"`;

@@ -5,7 +5,7 @@ import { startDovecot, submissionTo, type Dovecot } from '../../../test/lab/dove
 import { needs } from '../../../test/lab/needs.js';
 import { startOpenSmtpd } from '../../../test/lab/opensmtpd.js';
 import { freePort, type LabServer } from '../../../test/lab/server.js';
-import { listen, tap } from '../../../test/lab/stand-in.js';
+import { serve, tap } from '../../../test/lab/stand-in.js';
 import { Mail } from './mail.js';
 
 describe.runIf(needs('root', 'smtpd', 'dovecot', 'unshare', 'openssl'))(
@@ -69,7 +69,7 @@ describe.runIf(needs('root', 'smtpd', 'dovecot', 'unshare', 'openssl'))(
       const lossy = await startOpenSmtpd();
       onTestFinished(lossy.remove);
       const [silent, lost] = await Promise.all([
-        check({ readPort: await listen(() => {}) }, { timeoutMs: 4000 }),
+        check({ readPort: await serve(() => {}) }, { timeoutMs: 4000 }),
         check({}, { port: lossy.port, timeoutMs: 4000 }),
       ]);
       expect(silent).toMatchObject(half(/did not finish the IMAP login/));

@@ -5,12 +5,13 @@ import type { Mailbox } from './mail/mailbox.js';
 import { imap, pop3, smtp } from './mail/protocols.js';
 import { compose, envelopeOptions, submit } from './mail/submit.js';
 import { defaultMaxBytes, verifyTlsOption, type Target } from './network/index.js';
-import { NetworkType } from './network-type.js';
+import { loginSuffixOption, MailType } from './mail/mail-type.js';
 import { tidyUp } from './wire/tidy-up.js';
 import { portByTls, tlsChoiceOption, tlsModeOf } from './wire/tls-choice.js';
 
 const schema = z.strictObject({
   ...envelopeOptions,
+  loginSuffix: loginSuffixOption,
   tls: tlsChoiceOption,
   readWith: z.enum(['imap', 'pop3']).default('imap').describe('The protocol that reads the message back.'),
   readHost: z
@@ -43,7 +44,7 @@ async function waitFor(mark: string, first: Mailbox, signal: AbortSignal): Promi
   }
 }
 
-export class Mail extends NetworkType<Options> {
+export class Mail extends MailType<Options> {
   static override optionsSchema = schema;
   static override defaultPort = portByTls(smtp);
   static override needsCredentials = true;

@@ -10,7 +10,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { makeCertificate } from '../../../test/lab/certificate.js';
 import { testManners } from '../../../test/lab/manners.js';
 import { needs } from '../../../test/lab/needs.js';
-import { listen } from '../../../test/lab/stand-in.js';
+import { serve } from '../../../test/lab/stand-in.js';
 import { packetSizeChange, redirection, rows, serveTds, type TdsSettings } from '../../../test/lab/tds.js';
 import { Mssql } from './mssql.js';
 import { tolerantCiphers } from './network/index.js';
@@ -19,7 +19,7 @@ const alice = { username: 'alice', password: 'wonderland', timeoutMs: 30_000 };
 const up = { status: 'up', error: null };
 
 async function check(settings: TdsSettings, options = {}, service = {}) {
-  const port = await listen((socket) => serveTds(socket, settings));
+  const port = await serve((socket) => serveTds(socket, settings));
   return testCheck(Mssql, { ...alice, port, options, ...service });
 }
 
@@ -61,7 +61,7 @@ describe('against the stand-in', () => {
 
   test('does not follow a redirection', async () => {
     let visits = 0;
-    const withLogin = redirection(await listen(() => visits++));
+    const withLogin = redirection(await serve(() => visits++));
     expect((await check({ withLogin })).error).toMatch(/redirects its clients/);
     expect(visits).toBe(0);
   });
@@ -87,7 +87,7 @@ describe.runIf(needs('openssl', 'tsql'))('against the stand-in with TLS', () => 
   });
 
   test('FreeTDS takes the stand-in for a server', async () => {
-    const port = await listen((socket) => serveTds(socket, upTo('TLSv1.2')));
+    const port = await serve((socket) => serveTds(socket, upTo('TLSv1.2')));
     const tsql = spawn('tsql', ['-H', '127.0.0.1', '-p', `${port}`, '-U', 'alice', '-P', 'wonderland'], {
       env: { ...process.env, TDSVER: '7.4' },
     });

@@ -4,7 +4,7 @@ import { testManners } from '../../../test/lab/manners.js';
 import { startMariaDb } from '../../../test/lab/mariadb.js';
 import { needs } from '../../../test/lab/needs.js';
 import type { LabServer } from '../../../test/lab/server.js';
-import { listen } from '../../../test/lab/stand-in.js';
+import { serve } from '../../../test/lab/stand-in.js';
 import { Mysql } from './mysql.js';
 import { Reader } from './network/index.js';
 import { join, u16le, u8, zeros } from './wire/fields.js';
@@ -72,7 +72,7 @@ const greeting = packet(
 
 test('gives no file to a server that asks for one', async () => {
   let afterRequest!: Promise<Buffer | undefined>;
-  const port = await listen(async (socket) => {
+  const port = await serve(async (socket) => {
     const reader = new Reader(socket);
     const receive = async () => reader.bytes((await reader.bytes(4)).readUIntLE(0, 3));
     socket.write(greeting);
@@ -87,11 +87,11 @@ test('gives no file to a server that asks for one', async () => {
 });
 
 test('says that a server has no TLS, or does not let the worker in', async () => {
-  const plain = await listen((socket) => socket.write(greeting));
+  const plain = await serve((socket) => socket.write(greeting));
   expect((await testCheck(Mysql, { ...alice, port: plain, options: { tls: true } })).error).toMatch(
     /does not offer to start TLS/,
   );
-  const port = await listen((socket) =>
+  const port = await serve((socket) =>
     socket.end(packet(0, u8(0xff), u16le(1130), Buffer.from('Host is not allowed'))),
   );
   expect((await testCheck(Mysql, { ...alice, port })).error).toBe(

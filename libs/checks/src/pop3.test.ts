@@ -1,7 +1,7 @@
 import { testCheck } from '@roundcall/core';
 import { expect, test } from 'vitest';
 import { testMailbox } from '../../../test/lab/mailbox-tests.js';
-import { listenForLines } from '../../../test/lab/stand-in.js';
+import { serveLines } from '../../../test/lab/stand-in.js';
 import { Pop3 } from './pop3.js';
 
 testMailbox(Pop3, 'pop3', ['ssl = no', 'auth_mechanisms = cram-md5', 'auth_mechanisms = login']);
@@ -14,7 +14,7 @@ test('reads from a server that has only the commands that RFC 1939 requires', as
     RETR: '+OK\r\nSubject: Old\r\n\r\n..dotted\r\n.',
     QUIT: '+OK',
   };
-  const { port } = await listenForLines('+OK Ready\r\n', (line) => replies[line.slice(0, 4)] ?? '-ERR');
+  const { port } = await serveLines('+OK Ready\r\n', (line) => replies[line.slice(0, 4)] ?? '-ERR');
   const result = await testCheck(Pop3, {
     port,
     username: 'a',

@@ -4,7 +4,7 @@ import { testManners } from '../../../test/lab/manners.js';
 import { needs } from '../../../test/lab/needs.js';
 import { postgresqlPrograms, startPostgresql } from '../../../test/lab/postgresql.js';
 import type { LabServer } from '../../../test/lab/server.js';
-import { listen } from '../../../test/lab/stand-in.js';
+import { serve } from '../../../test/lab/stand-in.js';
 import { Postgres } from './postgres.js';
 import { join, u16be, u32be } from './wire/fields.js';
 
@@ -65,7 +65,7 @@ test.each([
   ['a row with negative lengths', message('D', join(u16be(32_767), u32be(0xfffffffc)))],
   ['endless login steps', Buffer.concat(Array(50).fill(message('R', u32be(3))))],
 ])('refuses %s', async (_name, reply) => {
-  const port = await listen((socket) => socket.once('data', () => socket.write(reply)));
+  const port = await serve((socket) => socket.once('data', () => socket.write(reply)));
   const { error } = await testCheck(Postgres, { ...alice, port, options: { tls: false } });
   expect(error).toBe("The server's reply is not valid PostgreSQL.");
 });

@@ -5,7 +5,7 @@ import { startFreeRdp, startXrdp } from '../../../test/lab/desktops.js';
 import { testManners } from '../../../test/lab/manners.js';
 import { needs } from '../../../test/lab/needs.js';
 import type { LabServer } from '../../../test/lab/server.js';
-import { listen } from '../../../test/lab/stand-in.js';
+import { serve } from '../../../test/lab/stand-in.js';
 import { Rdp } from './rdp.js';
 import { ber, descend, elements } from './wire/ber.js';
 
@@ -55,7 +55,7 @@ describe.runIf(needs('Xvfb', 'freerdp-shadow-cli', 'winpr-hash'))("against FreeR
 });
 
 test('does not take an echo for a server', async () => {
-  const port = await listen((socket) => socket.pipe(socket));
+  const port = await serve((socket) => socket.pipe(socket));
   expect((await testCheck(Rdp, { port })).error).toBe("The server's reply is not valid RDP.");
 });
 

@@ -5,7 +5,7 @@ import { testManners } from '../../../test/lab/manners.js';
 import { needs } from '../../../test/lab/needs.js';
 import { startOpenSmtpd } from '../../../test/lab/opensmtpd.js';
 import type { LabServer } from '../../../test/lab/server.js';
-import { listenForLines } from '../../../test/lab/stand-in.js';
+import { serveLines } from '../../../test/lab/stand-in.js';
 import { Smtp } from './smtp.js';
 
 const alice = { username: 'alice', password: 'wonderland' };
@@ -60,7 +60,7 @@ function serveSmtp(greeting: string, replies: Record<string, string>) {
     DATA: '354 Go',
     '.': '250 Ok',
   };
-  return listenForLines(greeting, (line, socket) => {
+  return serveLines(greeting, (line, socket) => {
     if (line === 'STARTTLS' && !replies.STAR)
       return void socket.write('220 Go\r\n', () => socket.once('data', () => socket.end('oops!')));
     return replies[line.slice(0, 4)] ?? usual[line.slice(0, 4)];

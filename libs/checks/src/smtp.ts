@@ -3,13 +3,18 @@ import { z } from 'zod';
 import { smtp } from './mail/protocols.js';
 import { compose, envelopeOptions, submit } from './mail/submit.js';
 import { verifyTlsOption } from './network/index.js';
-import { NetworkType } from './network-type.js';
+import { loginSuffixOption, MailType } from './mail/mail-type.js';
 import { portByTls, tlsChoiceOption, tlsModeOf } from './wire/tls-choice.js';
 
-const schema = z.strictObject({ ...envelopeOptions, tls: tlsChoiceOption, verifyTls: verifyTlsOption });
+const schema = z.strictObject({
+  ...envelopeOptions,
+  loginSuffix: loginSuffixOption,
+  tls: tlsChoiceOption,
+  verifyTls: verifyTlsOption,
+});
 type Options = z.infer<typeof schema>;
 
-export class Smtp extends NetworkType<Options> {
+export class Smtp extends MailType<Options> {
   static override optionsSchema = schema;
   static override defaultPort = portByTls(smtp);
 

@@ -4,7 +4,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { testManners } from '../../../test/lab/manners.js';
 import { needs } from '../../../test/lab/needs.js';
 import type { LabServer } from '../../../test/lab/server.js';
-import { listenForLines } from '../../../test/lab/stand-in.js';
+import { serveLines } from '../../../test/lab/stand-in.js';
 import { startTelnetd } from '../../../test/lab/telnetd.js';
 import { Telnet } from './telnet.js';
 import { TelnetDecoder } from './telnet/telnet-decoder.js';
@@ -49,7 +49,7 @@ describe.runIf(needs('root', 'telnetd', 'inetutils-inetd', 'unshare', 'openssl')
 });
 
 test('logs in to a router that asks only for a password and echoes nothing', async () => {
-  const { port } = await listenForLines('User Access Verification\r\n\r\nPassword: ', (line, socket) => {
+  const { port } = await serveLines('User Access Verification\r\n\r\nPassword: ', (line, socket) => {
     socket.write(line === 'show version' ? 'IOS 12.4\r\nrouter>' : '\r\nrouter>');
     return undefined;
   });
@@ -59,7 +59,7 @@ test('logs in to a router that asks only for a password and echoes nothing', asy
 });
 
 test('shows the line at which it is stuck', async () => {
-  const { port } = await listenForLines('Benutzer? ', () => undefined);
+  const { port } = await serveLines('Benutzer? ', () => undefined);
   expect((await testCheck(Telnet, { ...alice, port, timeoutMs: 1500 })).error).toMatch(
     /The last line is "Benutzer\?"/,
   );

@@ -10,6 +10,7 @@ import {
   quote,
 } from './network/index.js';
 import { NetworkType, rejectedLogin } from './network-type.js';
+import { CommandOutput } from './telnet/command-output.js';
 import { Terminal } from './telnet/terminal.js';
 
 const schema = z.strictObject({
@@ -34,25 +35,6 @@ type Options = z.infer<typeof schema>;
 const refusal =
   /^(% ?)?(login (incorrect|invalid|failed)|authentication failed|access denied|bad password|logon failure)/im;
 
-/** Writes a command's output without the echo before it and the prompt after it. */
-function commandWriter(command: string, output: Output): (text: Buffer) => boolean {
-  let unfinished = Buffer.alloc(0);
-  let first = true;
-  return (text) => {
-    let lines = Buffer.concat([unfinished, text]);
-    const end = lines.length > 8192 ? lines.length : lines.lastIndexOf(10) + 1;
-    [lines, unfinished] = [lines.subarray(0, end), lines.subarray(end)];
-    if (first && end > 0) {
-      first = false;
-      const echo = lines.subarray(0, lines.indexOf(10) + 1);
-      // A line editor redraws a long command, so only its start is sure to be whole.
-      if (echo.includes(command.slice(0, 16).trim())) lines = lines.subarray(echo.length);
-    }
-    output.write(lines);
-    return output.cut;
-  };
-}
-
 export class Telnet extends NetworkType<Options> {
   static override optionsSchema = schema;
   static override defaultPort = 23;
@@ -62,7 +44,7 @@ export class Telnet extends NetworkType<Options> {
     const { options, username } = service;
     const { command } = options;
     const socket = await this.step(service, 'connect', connectTcp(service));
-    const terminal = new Terminal(socket, 2 * options.maxBytes + 64 * 1024);
+    const terminal = new Terminal(socket);
     const stalled = setTimeout(() => {
       const seen = terminal.line.trim()
         ? `The last line is ${quote(terminal.line)}`
@@ -70,7 +52,7 @@ export class Telnet extends NetworkType<Options> {
       socket.destroy(new Error(`Telnet showed no prompt that the check knows in time. ${seen}.`));
     }, this.timeLeft(service));
     try {
-      const output = new Output(options);
+      const output = new Output(options, { signal: service.signal });
       await this.step(service, 'login', this.logIn(service, terminal, command ? undefined : output));
       if (command) await this.step(service, 'command', this.run(command, options, terminal, output));
       terminal.type('exit');
@@ -113,13 +95,12 @@ export class Telnet extends NetworkType<Options> {
 
   private async run(command: string, { prompt }: Options, terminal: Terminal, output: Output): Promise<void> {
     const before = terminal.line;
-    const write = commandWriter(command, output);
+    const printed = new CommandOutput(command, output);
+    // Escapes and carriage returns take room on the wire and none in the output.
+    terminal.allow(2 * output.maxBytes + 64 * 1024);
     terminal.type(command);
-    const isDone = (): boolean =>
-      terminal.recent !== terminal.line && compilePattern(prompt).test(terminal.line);
-    const open = await terminal.until(isDone, write);
-    // Output that does not end its last line shares that line with the prompt.
-    if (!open) output.write(terminal.line);
-    else if (terminal.line.endsWith(before)) output.write(terminal.line.slice(0, -before.length));
+    const isDone = (): boolean => printed.hasLine && compilePattern(prompt).test(terminal.line);
+    const open = await terminal.until(isDone, (text) => printed.write(text));
+    printed.end(open ? before : '');
   }
 }

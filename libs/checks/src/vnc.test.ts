@@ -4,7 +4,7 @@ import { startTigerVnc } from '../../../test/lab/desktops.js';
 import { testManners } from '../../../test/lab/manners.js';
 import { needs } from '../../../test/lab/needs.js';
 import type { LabServer } from '../../../test/lab/server.js';
-import { listen } from '../../../test/lab/stand-in.js';
+import { serve } from '../../../test/lab/stand-in.js';
 import { Vnc } from './vnc.js';
 
 const right = { password: 'wonderland', timeoutMs: 30_000 };
@@ -53,6 +53,6 @@ test.each([
     'The VNC server offers only security types that the check lacks (30). Allow VNC password logins.',
   ],
 ])('explains the reply %j', async (reply, error) => {
-  const port = await listen((socket) => socket.write(reply, 'latin1'));
+  const port = await serve((socket) => socket.write(reply, 'latin1'));
   expect((await testCheck(Vnc, { ...right, port })).error).toBe(error);
 });

@@ -6,7 +6,14 @@ import { malformed } from '../wire/cursor.js';
 import { tlsModeOf, withFallback, type TlsMode } from '../wire/tls-choice.js';
 
 export const databaseOptions = {
-  database: z.string().min(1).max(128).optional().describe('The database to open.'),
+  database: z
+    .string()
+    .min(1)
+    .max(128)
+    .optional()
+    .describe(
+      "The database to open. By default `postgres` for PostgreSQL, and otherwise the server's choice.",
+    ),
   query: z
     .string()
     .min(1)
@@ -42,6 +49,8 @@ export function brokenOff(product: string, cause: Error): Error {
   return new Error(`The ${product} conversation broke off: ${quote(cause.message)}.`);
 }
 
+const [tab, newline] = [Buffer.from('\t'), Buffer.from('\n')];
+
 function cell(value: unknown): Buffer {
   if (Buffer.isBuffer(value)) return value;
   return Buffer.from(value instanceof Date ? (value.toJSON() ?? '') : String(value ?? 'NULL'));
@@ -61,15 +70,11 @@ export abstract class DatabaseType<
   override async doCheck(service: Service<Options>): Promise<void> {
     const login = withFallback(tlsModeOf(service), (tls) => this.logIn(service, tls));
     const session = await this.step(service, 'login', login);
-    const output = new Output(service.options);
+    const output = new Output(service.options, { signal: service.signal });
     let rows = 0;
     const onRow = (values: unknown[]): boolean => {
-      if (rows++ > 0) output.write('\n');
-      values.some((value, column) => {
-        if (column > 0) output.write('\t');
-        output.write(cell(value));
-        return output.cut;
-      });
+      const parts = values.flatMap((value, column) => (column > 0 ? [tab, cell(value)] : [cell(value)]));
+      output.write(Buffer.concat(rows++ > 0 ? [newline, ...parts] : parts));
       return output.cut;
     };
     const query = session.query(service.options.query, onRow).catch((error: unknown) => {

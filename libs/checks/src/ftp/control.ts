@@ -1,6 +1,8 @@
 import { quote } from '../network/index.js';
 import { Lines } from '../wire/lines.js';
 
+const maxLines = 1000;
+
 export interface Reply {
   code: number;
   /** Its last line, with the code. */
@@ -26,12 +28,14 @@ export function refusal(action: string, { text }: Reply): Error {
 export class Control extends Lines {
   /** Lines with no code are skipped, since banners hold anything. */
   async reply(): Promise<Reply> {
-    for (let opening: string | undefined; ;) {
+    let opening: string | undefined;
+    for (let lines = 0; lines < maxLines; lines++) {
       const text = await this.reader.line();
       const [, code, dash] = /^(\d{3})(?:(-)| |$)/.exec(text) ?? [];
       if (dash) opening ??= code;
       else if (code && code === (opening ?? code)) return { code: Number(code), text };
     }
+    throw new Error(`The FTP server sent more than ${maxLines} lines without finishing its reply.`);
   }
 
   ask(command: string): Promise<Reply> {

@@ -1,31 +1,36 @@
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
 import { connect, TLSSocket } from 'node:tls';
-import { findFault } from '@roundcall/core';
 import { connectTcp, onAbort, quote, tlsOptions, type Output, type Target } from '../network/index.js';
 import { rejectedLogin } from '../network-type.js';
 import { noTls, type TlsMode } from '../wire/tls-choice.js';
-import { Control, passivePort, refusal, type Reply } from './control.js';
+import { Control, refusal, type Reply } from './control.js';
+import { DataChannels } from './data-channels.js';
 
-/** An FTP client for passive transfers. Every connection goes to the address that was scanned. */
+export interface FtpSettings {
+  tls: TlsMode;
+  verifyTls: boolean;
+  timeLeft(): number;
+}
+
 export class FtpClient {
   private tlsSession: Buffer | undefined;
   private protectsData: boolean = false;
-  private knowsEpsv: boolean = true;
+  private readonly channels: DataChannels;
 
   private constructor(
     private readonly control: Control,
     private readonly target: Target,
-    private readonly address: string,
-    private readonly verifyTls: boolean,
+    private readonly settings: FtpSettings,
   ) {
+    this.channels = new DataChannels(control, target, settings.timeLeft);
     this.keepSession();
   }
 
-  static async connect(target: Target, tls: TlsMode, verifyTls: boolean): Promise<FtpClient> {
-    const socket = await connectTcp(target, { tls: tls === true, verifyTls });
-    const control = new Control(socket, target);
-    const client = new FtpClient(control, target, socket.remoteAddress ?? target.host, verifyTls);
+  static async connect(target: Target, settings: FtpSettings): Promise<FtpClient> {
+    const { tls, verifyTls } = settings;
+    const control = new Control(await connectTcp(target, { tls: tls === true, verifyTls }), target);
+    const client = new FtpClient(control, target, settings);
     let greeting = await control.reply();
     while (greeting.code < 200) greeting = await control.reply();
     if (greeting.code >= 300) throw refusal('talk', greeting);
@@ -37,7 +42,7 @@ export class FtpClient {
     const accepts = async (name: string): Promise<boolean> =>
       (await this.control.ask(`AUTH ${name}`)).code < 400;
     if (!(await accepts('TLS')) && !(await accepts('SSL'))) return false;
-    await this.control.startTls({ verifyTls: this.verifyTls });
+    await this.control.startTls(this.settings);
     this.keepSession();
     return true;
   }
@@ -91,37 +96,10 @@ export class FtpClient {
     this.control.socket.on('session', (session: Buffer) => (this.tlsSession = session));
   }
 
-  private async openData(): Promise<Socket> {
-    const { control, address, target } = this;
-    const extended = this.knowsEpsv ? await control.ask('EPSV') : undefined;
-    this.knowsEpsv = extended?.code === 229;
-    const port = passivePort(
-      extended?.code === 229 ? extended : await control.must('PASV', 'enter passive mode'),
-    );
-    try {
-      return await connectTcp({
-        host: address,
-        port,
-        signal: target.signal,
-        sourceAddresses: target.sourceAddresses,
-      });
-    } catch (error) {
-      if (findFault(error) || target.signal.aborted) throw error;
-      if (!this.knowsEpsv)
-        throw new Error(
-          `FTP accepted the login, but its passive port ${port} is closed. Check the firewall.`,
-          { cause: error },
-        );
-      // Some firewalls open a port only for a reply to PASV.
-      this.knowsEpsv = false;
-      return this.openData();
-    }
-  }
-
   private protect(socket: Socket): TLSSocket {
     const session = this.tlsSession ?? (this.control.socket as TLSSocket).getSession();
     const secure = connect({
-      ...tlsOptions(this.target.host, { verifyTls: this.verifyTls }),
+      ...tlsOptions(this.target.host, this.settings),
       socket,
       session,
     });
@@ -134,10 +112,13 @@ export class FtpClient {
     action: string,
     move: (data: Socket) => Promise<boolean>,
   ): Promise<void> {
-    const plain = await this.openData();
-    const data = this.protectsData ? this.protect(plain) : plain;
+    const channel = await this.channels.open();
+    // Servers differ on whether TLS starts before or after their reply, so it must not wait for that.
+    const opening = channel.socket.then((plain) => (this.protectsData ? this.protect(plain) : plain));
+    opening.catch(() => {});
     let reply = await this.control.ask(command);
     if (reply.code >= 300) throw refusal(action, reply);
+    const data = await opening;
     let failure: Error | undefined;
     const whole = await move(data).catch((error: Error) => Boolean((failure = error)));
     if (!whole) return;

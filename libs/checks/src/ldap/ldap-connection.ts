@@ -30,6 +30,7 @@ export interface Result {
 type Search = Pick<Library.SearchRequestMessageOptions, 'baseDN' | 'scope' | 'filter' | 'attributes'>;
 
 const operation = { bind: 0x61, entry: 0x64, done: 0x65, reference: 0x73, extended: 0x78 };
+const maxReferences = 1000;
 const startTlsOid = '1.3.6.1.4.1.1466.20037';
 const parts = (bytes: Buffer): Buffer[] => elements(bytes, 'LDAP').map(({ content }) => content);
 
@@ -98,10 +99,11 @@ export class LdapConnection {
     const request = { ...search, messageId: ++this.messageId, timeLimit: 0 };
     this.socket.write(new this.library.SearchRequest(request).write());
     let entries = 0;
+    let references = 0;
     try {
       for (;;) {
         const reply = await this.receive();
-        if (reply.tag === operation.reference) continue;
+        if (reply.tag === operation.reference && ++references <= maxReferences) continue;
         if (reply.tag !== operation.entry) return { entries, result: resultOf(reply, operation.done) };
         entries++;
         if (writeEntry(reply.content, output)) return { entries };

@@ -1,13 +1,13 @@
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
 import { expectsOutput, Output, outputOptions } from '../network/index.js';
-import { NetworkType } from '../network-type.js';
+import { loginSuffixOption, MailType } from './mail-type.js';
 import { tidyUp } from '../wire/tidy-up.js';
 import { tlsChoiceOption, tlsModeOf } from '../wire/tls-choice.js';
 import type { Mailbox } from './mailbox.js';
 import type { MailboxProtocol } from './protocols.js';
 
-const schema = z.strictObject({ tls: tlsChoiceOption, ...outputOptions });
+const schema = z.strictObject({ loginSuffix: loginSuffixOption, tls: tlsChoiceOption, ...outputOptions });
 type Options = z.infer<typeof schema>;
 
 async function list(mailbox: Mailbox, output: Output): Promise<void> {
@@ -16,7 +16,7 @@ async function list(mailbox: Mailbox, output: Output): Promise<void> {
 }
 
 /** Logs in and opens the inbox. The output is the folders' names, then the newest messages' headers. */
-export abstract class MailboxType extends NetworkType<Options> {
+export abstract class MailboxType extends MailType<Options> {
   static override optionsSchema = schema;
   static override needsCredentials = true;
   protected abstract readonly protocol: MailboxProtocol;
@@ -26,7 +26,7 @@ export abstract class MailboxType extends NetworkType<Options> {
     const { options, username = '', password = '' } = service;
     const settings = { ...options, username, password, tls: tlsModeOf(service, protocol.tlsPort) };
     const mailbox = await this.step(service, 'login', protocol.open(service, settings));
-    const output = new Output(options);
+    const output = new Output(options, { signal: service.signal });
     if (expectsOutput(options)) await this.step(service, 'list', list(mailbox, output));
     await tidyUp(mailbox.close(), this.timeLeft(service));
     const problem = output.mismatch();

@@ -86,15 +86,23 @@ function refusal(
   return new Error(`The SMTP server refused ${what}: ${quote(response)}.`);
 }
 
-// Some of the library's patterns take quadratic time on a long line. RFC 5321 allows 512 bytes.
-const shortLines: Gate = async (reader) => Buffer.from(`${await reader.line(4096, 'latin1')}\r\n`, 'latin1');
+const maxLines = 1000;
+
+/** Some of the library's patterns take quadratic time on a long line. RFC 5321 allows 512 bytes. */
+function shortLines(): Gate {
+  let lines = 0;
+  return async (reader) => {
+    if (++lines > maxLines) throw new Error(`The SMTP server sent more than ${maxLines} lines.`);
+    return Buffer.from(`${await reader.line(4096, 'latin1')}\r\n`, 'latin1');
+  };
+}
 
 async function attempt(target: Target, settings: SubmitSettings, message: Message): Promise<void> {
   const { tls, verifyTls, username, password = '' } = settings;
   const { default: Connection } = await import('nodemailer/lib/smtp-connection');
   const socket = await connectTcp(target, { tls: tls === true, verifyTls });
   const local = socket.localAddress ?? '127.0.0.1';
-  const tether = new Tether(socket, target, 'SMTP', shortLines);
+  const tether = new Tether(socket, target, 'SMTP', shortLines());
   const smtp: SMTPConnection & { allowsAuth?: boolean } = new Connection({
     connection: tether.stream as Socket,
     host: target.host,

@@ -1,9 +1,10 @@
 import type { Socket } from 'node:net';
-import { decodeText, Reader } from '../network/index.js';
+import { decodeText, Reader, TooMuchDataError } from '../network/index.js';
 import { oneLine } from '../wire/lines.js';
 import { TelnetDecoder } from './telnet-decoder.js';
 
-const tailBytes = 1024;
+const loginBytes = 64 * 1024;
+const tailBytes = 256;
 // A prompt is text after which the server waits, and the same text may just be where a packet ended.
 const quietMs = 150;
 
@@ -13,13 +14,17 @@ export class Terminal {
   private tail: Buffer = Buffer.alloc(0);
   private readonly decoder = new TelnetDecoder();
   private readonly reader: Reader;
+  private received: number = 0;
+  private allowed: number = loginBytes;
   private pending: Promise<Buffer | undefined> | undefined;
 
-  constructor(
-    private readonly socket: Socket,
-    maxBytes: number,
-  ) {
-    this.reader = new Reader(socket.setNoDelay(true), maxBytes);
+  constructor(private readonly socket: Socket) {
+    this.reader = new Reader(socket.setNoDelay(true), Infinity);
+  }
+
+  /** Lets the server send this much more. */
+  allow(bytes: number): void {
+    this.allowed = this.received + bytes;
   }
 
   get recent(): string {
@@ -42,11 +47,12 @@ export class Terminal {
    */
   async until(isPrompt: () => boolean, onText?: (text: Buffer) => boolean): Promise<boolean> {
     for (;;) {
-      const next = (this.pending ??= this.reader.chunk());
+      const next = (this.pending ??= this.reader.chunk(16 * 1024));
       if (isPrompt() && (await staysQuiet(next))) return true;
       const chunk = await next;
       this.pending = undefined;
       if (!chunk) return false;
+      if ((this.received += chunk.length) > this.allowed) throw new TooMuchDataError(this.allowed);
       const { text, reply } = this.decoder.decode(chunk);
       if (reply.length > 0) this.socket.write(reply);
       this.tail = Buffer.concat([this.tail, text.subarray(-tailBytes)]).subarray(-tailBytes);

@@ -17,6 +17,9 @@ export const tags = {
   field: 0xa0,
 } as const;
 
+// An element takes two bytes on the wire, and a hundred in memory.
+const maxElements = 50_000;
+
 export function ber(tag: number, ...parts: Buffer[]): Buffer {
   const content = join(...parts);
   const { length } = content;
@@ -37,6 +40,7 @@ const lengthOf = (first: number, rest: Buffer): number =>
 export function elements(bytes: Buffer, protocol: string): Element[] {
   const found: Element[] = [];
   for (const cursor = new Cursor(bytes, protocol); cursor.remaining > 0;) {
+    if (found.length === maxElements) throw malformed(protocol);
     const tag = cursor.u8();
     const first = cursor.u8();
     found.push({

@@ -2,6 +2,8 @@ import type { Socket } from 'node:net';
 import { Reader, startTls, type Target, type TlsSettings } from '../network/index.js';
 import { UpgradeError } from './tls-choice.js';
 
+const loginBytes = 64 * 1024;
+
 /** A connection that carries commands and replies as lines of text. */
 export class Lines {
   reader: Reader;
@@ -10,7 +12,7 @@ export class Lines {
     public socket: Socket,
     private readonly target: Target,
   ) {
-    this.reader = new Reader(socket.setNoDelay(true));
+    this.reader = new Reader(socket.setNoDelay(true), loginBytes);
   }
 
   send(line: string): void {
@@ -31,7 +33,7 @@ export class Lines {
     } catch (error) {
       throw new UpgradeError(error);
     }
-    this.reader = new Reader(this.socket);
+    this.reader = new Reader(this.socket, loginBytes);
   }
 }
 

@@ -1,0 +1,105 @@
+import { execFile } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { promisify } from 'node:util';
+import { testCheck } from '@roundcall/core';
+import fc from 'fast-check';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { startGanesha, type Ganesha } from '../../../test/lab/ganesha.js';
+import { testManners } from '../../../test/lab/manners.js';
+import { needs } from '../../../test/lab/needs.js';
+import { sharedFiles } from '../../../test/lab/samba.js';
+import { freePort } from '../../../test/lab/server.js';
+import { Nfs } from './nfs.js';
+import { Nfs3 } from './nfs/nfs3.js';
+import { Cursor } from './wire/cursor.js';
+import { u32be } from './wire/fields.js';
+
+const up = { status: 'up', error: null };
+const large = { file: 'large.bin', sha256: createHash('sha256').update(sharedFiles.large).digest('hex') };
+const many = `^(long-name-[a-z-]+\\d+\n){${sharedFiles.count}}$`;
+
+const check = ({ port, portmapPort }: Ganesha, options = {}, service = {}) =>
+  testCheck(Nfs, {
+    port,
+    timeoutMs: 30_000,
+    options: { share: '/files', portmapPort, ...options },
+    ...service,
+  });
+
+describe.runIf(needs('root', 'ganesha.nfsd', 'rpcbind', 'nfs-cat', 'unshare'))('against NFS-Ganesha', () => {
+  let server: Ganesha;
+  beforeAll(async () => void (server = await startGanesha()));
+  afterAll(() => server.remove());
+
+  // The recording comes from an ordinary port, which may read only the root that lists the exports.
+  testManners(Nfs, () => ({ port: server.port, options: { version: 4 } }), { fuzzRuns: 150 });
+
+  test.each([3, 4])('reads and lists with version %d', async (version) => {
+    const share = version === 3 ? server.share : '/files';
+    expect(
+      await check(server, { version, share, ...large }, { sourceAddresses: ['127.0.0.7'] }),
+    ).toMatchObject(up);
+    expect(await check(server, { version, share: `${share}/many`, matches: many })).toMatchObject(up);
+  });
+
+  test('reads what libnfs reads', async () => {
+    const url = `nfs://127.0.0.1${server.share}/docs/café.txt?nfsport=${server.port}&mountport=${server.mountPort}`;
+    const { stdout } = await promisify(execFile)('nfs-cat', [url]);
+    expect(stdout).toBe(sharedFiles.note);
+    expect(
+      await check(server, { share: server.share, file: 'docs/café.txt', contains: stdout }),
+    ).toMatchObject(up);
+  });
+
+  test.each([
+    [{ share: '/gone' }, /^NFS could not list \/gone: it does not exist/],
+    [{ file: 'gone.txt' }, /^NFS could not read \/files\/gone\.txt: it does not exist/],
+    [{ file: 'secret.txt' }, /access is denied/],
+    [{ file: 'docs' }, /it is a folder/],
+    [{ file: 'docs/café.txt', contains: 'Goodbye' }, /but it does not contain "Goodbye"/],
+  ])('explains the failure of %j', async (options, error) => {
+    expect(await check(server, options)).toMatchObject({
+      status: 'down',
+      error: expect.stringMatching(error),
+    });
+  });
+
+  test('says when the portmapper is closed', async () => {
+    const portmapPort = await freePort();
+    expect((await check(server, { version: 3, portmapPort })).error).toContain(
+      `portmapper cannot be reached on port ${portmapPort}`,
+    );
+  });
+
+  test.each([{ protocols: '3' }, { protocols: '4', minorVersions: '1' }])(
+    'finds the version of a server with %j',
+    async (settings) => {
+      const other = await startGanesha(settings);
+      onTestFinished(other.remove);
+      expect(
+        await check(other, { ...large, share: settings.protocols === '3' ? other.share : '/files' }),
+      ).toMatchObject(up);
+    },
+  );
+});
+
+// A replay of version 3 would name the port of some other program, so its parser is fed directly.
+test('reads any version 3 reply, or says that it is not NFS', async () => {
+  const words = fc.array(fc.oneof(fc.nat(8), fc.constantFrom(0, 1, 0xffffffff)), {
+    maxLength: 60,
+    size: 'max',
+  });
+  const property = fc.asyncProperty(words, async (reply) => {
+    const connection = { call: async () => new Cursor(u32be(0, ...reply), 'NFS') };
+    const system = new Nfs3(connection as never, undefined as never, undefined as never);
+    const handle = Buffer.alloc(16);
+    for (const outcome of await Promise.allSettled([
+      system.lookUp(handle, 'a'),
+      system.read(handle, 0),
+      system.list(handle, handle),
+    ]))
+      if (outcome.status === 'rejected')
+        expect(outcome.reason.message).toBe("The server's reply is not valid NFS.");
+  });
+  await fc.assert(property, { numRuns: 300 });
+});

@@ -1,0 +1,107 @@
+import { execFile } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { promisify } from 'node:util';
+import { testCheck } from '@roundcall/core';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { testManners } from '../../../test/lab/manners.js';
+import { needs } from '../../../test/lab/needs.js';
+import { sharedFiles, startSamba } from '../../../test/lab/samba.js';
+import type { LabServer } from '../../../test/lab/server.js';
+import { Smb } from './smb.js';
+import { cmac } from './smb/protection.js';
+
+const alice = { username: 'alice', password: 'wonderland', timeoutMs: 30_000 };
+const up = { status: 'up', error: null };
+const large = {
+  share: 'files',
+  file: 'large.bin',
+  sha256: createHash('sha256').update(sharedFiles.large).digest('hex'),
+};
+const many = { share: 'files/many', matches: `^(long-name-[a-z-]+\\d+\n){${sharedFiles.count}}$` };
+const smb1 = ['server min protocol = NT1', 'server max protocol = NT1'];
+
+describe.runIf(needs('root', 'smbd', 'smbclient', 'unshare', 'openssl'))('against Samba', () => {
+  let server: LabServer;
+  beforeAll(async () => void (server = await startSamba('map to guest = bad user')));
+  afterAll(() => server.remove());
+  const check = (options = {}, service = {}) =>
+    testCheck(Smb, { ...alice, port: server.port, options, ...service });
+
+  testManners(Smb, () => ({ ...alice, port: server.port, options: { share: 'files/docs' } }), {
+    fuzzRuns: 150,
+  });
+
+  test.each([
+    [{}, { host: '::1' }],
+    [{ share: 'files', file: '/docs\\café.txt', contains: 'café', domain: 'LAB' }, {}],
+    [{ ...large, share: 'sealed' }, {}],
+    [many, {}],
+    [
+      { share: 'public', contains: 'large.bin' },
+      { username: undefined, password: undefined },
+    ],
+  ])('passes with %j %j', async (options, service) => {
+    expect(await check(options, service)).toMatchObject(up);
+  });
+
+  test.each([
+    [{ share: 'files' }, { password: 'guess' }, /^SMB rejected the login for alice\./],
+    [{ share: 'public' }, { username: 'deleted' }, /let deleted in only as a guest/],
+    [
+      { share: 'files' },
+      { username: undefined, password: undefined },
+      /open the share files: access is denied/,
+    ],
+    [{ share: 'gone' }, {}, /open the share gone: there is no such share/],
+    [{ share: 'files', file: 'gone.txt' }, {}, /read files\/gone\.txt: there is no such file/],
+    [{ share: 'files', file: 'secret.txt' }, {}, /access is denied/],
+    [{ share: 'files', file: 'away/large.bin' }, {}, /could not read files\/away\/large\.bin/],
+    [{ ...large, file: 'docs/café.txt' }, {}, /files\/docs\/café\.txt has changed/],
+  ])('explains the failure of %j %j', async (options, service, error) => {
+    expect(await check(options, service)).toMatchObject({
+      status: 'down',
+      error: expect.stringMatching(error),
+    });
+  });
+
+  test.each([
+    [[...smb1, 'server signing = mandatory']],
+    [['server max protocol = SMB2_02', 'server signing = mandatory']],
+    [['server max protocol = SMB3_00', 'server signing = mandatory']],
+    [['server max protocol = SMB3_02', 'server smb encrypt = required']],
+    [['server smb3 encryption algorithms = AES-256-GCM', 'server smb encrypt = required']],
+  ])('agrees with smbclient on a server with %j', async (config) => {
+    const { port, remove } = await startSamba(...config);
+    onTestFinished(remove);
+    const flags = ['-p', `${port}`, '-U', 'alice%wonderland', '--option=client min protocol=NT1', '-c', 'ls'];
+    expect((await promisify(execFile)('smbclient', ['//127.0.0.1/files', ...flags])).stdout).toContain(
+      'large.bin',
+    );
+    expect(await check(large, { port })).toMatchObject(up);
+    expect(await check(many, { port })).toMatchObject(up);
+    expect((await check(many, { port, password: 'guess' })).error).toMatch(/rejected the login/);
+  });
+
+  describe('with only SMB 1', () => {
+    let old: LabServer;
+    beforeAll(async () => void (old = await startSamba(...smb1)));
+    afterAll(() => old.remove());
+    testManners(Smb, () => ({ ...alice, port: old.port, options: { share: 'files/docs' } }), {
+      fuzzRuns: 150,
+    });
+
+    test('logs in anonymously where there is no guest account', async () => {
+      expect(
+        await testCheck(Smb, { port: old.port, options: { share: 'public/docs', contains: 'café' } }),
+      ).toMatchObject(up);
+    });
+  });
+});
+
+test.each([
+  ['', 'bb1d6929e95937287fa37d129b756746'],
+  ['6bc1bee22e409f96e93d7e117393172a', '070a16b46b4d4144f79bdd9dd04a287c'],
+])('signs "%s" as the examples in RFC 4493 do', (message, expected) => {
+  const key = Buffer.from('2b7e151628aed2a6abf7158809cf4f3c', 'hex');
+  expect(cmac(key, Buffer.from(message, 'hex')).toString('hex')).toBe(expected);
+});

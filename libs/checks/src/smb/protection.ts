@@ -1,0 +1,87 @@
+import { createCipheriv, createDecipheriv, createHmac, randomBytes, type CipherCCMTypes } from 'node:crypto';
+import { malformed, type Cursor } from '../wire/cursor.js';
+import { join, u16le, u32be, u32le, u8, zeros } from '../wire/fields.js';
+
+export const encryptedMagic = 0x424d53fd;
+
+/** By their numbers in MS-SMB2. */
+export const ciphers = new Map([
+  [2, { name: 'aes-128-gcm', keyBytes: 16, nonceBytes: 12 }],
+  [1, { name: 'aes-128-ccm', keyBytes: 16, nonceBytes: 11 }],
+  [4, { name: 'aes-256-gcm', keyBytes: 32, nonceBytes: 12 }],
+  [3, { name: 'aes-256-ccm', keyBytes: 32, nonceBytes: 11 }],
+]);
+
+/** AES-CMAC, RFC 4493, which Node does not offer. */
+export function cmac(key: Buffer, message: Buffer): Buffer {
+  const chain = (blocks: Buffer): Buffer =>
+    createCipheriv('aes-128-cbc', key, zeros(16)).setAutoPadding(false).update(blocks).subarray(-16);
+  const double = (block: Buffer): Buffer =>
+    Buffer.from(
+      block.map(
+        (byte, at) =>
+          (byte << 1) ^ (at < 15 ? block.readUInt8(at + 1) >> 7 : (block.readUInt8() >> 7) * 0x87),
+      ),
+    );
+  const whole = message.length > 0 && message.length % 16 === 0;
+  const padded = whole ? Buffer.from(message) : join(message, u8(0x80), zeros(15 - (message.length % 16)));
+  const first = double(chain(zeros(16)));
+  const last = padded.subarray(-16);
+  (whole ? first : double(first)).forEach((byte, at) => last.writeUInt8(last.readUInt8(at) ^ byte, at));
+  return chain(padded);
+}
+
+/** Signs and encrypts the messages of one SMB 2 or 3 session. */
+export class Protection {
+  constructor(
+    private readonly dialect: number,
+    private readonly cipherId: number,
+    private readonly sessionKey: Buffer,
+    /** The hash of the negotiation and the login, to which 3.1.1 ties its keys. */
+    private readonly transcript: Buffer,
+  ) {}
+
+  signature(message: Buffer): Buffer {
+    if (this.dialect < 0x300)
+      return createHmac('sha256', this.sessionKey).update(message).digest().subarray(0, 16);
+    return cmac(this.derive(16, 'SMBSigningKey', 'SMB2AESCMAC', 'SmbSign'), message);
+  }
+
+  encrypt(message: Buffer, sessionId: Buffer): Buffer {
+    const { name, keyBytes, nonceBytes } = this.cipher();
+    const key = this.derive(keyBytes, 'SMBC2SCipherKey', 'SMB2AESCCM', 'ServerIn ');
+    const nonce = randomBytes(nonceBytes);
+    const header = join(nonce, zeros(16 - nonceBytes), u32le(message.length), u16le(0, 1), sessionId);
+    const cipher = createCipheriv(name, key, nonce, { authTagLength: 16 }).setAAD(header, {
+      plaintextLength: message.length,
+    });
+    const body = join(cipher.update(message), cipher.final());
+    return join(u32le(encryptedMagic), cipher.getAuthTag(), header, body);
+  }
+
+  decrypt(reply: Cursor): Buffer {
+    const { name, keyBytes, nonceBytes } = this.cipher();
+    const key = this.derive(keyBytes, 'SMBS2CCipherKey', 'SMB2AESCCM', 'ServerOut');
+    const [tag, header, body] = [reply.at(4).bytes(16), reply.bytes(32), reply.bytes(reply.remaining)];
+    try {
+      const decipher = createDecipheriv(name, key, header.subarray(0, nonceBytes), { authTagLength: 16 });
+      decipher.setAuthTag(tag).setAAD(header, { plaintextLength: body.length });
+      return join(decipher.update(body), decipher.final());
+    } catch {
+      throw malformed('SMB');
+    }
+  }
+
+  private cipher(): { name: CipherCCMTypes; keyBytes: number; nonceBytes: number } {
+    const cipher = ciphers.get(this.cipherId);
+    if (!cipher) throw new Error('The SMB server demands encryption, and agreed on no cipher.');
+    return { ...cipher, name: cipher.name as CipherCCMTypes };
+  }
+
+  private derive(bytes: number, label311: string, label300: string, context300: string): Buffer {
+    const [label, context] =
+      this.dialect === 0x311 ? [label311, this.transcript] : [label300, Buffer.from(`${context300}\0`)];
+    const input = join(u32be(1), Buffer.from(`${label}\0\0`), context, u32be(bytes * 8));
+    return createHmac('sha256', this.sessionKey).update(input).digest().subarray(0, bytes);
+  }
+}
