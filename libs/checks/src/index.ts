@@ -11,10 +11,12 @@ import { Ldap } from './ldap.js';
 import { Mail } from './mail.js';
 import { Mssql } from './mssql.js';
 import { Mysql } from './mysql.js';
+import { Nfs } from './nfs.js';
 import { Ntp } from './ntp.js';
 import { Pop3 } from './pop3.js';
 import { Postgres } from './postgres.js';
 import { Rdp } from './rdp.js';
+import { Smb } from './smb.js';
 import { Smtp } from './smtp.js';
 import { Snmp } from './snmp.js';
 import { OpenVpn } from './openvpn.js';
@@ -53,6 +55,8 @@ const builtInTypes: Record<string, ServiceTypeClass> = {
   rdp: Rdp,
   vnc: Vnc,
   telnet: Telnet,
+  smb: Smb,
+  nfs: Nfs,
   any: Any,
   feed: Feed,
   agent: Agent,
