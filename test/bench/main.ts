@@ -7,6 +7,7 @@ const benchmarks = {
   'scale-out': 'More workers',
   history: 'A long competition',
   viewers: 'Scoreboard viewers',
+  dashboard: 'The dashboard in a browser',
   soak: 'Many rounds',
   'start-up': 'Start-up',
   agent: 'The agent',

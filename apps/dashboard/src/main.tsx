@@ -4,11 +4,9 @@ import { createRoot } from 'react-dom/client';
 import './styles/theme.css';
 import './styles/base.css';
 import './styles/parts.css';
-import { followStream } from './api/stream.js';
 import { replies } from './api/use-api.js';
 import { Shell } from './shell/shell.js';
 
-followStream();
 createRoot(document.getElementById('root') as HTMLElement).render(
   <StrictMode>
     <QueryClientProvider client={replies}>

@@ -14,6 +14,12 @@ export class ApiError extends Error {
 }
 
 const readTimeoutMs = 20_000;
+let csrf = '';
+
+/** Sets the proof that goes with each change, to show that it comes from these pages. */
+export function proveWith(token: string | null): void {
+  csrf = token ?? '';
+}
 
 export const urlOf = (path: string): string => (path.startsWith('/v2.0') ? path : `/api/v1${path}`);
 
@@ -33,7 +39,10 @@ export async function call<Reply = unknown>(method: string, path: string, body?:
   try {
     reply = await fetch(urlOf(path), {
       method,
-      headers: body === undefined ? {} : { 'content-type': raw ? body.type : 'application/json' },
+      headers: {
+        ...(method !== 'GET' && { 'x-csrf-token': csrf }),
+        ...(body !== undefined && { 'content-type': raw ? body.type : 'application/json' }),
+      },
       body: raw || body === undefined ? body : JSON.stringify(body),
       signal: method === 'GET' ? AbortSignal.timeout(readTimeoutMs) : null,
     });

@@ -1,28 +1,51 @@
+import { useEffect } from 'react';
+import type { Caller } from '@roundcall/core/routes';
 import { urlOf } from './client.js';
 import { refresh } from './use-api.js';
 
 const reopenMs = 3000;
-let stream: EventSource | undefined;
-let reopening: number | undefined;
 
-/** Opens the stream afresh, as is needed when the viewer signs in or out. */
-export function reopenStream(): void {
-  stream?.close();
-  clearTimeout(reopening);
-  // A browser allows six connections to a host, so hidden tabs give theirs up.
-  if (document.hidden) return;
-  stream = new EventSource(urlOf('/stream'));
-  for (const event of ['open', 'message', 'change', 'error'])
-    stream.addEventListener(event, () => void refresh());
-  // A browser gives up for good after a refusal, such as a proxy's 502.
-  stream.addEventListener('error', () => {
+/** Refreshes the page at each event of a stream, until the function that it returns is called. */
+function follow(path: string): () => void {
+  let stream: EventSource | undefined;
+  let reopening: number | undefined;
+  let lost = false;
+
+  function close(): void {
     stream?.close();
-    reopening = window.setTimeout(reopenStream, reopenMs);
-  });
+    clearTimeout(reopening);
+  }
+
+  function open(): void {
+    close();
+    // A browser allows six connections to a host, so hidden tabs give theirs up.
+    if (document.hidden) return;
+    stream = new EventSource(urlOf(path));
+    for (const event of ['open', 'message', 'change']) {
+      stream.addEventListener(event, () => {
+        lost = false;
+        void refresh();
+      });
+    }
+    // Left to itself, a browser gives up for good after a refusal, such as a proxy's 502.
+    stream.addEventListener('error', () => {
+      close();
+      reopening = window.setTimeout(open, reopenMs);
+      if (!lost) void refresh();
+      lost = true;
+    });
+  }
+
+  document.addEventListener('visibilitychange', open);
+  open();
+  return () => {
+    document.removeEventListener('visibilitychange', open);
+    close();
+  };
 }
 
-/** Keeps every page current for as long as it is on screen. */
-export function followStream(): void {
-  document.addEventListener('visibilitychange', reopenStream);
-  reopenStream();
+/** Keeps every page current. The public stream falls silent in a freeze, so a user follows the live one. */
+export function useStream(user: Caller | null | undefined): void {
+  const path = user && user.role !== 'agent' ? '/live/stream' : '/stream';
+  useEffect(() => follow(path), [path]);
 }

@@ -1,8 +1,15 @@
-import { QueryClient, useMutation, useQuery } from '@tanstack/react-query';
-import { call, type ApiError } from './client.js';
+import { QueryCache, QueryClient, useMutation, useQuery } from '@tanstack/react-query';
+import { ApiError, call } from './client.js';
 
-// A competition network is offline, whatever the browser concludes from that.
 export const replies: QueryClient = new QueryClient({
+  queryCache: new QueryCache({
+    // The session has ended behind the page's back, so the page must ask for a login.
+    onError(error) {
+      if (error instanceof ApiError && error.status === 401 && replies.getQueryData(['session']))
+        void refresh();
+    },
+  }),
+  // A competition network is offline, whatever the browser concludes from that.
   defaultOptions: {
     queries: { networkMode: 'always', retry: false, staleTime: 500, gcTime: 60_000 },
     mutations: { networkMode: 'always', gcTime: 0 },

@@ -15,8 +15,8 @@ export function Countdown(): ReactNode {
       {nextRoundInMs !== null && (
         <div>
           <dt>{state === 'waiting' ? 'Starts in' : 'Next round'}</dt>
-          <dd role="timer">
-            {formatCountdown(left(nextRoundInMs))}
+          <dd>
+            <span role="timer">{formatCountdown(left(nextRoundInMs))}</span>
             {state === 'running' && (
               <span className="fuse">
                 <span style={{ scale: `${Math.min(1, left(nextRoundInMs) / intervalMs)} 1` }} />
@@ -28,7 +28,9 @@ export function Countdown(): ReactNode {
       {endsInMs !== null && (
         <div>
           <dt>Ends in</dt>
-          <dd role="timer">{formatCountdown(left(endsInMs))}</dd>
+          <dd>
+            <span role="timer">{formatCountdown(left(endsInMs))}</span>
+          </dd>
         </div>
       )}
     </>

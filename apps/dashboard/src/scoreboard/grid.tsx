@@ -1,25 +1,10 @@
-import { memo, type CSSProperties, type ReactNode } from 'react';
-import type { BoardService, BoardTeam } from '@roundcall/core/scoring';
-import { formatNumber, formatPercent, formatSigned } from '../ui/format.js';
-import { nameOfStatus } from '../ui/status.js';
+import { type CSSProperties, type ReactNode } from 'react';
+import { Link } from 'wouter';
+import type { BoardTeam } from '@roundcall/core/scoring';
+import { formatNumber, formatSigned } from '../ui/format.js';
+import { Cell } from './cell.js';
 import { tableGap, type Layout } from './layout.js';
 import { useTurningPages } from './projector.js';
-
-const Cell = memo(function Cell({
-  name,
-  status,
-  uptime,
-  uptimes,
-}: BoardService & { uptimes: boolean }): ReactNode {
-  const text = `${nameOfStatus(status)}, ${formatPercent(uptime)} uptime`;
-  return (
-    <td>
-      <span className={`mark ${status ?? ''}`} role="img" aria-label={text} title={`${name}: ${text}`}>
-        {uptimes && status && formatPercent(uptime)}
-      </span>
-    </td>
-  );
-});
 
 function breakdown({ points, penalties, adjustments }: BoardTeam): string {
   return `${formatNumber(points)} points, ${formatNumber(penalties)} in penalties, ${formatSigned(adjustments)} in adjustments`;
@@ -30,23 +15,36 @@ interface GridProps {
   services: string[];
   colors: Map<number, string>;
   layout: Layout;
+  /** The page of a team, or of one of its services, for a viewer who may open it. */
+  linkTo?: (team: number, service?: string) => string;
 }
 
-function Row({ team, services, colors, layout }: Omit<GridProps, 'teams'> & { team: BoardTeam }): ReactNode {
+function Row({
+  team,
+  services,
+  colors,
+  layout,
+  linkTo,
+}: Omit<GridProps, 'teams'> & { team: BoardTeam }): ReactNode {
   const own = new Map(team.services.map((service) => [service.name, service]));
+  const name = <bdi>{team.name}</bdi>;
   return (
     <tr>
       <td className="rank">{team.rank}</td>
       <th scope="row" title={team.name}>
         <span className="swatch" style={{ background: colors.get(team.number) }} />
-        <bdi>{team.name}</bdi>
+        {linkTo ? <Link href={linkTo(team.number)}>{name}</Link> : name}
       </th>
       <td className="total" title={breakdown(team)}>
         {formatNumber(team.total)}
       </td>
       {services.map((name) => {
         const service = own.get(name);
-        return service ? <Cell key={name} {...service} uptimes={layout.uptimes} /> : <td key={name} />;
+        return service ? (
+          <Cell key={name} {...service} uptimes={layout.uptimes} href={linkTo?.(team.number, name)} />
+        ) : (
+          <td key={name} />
+        );
       })}
     </tr>
   );

@@ -23,9 +23,9 @@ export interface Layout {
   fits: boolean;
 }
 
-export const phoneWidth = 760;
+const phoneWidth = 760;
 export const tableGap = 28;
-// The plot's least height, and the padding of both cards.
+// The least that the plot gets of the height.
 const plotShare = 0.22;
 const padding = 44;
 const minCellWidth = 24;
@@ -40,11 +40,11 @@ function arrange({ width, height, teams, services }: BoardShape, tables: number,
   const rows = Math.ceil(teams / tables);
   const room = height * (1 - plotShare) - padding;
   const sized = (headHeight: number, upright: boolean): Layout => {
-    const rowHeight = fixedRow ?? clamp((room - headHeight) / rows, minRowHeight, Math.max(44, height / 13));
+    const rowHeight = fixedRow ?? clamp((room - headHeight) / rows, minRowHeight, Math.max(44, height / 14));
     const fontSize = clamp(Math.min(rowHeight * 0.3 + 8, tableWidth / 30), 14, 64);
     const spare = tableWidth - services.length * minCellWidth;
     const teamWidth =
-      width < phoneWidth ? 190 : clamp(Math.min(spare, tableWidth * 0.42), fontSize * 16, fontSize * 22);
+      width < phoneWidth ? 190 : clamp(Math.min(spare, tableWidth * 0.55), fontSize * 16, fontSize * 20);
     const cellWidth = clamp((tableWidth - teamWidth) / Math.max(1, services.length), minCellWidth, Infinity);
     const fits =
       rows * rowHeight + headHeight <= room && teamWidth + cellWidth * services.length <= tableWidth;

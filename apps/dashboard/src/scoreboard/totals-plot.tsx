@@ -1,6 +1,6 @@
 import { useMemo, useState, type ReactNode } from 'react';
 import type { BoardTeam, History } from '@roundcall/core/scoring';
-import { useApi } from '../api/use-api.js';
+import { useReply } from '../api/routes.js';
 import { Empty, Loaded } from '../ui/loaded.js';
 import { Card } from '../ui/page.js';
 import { Plot, type PlotSeries } from '../ui/plot.js';
@@ -29,8 +29,8 @@ function seriesOf(history: History, { teams, colors }: Props, gaps: boolean): Pl
     }));
 }
 
-export function TotalsPlot({ teams, colors }: Props): ReactNode {
-  const history = useApi<History>('/scoreboard/history');
+export function TotalsPlot({ teams, colors, live }: Props & { live: boolean }): ReactNode {
+  const history = useReply(live ? 'GET /live/history' : 'GET /scoreboard/history');
   const [gaps, setGaps] = useState(false);
   const series = useMemo(
     () => (history.data ? seriesOf(history.data, { teams, colors }, gaps) : []),

@@ -1,4 +1,5 @@
 import type { ComponentType } from 'react';
+import type { Role } from '../api/session.js';
 
 export interface PageEntry {
   /** A wouter pattern. The API serves pages only at paths without a dot. */
@@ -7,13 +8,40 @@ export interface PageEntry {
   /** The heading that lists it in the staff menu. */
   menu?: 'Event' | 'Scores' | 'Set-up' | 'Metrics';
   /** Who may open it, if not everyone. The API decides what they may read. */
-  roles?: ('staff' | 'blue' | 'red')[];
+  roles?: Role[];
   load: () => Promise<{ default: ComponentType }>;
 }
 
 // prettier-ignore
 export const pages: PageEntry[] = [
   { path: '/', title: 'Scoreboard', load: () => import('../scoreboard/scoreboard-page.js') },
+  { path: '/login', title: 'Sign in', load: () => import('../account/login-page.js') },
+  { path: '/account', title: 'Account', roles: ['staff', 'blue', 'red'], load: () => import('../account/account-page.js') },
+  { path: '/targets', title: 'Targets', roles: ['staff', 'red'], load: () => import('../red/targets-page.js') },
+  { path: '/team', title: 'Services', roles: ['blue'], load: () => import('../team/services-page.js') },
+  { path: '/team/history', title: 'History', roles: ['blue'], load: () => import('../team/history-page.js') },
+  { path: '/team/changes', title: 'Passwords and settings', roles: ['blue'], load: () => import('../team/changes-page.js') },
+
+  { path: '/staff', title: 'Control room', menu: 'Event', roles: ['staff'], load: () => import('../staff/event/control-page.js') },
+  { path: '/staff/board', title: 'Live board', menu: 'Event', roles: ['staff'], load: () => import('../staff/event/live-board-page.js') },
+  { path: '/staff/rounds', title: 'Rounds', menu: 'Event', roles: ['staff'], load: () => import('../staff/results/rounds-page.js') },
+  { path: '/staff/rounds/:round', title: 'Round', roles: ['staff'], load: () => import('../staff/results/round-page.js') },
+  { path: '/staff/rounds/:round/:team', title: 'Result', roles: ['staff'], load: () => import('../staff/results/result-page.js') },
+  { path: '/staff/teams', title: 'Teams', menu: 'Event', roles: ['staff'], load: () => import('../staff/event/teams-page.js') },
+  { path: '/staff/teams/:team', title: 'Services', roles: ['staff'], load: () => import('../team/services-page.js') },
+  { path: '/staff/teams/:team/history', title: 'History', roles: ['staff'], load: () => import('../team/history-page.js') },
+  { path: '/staff/teams/:team/changes', title: 'Passwords and settings', roles: ['staff'], load: () => import('../team/changes-page.js') },
+  { path: '/staff/services', title: 'Services', menu: 'Event', roles: ['staff'], load: () => import('../staff/event/services-page.js') },
+
+  { path: '/staff/adjustments', title: 'Adjustments', menu: 'Scores', roles: ['staff'], load: () => import('../staff/rulings/adjustments-page.js') },
+  { path: '/staff/voids', title: 'Voids', menu: 'Scores', roles: ['staff'], load: () => import('../staff/rulings/voids-page.js') },
+  { path: '/staff/audit', title: 'Audit log', menu: 'Scores', roles: ['staff'], load: () => import('../staff/records/audit-page.js') },
+  { path: '/staff/export', title: 'Export', menu: 'Scores', roles: ['staff'], load: () => import('../staff/records/export-page.js') },
+
+  { path: '/staff/competition', title: 'Competition', menu: 'Set-up', roles: ['staff'], load: () => import('../staff/setup/competition-page.js') },
+  { path: '/staff/users', title: 'Users', menu: 'Set-up', roles: ['staff'], load: () => import('../staff/access/users-page.js') },
+  { path: '/staff/sheet', title: 'Password sheet', menu: 'Set-up', roles: ['staff'], load: () => import('../staff/access/sheet-page.js') },
+  { path: '/staff/tokens', title: 'API tokens', menu: 'Set-up', roles: ['staff'], load: () => import('../staff/access/tokens-page.js') },
 
   // Metrics
   { path: '/staff/metrics', title: 'Explorer', menu: 'Metrics', roles: ['staff'], load: () => import('../metrics/explorer.js') },

@@ -1,9 +1,12 @@
 import { lazy, Suspense, useEffect, useRef, type ReactNode } from 'react';
 import { Link, Route, Switch, useLocation } from 'wouter';
+import { useUser } from '../api/session.js';
+import { useStream } from '../api/stream.js';
 import { useClock } from '../api/use-clock.js';
 import { Empty, Loading } from '../ui/loaded.js';
 import { Page } from '../ui/page.js';
 import { CrashGuard } from './crash-guard.js';
+import { Gate } from './gate.js';
 import { pages } from './pages.js';
 import { StaffMenu } from './staff-menu.js';
 import { TopBar } from './top-bar.js';
@@ -28,6 +31,8 @@ export function Shell(): ReactNode {
   const [path] = useLocation();
   const main = useRef<HTMLElement>(null);
   const shown = useRef(path);
+  const user = useUser();
+  useStream(user);
 
   // A new page starts at its top, for the keyboard and the screen reader too.
   useEffect(() => {
@@ -45,14 +50,16 @@ export function Shell(): ReactNode {
       <TopBar />
       <Disconnected />
       <div className="shell-body">
-        {path.startsWith('/staff') && <StaffMenu />}
+        {user?.role === 'staff' && path.startsWith('/staff') && <StaffMenu />}
         <main id="main" ref={main} tabIndex={-1}>
           <CrashGuard key={path}>
             <Suspense fallback={<Loading />}>
               <Switch>
-                {routes.map(({ path, Component }) => (
+                {routes.map(({ path, roles, Component }) => (
                   <Route key={path} path={path}>
-                    <Component />
+                    <Gate roles={roles}>
+                      <Component />
+                    </Gate>
                   </Route>
                 ))}
                 <Route>

@@ -1,10 +1,30 @@
 import type { ReactNode } from 'react';
+import { Link, useLocation } from 'wouter';
+import { homes, useUser, type Role } from '../api/session.js';
+import { useClock } from '../api/use-clock.js';
+import { Countdown } from '../scoreboard/countdown.js';
 import { Icon } from '../ui/icon.js';
+import { StateTag } from '../ui/state-tag.js';
 import logo from './logo.svg';
 import { NavLink } from './nav-link.js';
 import { chooseTheme, useTheme } from './theme.js';
 
+const homeTitles: Partial<Record<Role, string>> = { staff: 'Staff', blue: 'My team', red: 'Targets' };
+
+function SmallClock(): ReactNode {
+  const { data: clock } = useClock();
+  if (!clock) return null;
+  if (clock.nextRoundInMs === null) return <StateTag state={clock.state} />;
+  return (
+    <dl className="small-clock">
+      <Countdown />
+    </dl>
+  );
+}
+
 export function TopBar(): ReactNode {
+  const [path] = useLocation();
+  const user = useUser();
   const other = useTheme() === 'dark' ? 'light' : 'dark';
   return (
     <header className="top-bar">
@@ -14,7 +34,9 @@ export function TopBar(): ReactNode {
       </span>
       <nav aria-label="Main">
         <NavLink href="/">Scoreboard</NavLink>
+        {user && homeTitles[user.role] && <NavLink href={homes[user.role]}>{homeTitles[user.role]}</NavLink>}
       </nav>
+      {user && path !== '/' && <SmallClock />}
       <button
         className="quiet"
         aria-label={`Use the ${other} theme`}
@@ -23,6 +45,17 @@ export function TopBar(): ReactNode {
       >
         <Icon name={other} />
       </button>
+      {user && (
+        <Link href="/account" className="button quiet who" aria-label={`Account of ${user.username}`}>
+          <Icon name="user" />
+          <span>{user.username}</span>
+        </Link>
+      )}
+      {user === null && (
+        <Link href="/login" className="button quiet">
+          Sign in
+        </Link>
+      )}
     </header>
   );
 }

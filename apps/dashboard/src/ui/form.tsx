@@ -1,4 +1,4 @@
-import { cloneElement, useId, type ReactElement, type ReactNode } from 'react';
+import { cloneElement, useId, type InputHTMLAttributes, type ReactElement, type ReactNode } from 'react';
 import type { Action } from '../api/use-api.js';
 import { Failure } from './notice.js';
 
@@ -17,6 +17,23 @@ export function Field({ label, hint, grow, children }: FieldProps): ReactNode {
       <label htmlFor={id}>{label}</label>
       {cloneElement(children, { id, 'aria-describedby': hint ? `${id}-hint` : undefined })}
       {hint && <small id={`${id}-hint`}>{hint}</small>}
+    </div>
+  );
+}
+
+export function Choice({
+  label,
+  hint,
+  ...input
+}: { label: string; hint: string } & InputHTMLAttributes<HTMLInputElement>): ReactNode {
+  const id = useId();
+  return (
+    <div className="choice">
+      <input type="checkbox" id={id} aria-describedby={`${id}-hint`} {...input} />
+      <div>
+        <label htmlFor={id}>{label}</label>
+        <small id={`${id}-hint`}>{hint}</small>
+      </div>
     </div>
   );
 }

@@ -10,16 +10,18 @@ export function Page({
   title,
   lead,
   actions,
+  narrow,
   children,
 }: {
   title: string;
+  narrow?: boolean;
   lead?: ReactNode;
   actions?: ReactNode;
   children?: ReactNode;
 }): ReactNode {
   useTitle(title);
   return (
-    <div className="page">
+    <div className={narrow ? 'page narrow' : 'page'}>
       <header>
         <div>
           <h1>{title}</h1>

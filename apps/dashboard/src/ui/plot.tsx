@@ -84,8 +84,8 @@ export function Plot({
           {
             ...axis,
             grid: { show: false },
-            space: 90,
-            ...(xKind === 'round' && { size: 30, incrs: wholeSteps }),
+            space: 80,
+            ...(xKind === 'round' && { size: 30, space: 50, incrs: wholeSteps }),
           },
           {
             ...axis,

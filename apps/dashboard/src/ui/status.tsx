@@ -18,3 +18,9 @@ export function StatusBadge({ status }: { status: Status | null }): ReactNode {
     </span>
   );
 }
+
+export const statuses = Object.keys(statusNames) as Status[];
+
+export function StatusKey(): ReactNode {
+  return statuses.map((status) => <StatusBadge key={status} status={status} />);
+}

@@ -1,0 +1,77 @@
+import { useState, type ReactNode } from 'react';
+import type { Statuses } from '@roundcall/core/routes';
+import { useReply } from '../api/routes.js';
+import { Cell } from '../scoreboard/cell.js';
+import { Field } from '../ui/form.js';
+import { Empty, Loaded } from '../ui/loaded.js';
+import { Card, Page } from '../ui/page.js';
+import { StatusKey } from '../ui/status.js';
+import '../scoreboard/scoreboard.css';
+import './targets.css';
+
+function Targets({ services, teams }: Statuses): ReactNode {
+  if (teams.length === 0) return <Empty title="No teams to show" />;
+  const standing = (name: string): number =>
+    teams.filter((team) =>
+      team.services.some(
+        (service) => service.name === name && (service.status === 'up' || service.status === 'partial'),
+      ),
+    ).length;
+  return (
+    <div className="grid targets uptimes" role="group" aria-label="Targets" tabIndex={0}>
+      <table aria-label="Targets" style={{ minWidth: `${11 + services.length * 5}rem` }}>
+        <thead>
+          <tr>
+            <th scope="col" className="team">
+              Team
+            </th>
+            {services.map((name) => (
+              <th key={name} scope="col" className="service" title={name}>
+                <span>{name}</span>
+                <small>{standing(name)} standing</small>
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {teams.map((team) => (
+            <tr key={team.number}>
+              <th scope="row" title={team.name}>
+                <span className="muted">{team.number}</span> <bdi>{team.name}</bdi>
+              </th>
+              {services.map((name) => {
+                const service = team.services.find((service) => service.name === name);
+                return service ? <Cell key={name} {...service} uptimes /> : <td key={name} />;
+              })}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+export default function TargetsPage(): ReactNode {
+  const query = useReply('GET /live/statuses');
+  const [find, setFind] = useState('');
+  const matches = ({ number, name }: Statuses['teams'][number]): boolean =>
+    `${number} ${name}`.toLowerCase().includes(find.trim().toLowerCase());
+  return (
+    <Page
+      title="Targets"
+      lead={`Each service's status and uptime${query.data?.round ? ` after round ${query.data.round}` : ''}. It stays live while the scoreboard is frozen.`}
+      actions={<StatusKey />}
+    >
+      <Card>
+        <div className="row">
+          <Field label="Find a team">
+            <input type="search" value={find} onChange={({ target }) => setFind(target.value)} />
+          </Field>
+        </div>
+        <Loaded query={query}>
+          {(statuses) => <Targets {...statuses} teams={statuses.teams.filter(matches)} />}
+        </Loaded>
+      </Card>
+    </Page>
+  );
+}

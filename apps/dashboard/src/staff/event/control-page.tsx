@@ -1,0 +1,59 @@
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import type { Overview, Watch } from '@roundcall/core/routes';
+import { useReply } from '../../api/routes.js';
+import { useApi } from '../../api/use-api.js';
+import { roundLink } from '../../shell/links.js';
+import { Empty, Loaded } from '../../ui/loaded.js';
+import { Notice } from '../../ui/notice.js';
+import { Card, Page } from '../../ui/page.js';
+import { BoardSwitches } from './board-switches.js';
+import { EventControls } from './event-controls.js';
+import { RoundCard } from './round-card.js';
+import { WorkersCard } from './workers-card.js';
+
+function Room({ overview }: { overview: Overview }): ReactNode {
+  const watch = useApi<Watch>('/watch', { everyMs: 1000 });
+  return (
+    <>
+      {watch.data?.warnings.map(({ service, message }) => (
+        <Notice key={service ?? message} tone="warn">
+          {message}{' '}
+          {service !== null && <Link href={roundLink(overview.round, { service })}>See the results</Link>}
+        </Notice>
+      ))}
+      <div className="columns">
+        <EventControls overview={overview} />
+        <BoardSwitches board={overview.board} />
+      </div>
+      <Loaded query={watch}>
+        {({ round, workers }) => (
+          <div className="columns">
+            <RoundCard round={round} />
+            <WorkersCard workers={workers} />
+          </div>
+        )}
+      </Loaded>
+    </>
+  );
+}
+
+export default function ControlPage(): ReactNode {
+  return (
+    <Page title="Control room">
+      <Loaded query={useReply('GET /competition')}>
+        {(overview) =>
+          overview.version === null ? (
+            <Card>
+              <Empty title="There is no competition yet">
+                <Link href="/staff/competition">Write or paste one</Link>
+              </Empty>
+            </Card>
+          ) : (
+            <Room overview={overview} />
+          )
+        }
+      </Loaded>
+    </Page>
+  );
+}

@@ -1,0 +1,78 @@
+import { useState, type ReactNode } from 'react';
+import { Link } from 'wouter';
+import { send, useReply } from '../../api/routes.js';
+import { teamLink } from '../../shell/links.js';
+import { Field } from '../../ui/form.js';
+import { formatNumber, formatSigned } from '../../ui/format.js';
+import { Loaded } from '../../ui/loaded.js';
+import { Card, Page } from '../../ui/page.js';
+import { Table } from '../../ui/table.js';
+import { EnableButton, EnabledTag } from './enabling.js';
+
+export default function TeamsPage(): ReactNode {
+  const [find, setFind] = useState('');
+  const scores = new Map(useReply('GET /live/scoreboard').data?.teams.map((team) => [team.number, team]));
+  return (
+    <Page title="Teams" lead="Open a team to see what it sees, or to submit passwords for it.">
+      <Card>
+        <div className="row">
+          <Field label="Find a team">
+            <input type="search" value={find} onChange={({ target }) => setFind(target.value)} />
+          </Field>
+        </div>
+        <Loaded query={useReply('GET /competition')}>
+          {({ teams }) => (
+            <Table
+              label="Teams"
+              rows={teams
+                .filter(({ number, name }) =>
+                  `${number} ${name}`.toLowerCase().includes(find.trim().toLowerCase()),
+                )
+                .map((team) => ({ ...team, score: scores.get(team.number) }))}
+              rowKey={({ number }) => number}
+              empty="No teams to show"
+              columns={[
+                { title: 'Number', cell: ({ number }) => number },
+                { title: 'Name', cell: ({ number, name }) => <Link href={teamLink(number)}>{name}</Link> },
+                { title: 'State', cell: ({ enabled }) => <EnabledTag enabled={enabled} /> },
+                {
+                  title: 'Down now',
+                  numeric: true,
+                  cell: ({ score }) => score?.services.filter(({ status }) => status === 'down').length,
+                },
+                { title: 'Points', numeric: true, cell: ({ score }) => score && formatNumber(score.points) },
+                {
+                  title: 'Penalties',
+                  numeric: true,
+                  cell: ({ score }) => score && formatNumber(0 - score.penalties),
+                },
+                {
+                  title: 'Adjustments',
+                  numeric: true,
+                  cell: ({ score }) => score && formatSigned(score.adjustments),
+                },
+                {
+                  title: 'Total',
+                  numeric: true,
+                  cell: ({ score }) => score && <strong>{formatNumber(score.total)}</strong>,
+                },
+                {
+                  title: 'Actions',
+                  untitled: true,
+                  numeric: true,
+                  cell: ({ number, name, enabled }) => (
+                    <EnableButton
+                      name={name}
+                      enabled={enabled}
+                      set={(enabled) => send('PATCH /teams/:team', { team: number, body: { enabled } })}
+                    />
+                  ),
+                },
+              ]}
+            />
+          )}
+        </Loaded>
+      </Card>
+    </Page>
+  );
+}

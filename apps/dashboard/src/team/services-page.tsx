@@ -1,0 +1,55 @@
+import type { ReactNode } from 'react';
+import type { TeamService } from '@roundcall/core/routes';
+import { formatNumber, formatSigned } from '../ui/format.js';
+import { Card, Figures } from '../ui/page.js';
+import { Table } from '../ui/table.js';
+import { ServiceCard } from './service-card.js';
+import { TeamPage, type TeamContext } from './team-page.js';
+
+const isFailing = ({ enabled, last }: TeamService): boolean =>
+  enabled && (last?.status === 'down' || last?.status === 'partial');
+
+function Services({ team, base }: TeamContext): ReactNode {
+  const scored = team.services.filter(({ enabled }) => enabled);
+  const up = scored.filter(({ last }) => last?.status === 'up');
+  // What costs points comes first.
+  const services = team.services.toSorted((a, b) => Number(isFailing(b)) - Number(isFailing(a)));
+  return (
+    <>
+      <Figures
+        items={[
+          { label: 'Services up', value: team.round > 0 ? `${up.length} of ${scored.length}` : '–' },
+          { label: 'Total', value: formatNumber(team.total) },
+          { label: 'SLA penalties', value: formatNumber(0 - team.penalties) },
+          {
+            label: 'Adjustments',
+            value: formatSigned(team.adjustments.reduce((sum, { points }) => sum + points, 0)),
+          },
+        ]}
+      />
+      <div className="service-cards">
+        {services.map((service) => (
+          <ServiceCard key={service.name} service={service} base={base} />
+        ))}
+      </div>
+      {team.adjustments.length > 0 && (
+        <Card title="Adjustments by staff">
+          <Table
+            label="Adjustments"
+            rows={team.adjustments}
+            rowKey={({ id }) => id}
+            columns={[
+              { title: 'Reason', prose: true, cell: ({ reason }) => reason },
+              { title: 'After round', numeric: true, cell: ({ round }) => round },
+              { title: 'Points', numeric: true, cell: ({ points }) => formatSigned(points) },
+            ]}
+          />
+        </Card>
+      )}
+    </>
+  );
+}
+
+export default function ServicesPage(): ReactNode {
+  return <TeamPage>{(context) => <Services {...context} />}</TeamPage>;
+}

@@ -1,0 +1,107 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import type { Page } from 'playwright-core';
+import { users, visitAs } from '../browser/visitor.js';
+import { Up } from '../engine/engine.js';
+import { startBrowser } from '../lab/browser.js';
+import { figure, spread, table, type Settings } from './figures.js';
+import { host, playNow, servicesOn } from './load.js';
+
+const frames = 60;
+
+/** Gives a function that tells how many CPU milliseconds the page's main thread spends on some work. */
+async function meterOf(page: Page): Promise<(work: () => Promise<unknown>) => Promise<number>> {
+  const session = await page.context().newCDPSession(page);
+  await session.send('Performance.enable', { timeDomain: 'threadTicks' });
+  const spent = async () =>
+    (await session.send('Performance.getMetrics')).metrics.find(({ name }) => name === 'TaskDuration')!
+      .value * 1000;
+  return async (work) => {
+    const before = await spent();
+    await work();
+    await page.evaluate(() => new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn, 300))));
+    return (await spent()) - before;
+  };
+}
+
+const scroll = (page: Page) =>
+  page.locator('.grid').evaluate(async (grid, frames) => {
+    for (let frame = 0; frame < frames; frame++) {
+      grid.scrollTop = frame * 40;
+      await new Promise(requestAnimationFrame);
+    }
+  }, frames);
+
+/** The peer: the same table with no framework, drawn afresh as a plain page would at each round. */
+const redraw = (page: Page) =>
+  page.locator('.grid').evaluate((grid) => {
+    const copy = grid.cloneNode(true) as HTMLElement;
+    copy.id = 'copy';
+    grid.before(copy);
+  });
+
+export async function run({ quick }: Settings): Promise<string> {
+  let asked = 0;
+  const site = createServer((_, response) =>
+    response.writeHead(++asked % 7 === 0 ? 500 : 200).end('Welcome'),
+  );
+  await once(site.listen({ port: 0, host, backlog: 4096 }), 'listening');
+  const services = servicesOn((site.address() as AddressInfo).port, 20, ['http']);
+  const [browser, engine] = await Promise.all([
+    startBrowser(),
+    Up.start({ name: 'Load', rounds: { paused: true }, teams: 200, services, users }),
+  ]);
+  try {
+    await playNow(engine);
+    await playNow(engine);
+    const options = { viewport: { width: 1920, height: 1080 } };
+    const views = [];
+    for (const [name, username, path] of [
+      ['Scoreboard', '', '/'],
+      ["Staff's live board", 'chief', '/staff/board'],
+      ["Red team's targets", 'raider', '/targets'],
+    ]) {
+      const page = await (username
+        ? visitAs(browser, username, engine.url + path, options)
+        : browser.visit(engine.url + path, options));
+      await page.locator('.grid tbody tr').nth(199).waitFor();
+      views.push({ name, page, meter: await meterOf(page), updates: [] as number[] });
+    }
+    for (let round = 3; round < (quick ? 5 : 8); round++) {
+      const played = playNow(engine);
+      await Promise.all(
+        views.map(async ({ page, meter, updates }) => {
+          const shown = () =>
+            page.waitForFunction(
+              (text) => new RegExp(text, 'i').test(document.querySelector('main header')!.textContent),
+              `round ?${round}`,
+              { polling: 200 },
+            );
+          updates.push(await meter(() => played.then(shown)));
+        }),
+      );
+    }
+    const rows = [];
+    for (const { name, page, meter, updates } of views) {
+      const scrolling = await meter(() => scroll(page));
+      rows.push([
+        name,
+        spread(updates),
+        figure(await meter(() => redraw(page))),
+        figure(scrolling / frames, 1),
+      ]);
+    }
+    return table(
+      [
+        '200 × 20, CPU ms on the main thread',
+        'A round',
+        'Peer: a plain copy of the table',
+        'A frame of scrolling',
+      ],
+      rows,
+    );
+  } finally {
+    await Promise.all([browser.remove(), engine.remove(), site.close()]);
+  }
+}
