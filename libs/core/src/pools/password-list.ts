@@ -163,7 +163,7 @@ export function readPasswordRows(
 }
 
 /** Reads a pool's own list, in which any username may appear. */
-export function parsePasswordList(text: string): PasswordRow[] {
-  const { rows, problems } = readPasswordRows(text, []);
+export function parsePasswordList(text: string, usernames: readonly string[] = []): PasswordRow[] {
+  const { rows, problems } = readPasswordRows(text, usernames);
   return checkPasswordRows(rows, problems);
 }
