@@ -107,6 +107,11 @@ services:
     });
   });
 
+  test('leaves a variable that is tagged as text alone', async () => {
+    const { services } = await configOf(withService('credentials: { password: !!str "${PW}" }'), { PW: 'x' });
+    expect(services[0].credentials).toEqual({ password: '${PW}' });
+  });
+
   test('lays overrides over the service, and plans only the slots that are due', async () => {
     const checks = await checksOf(`name: Cup
 teams:

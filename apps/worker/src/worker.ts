@@ -5,7 +5,7 @@ import type { ScanJob, WorkerReport } from '@roundcall/core/rounds';
 import { Queues, type Consumer, type QueueSettings } from '@roundcall/queue';
 import { createLogger, pause, withDeadline, type Logger, type Part } from '@roundcall/runtime';
 import { Canaries } from './judging/canaries.js';
-import { judge } from './judging/judge.js';
+import { cutOffError, judge } from './judging/judge.js';
 import { Runners } from './judging/runners.js';
 import { Outbox } from './outbox.js';
 import { WorkerMetrics } from './worker-metrics.js';
@@ -128,8 +128,9 @@ export class Worker implements Part {
         ? 'A canary answers again, so this worker takes jobs.'
         : 'No canary answers, so this worker takes no jobs.',
     );
-    if (reachable) this.consumer?.resume();
-    else void this.consumer?.pause();
+    if (reachable) return this.consumer?.resume();
+    void this.consumer?.pause();
+    this.runners.abandon('cut_off', cutOffError);
   }
 
   private async watchCanaries(): Promise<void> {

@@ -61,7 +61,9 @@ export class LocalWorkers {
       env: { ...inherited, ROUNDCALL_QUEUE_URL: queueUrl, ROUNDCALL_SECRET: secret },
       stdio: ['ignore', 2, 2, 'ipc'],
     });
-    this.children.add(child);
+    // A process that could not be started gives an error and no exit.
+    if (child.pid !== undefined) this.children.add(child);
+    else void this.replace('a failed start');
     return new Promise((resolve) => {
       child.once('message', () => resolve(true));
       child.on('error', () => resolve(false));

@@ -6,7 +6,7 @@ import type { Runners } from './runners.js';
 
 const isFailure = ({ status }: Verdict): boolean => status === 'down' || status === 'partial';
 
-const cutOffError = 'The worker could reach none of the canaries, so the failure may be its own.';
+export const cutOffError = 'The worker could reach none of the canaries, so the failure may be its own.';
 
 function cutOff(verdict: Verdict): Verdict {
   return isFailure(verdict)

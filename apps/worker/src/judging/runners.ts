@@ -70,16 +70,23 @@ export class Runners {
     );
   }
 
+  /** Ends every unfinished check at once as void, so that another worker can take it. */
+  abandon(cause: VoidCause, error: string): void {
+    const busy = [...this.all].filter(({ tasks }) => tasks.size > 0);
+    for (const task of this.takeBack(busy)) giveUp(task, cause, error);
+  }
+
   /** Drops every unfinished check. */
   stop(): void {
-    const runners = [...this.all];
-    for (const runner of runners) runner.stop();
-    this.all.clear();
-    for (const task of [
-      ...runners.flatMap((runner) => runner.release()),
-      ...this.waitingApart.splice(0).flat(),
-    ])
-      task.finish([]);
+    for (const task of this.takeBack([...this.all])) task.finish([]);
+  }
+
+  private takeBack(runners: readonly RunnerProcess[]): Task[] {
+    for (const runner of runners) {
+      runner.stop();
+      this.all.delete(runner);
+    }
+    return [...runners.flatMap((runner) => runner.release()), ...this.waitingApart.splice(0).flat()];
   }
 
   private laneOf({ checks: [{ type }] }: Task): string {

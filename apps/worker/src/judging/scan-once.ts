@@ -1,10 +1,14 @@
 import { hostname } from 'node:os';
-import type { Verdict } from '@roundcall/core';
-import type { ScanJob } from '@roundcall/core/rounds';
+import type { Check, Verdict, VoidCause } from '@roundcall/core';
+import { slotKey, type ScanJob } from '@roundcall/core/rounds';
 import type { RunnerSettings } from '../runner/messages.js';
 import { Canaries } from './canaries.js';
 import { judge } from './judge.js';
 import { Runners } from './runners.js';
+
+const attempts = 3;
+// Voids that another try may mend.
+const passing: (VoidCause | undefined)[] = ['stalled', 'local_error'];
 
 /** Judges jobs as a worker would, with no queue. */
 export async function scanOnce(
@@ -13,12 +17,22 @@ export async function scanOnce(
 ): Promise<Verdict[]> {
   const runners = await Runners.start({ ...settings, worker: hostname() }, () => undefined);
   const canaries = new Canaries(() => undefined);
-  const verdicts: Verdict[] = [];
+  const verdicts = new Map<string, Verdict>();
+  const keep = (judged: Verdict[]): void =>
+    judged.forEach((verdict) => verdicts.set(slotKey(verdict.team, verdict.service), verdict));
+  const isOpen = ({ team, service }: Check): boolean =>
+    passing.includes(verdicts.get(slotKey(team.number, service))?.cause);
   try {
     await canaries.use(jobs[0]?.canaries ?? []);
-    await Promise.all(jobs.map((job) => judge(job, runners, canaries, (judged) => verdicts.push(...judged))));
+    let open = jobs;
+    for (let attempt = 0; attempt < attempts && open.length > 0; attempt++) {
+      await Promise.all(open.map((job) => judge(job, runners, canaries, keep)));
+      open = open
+        .map((job) => ({ ...job, checks: job.checks.filter(isOpen) }))
+        .filter(({ checks }) => checks.length > 0);
+    }
   } finally {
     runners.stop();
   }
-  return verdicts;
+  return [...verdicts.values()];
 }

@@ -1,4 +1,4 @@
-import { CheckRun, messageOf, plainText, type Verdict } from '@roundcall/core';
+import { CheckRun, messageOf, plainText, ServiceRegistry, type Verdict } from '@roundcall/core';
 import { excuse } from './excuses.js';
 import type { Checks, FromRunner, RunnerSettings } from './messages.js';
 import { Ownership } from './ownership.js';
@@ -17,6 +17,8 @@ export class Runner {
   private readonly ownership: Ownership | undefined;
   private readonly running = new Set<number>();
   private readonly rotations: string[][];
+  private readonly loaded = new Set<string>();
+  private loading: Promise<unknown> = Promise.resolve();
   private done: [number, Verdict[]][] = [];
   private reporter: NodeJS.Timeout | undefined;
   private lastSignOfLife: number = 0;
@@ -31,7 +33,18 @@ export class Runner {
     this.rotations = addresses.map((_, turn) => [...addresses.slice(turn), ...addresses.slice(0, turn)]);
   }
 
+  /** Loading a library blocks every check in this process, so all that a batch needs is loaded before it starts. */
   add(tasks: readonly Task[]): void {
+    const types = [...new Set(tasks.map(([, [{ type }]]) => type))].filter((type) => !this.loaded.has(type));
+    for (const type of types) {
+      this.loaded.add(type);
+      // A check meets the same failure when it loads the library itself, and reports it.
+      this.loading = this.loading.then(() => ServiceRegistry.get(type)?.load?.()).catch(() => undefined);
+    }
+    this.loading = this.loading.then(() => this.admit(tasks));
+  }
+
+  private admit(tasks: readonly Task[]): void {
     for (const task of tasks) {
       const { round } = task[1][0];
       // A later round means that the earlier one has closed, and its backlog would only make this one late too.

@@ -75,7 +75,7 @@ export function readValue(tree: Tree, shape: Shape, path: Path, reading: Reading
   }
   if (tree.kind === 'scalar') {
     const name = /^\$\{([A-Za-z_]\w*)\}$/.exec(tree.text)?.[1];
-    if (!name || !reading.env) return readScalar(tree.value, tree.text, branches);
+    if (!name || !reading.env || tree.literal) return readScalar(tree.value, tree.text, branches);
     const text = reading.env[name];
     if (text !== undefined) return readScalar(text, text, branches);
     reading.problems.add(

@@ -3,7 +3,7 @@ import type { Path, Problem } from './problems.js';
 
 /** YAML with aliases and merges followed, in which every value keeps its line and its spelling. */
 export type Tree = { line: number; size: number } & (
-  | { kind: 'scalar'; value: unknown; text: string }
+  | { kind: 'scalar'; value: unknown; text: string; literal?: boolean }
   | { kind: 'list'; items: Tree[] }
   | { kind: 'map'; entries: Map<string, { line: number; tree: Tree }> }
 );
@@ -113,6 +113,7 @@ export function readTree(text: string): { tree?: Tree; errors: Problem[] } {
         size: size + spelling.length,
         value: isScalar(node) ? node.value : null,
         text: spelling,
+        literal: node?.tag === 'tag:yaml.org,2002:str',
       };
     }
     // YAML reads a bare `{team+100}` as a map with one key and no value.

@@ -1,5 +1,11 @@
 import { spawn, type ChildProcess, type SpawnOptions } from 'node:child_process';
 
+/** When a spawn fails for lack of descriptors, Node 20's `kill` signals pid 0: our own whole process group. */
+export function disarmIfUnborn<Child extends ChildProcess>(child: Child): Child {
+  if (child.pid === undefined) child.kill = () => false;
+  return child;
+}
+
 export interface Tether extends Omit<SpawnOptions, 'stdio' | 'detached'> {
   /** Everything after standard input. */
   stdio: (number | 'pipe' | 'ipc' | 'ignore')[];
@@ -18,9 +24,10 @@ export function spawnTethered(
 ): ChildProcess {
   const watch = `read _ <&9; kill -${lastSignal} ${lastSignal === 'KILL' ? '-' : ''}$$`;
   const script = `exec 9<&0; ( (${watch}) >/dev/null 2>&1 3>&- 4>&- & ); exec "$@" </dev/null 9<&-`;
-  return spawn('/bin/sh', ['-c', script, 'sh', ...command], {
+  const child = spawn('/bin/sh', ['-c', script, 'sh', ...command], {
     ...options,
     detached: true,
     stdio: ['pipe', ...stdio],
   });
+  return disarmIfUnborn(child);
 }

@@ -38,14 +38,14 @@ export class CheckRun {
     { instance: ServiceType<unknown>; subject: Service<unknown> | Service<unknown>[] } | undefined;
   private interrupt: ((error: unknown) => void) | undefined;
   private halted: boolean = false;
-  private grantedMs: number = 0;
 
   constructor(
     checks: readonly [Check, ...Check[]],
     private readonly options: RunOptions,
   ) {
     this.first = checks[0];
-    this.slots = checks.map((check) => new Slot(check, options, this.controller.signal));
+    const clock = { signal: this.controller.signal, remainingMs: () => this.remainingMs() };
+    this.slots = checks.map((check) => new Slot(check, options, clock));
   }
 
   /** Charges an error that the plugin left unhandled to this check. */
@@ -79,14 +79,18 @@ export class CheckRun {
     return this.slots.map((slot) => slot.verdict(checkedAt, durationMs));
   }
 
+  private remainingMs(): number {
+    const { timeoutMs } = this.first;
+    const givenBack = Math.min(this.options.lostMs?.() ?? 0, timeoutMs * maxLostShare);
+    return Math.max(0, this.began + timeoutMs + givenBack - performance.now());
+  }
+
   private within(ms: number, work: () => Promise<void>): Promise<void> {
     return new Promise((resolve, reject) => {
       const expire = (): void => {
-        const owed =
-          Math.min(this.options.lostMs?.() ?? 0, this.first.timeoutMs * maxLostShare) - this.grantedMs;
-        if (owed < 10) return reject(expired);
-        this.grantedMs += owed;
-        timer = setTimeout(expire, owed);
+        const owed = this.remainingMs();
+        if (owed < 10) reject(expired);
+        else timer = setTimeout(expire, owed);
       };
       let timer = setTimeout(expire, ms);
       const fail = (error: unknown): void => {
@@ -210,7 +214,7 @@ export class CheckRun {
   }
 
   private cleanUpMs(): number {
-    return Math.max(graceMs, this.first.timeoutMs - (performance.now() - this.began));
+    return Math.max(graceMs, this.remainingMs());
   }
 
   private async cleanUp({ instance, subject }: NonNullable<CheckRun['checker']>): Promise<void> {

@@ -24,6 +24,8 @@ export class ServiceType<Options = Record<string, unknown>> {
   static needsPort: boolean = false;
   /** For a multi-protocol type: the types that it may resolve to, each with the options that it would get. */
   static delegates?: (options: never) => Record<string, Record<string, unknown>>;
+  /** Loads a large library. A worker awaits it once, before any check's timeout starts. */
+  static load?: () => unknown;
   static tools: readonly Tool[] = [];
 
   getCredentials(service: Service<Options>): Credentials | Promise<Credentials> {

@@ -28,6 +28,8 @@ export interface Service<Options = Record<string, unknown>> {
   /** Aborts at the timeout, and when the check is over. Tie every socket and child process to it. */
   signal: AbortSignal;
   timeoutMs: number;
+  /** The time until the timeout. It can grow, because time that the worker loses is given back. */
+  remainingMs(): number;
   /** The local addresses to connect from, this check's turn first. Empty unless the worker was given some. */
   sourceAddresses: readonly string[];
 }

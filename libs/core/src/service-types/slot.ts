@@ -46,7 +46,7 @@ export class Slot {
   constructor(
     readonly check: Check,
     private readonly context: RunContext,
-    signal: AbortSignal,
+    { signal, remainingMs }: Pick<Service, 'signal' | 'remainingMs'>,
   ) {
     this.typeName = check.type;
     this.db = new SlotDb(check);
@@ -63,6 +63,7 @@ export class Slot {
       password: undefined,
       signal,
       timeoutMs: check.timeoutMs,
+      remainingMs,
       sourceAddresses: context.sourceAddresses ?? [],
       [slotKey]: this,
     };
