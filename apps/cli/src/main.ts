@@ -1,6 +1,7 @@
 import { Command, CommanderError } from 'commander';
 import { InputError } from '@roundcall/core/input';
 import { addAgentCommands } from './commands/agent.js';
+import { addBackupCommands } from './commands/backup.js';
 import { addClusterCommands } from './commands/cluster.js';
 import { addCompetitionCommands } from './commands/competition.js';
 import { addImportCommand } from './commands/import.js';
@@ -19,6 +20,7 @@ addCompetitionCommands(program);
 addImportCommand(program);
 addStaffCommands(program);
 addClusterCommands(program);
+addBackupCommands(program);
 addAgentCommands(program);
 
 function exitCodeOf(error: unknown): number {

@@ -36,8 +36,7 @@ async function migrate(source: DataSource): Promise<void> {
   });
 }
 
-/** Connects and brings the schema up to date. */
-export async function openDatabase(url: string): Promise<DataSource> {
+export async function connectDatabase(url: string): Promise<DataSource> {
   const server = describeServer(url, 'ROUNDCALL_DATABASE_URL', ['postgres', 'postgresql']);
   const source = new DataSource({
     type: 'postgres',
@@ -58,6 +57,12 @@ export async function openDatabase(url: string): Promise<DataSource> {
       `The database at ${server} cannot be reached: ${reasonOf(error, url)}. Check that it runs, and check ROUNDCALL_DATABASE_URL.`,
     );
   }
+  return source;
+}
+
+/** Connects and brings the schema up to date. */
+export async function openDatabase(url: string): Promise<DataSource> {
+  const source = await connectDatabase(url);
   try {
     await migrate(source);
   } catch (error) {

@@ -1,0 +1,80 @@
+import {
+  createReadStream,
+  createWriteStream,
+  lstatSync,
+  openSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
+import type { Writable } from 'node:stream';
+import { codeOf, InputError, messageOf } from '@roundcall/core';
+import { Archive, backUp, restore } from '@roundcall/store/backup';
+import { withDatabase } from './database.js';
+import { environment } from './environment.js';
+import { defaultDataFolder } from './flags.js';
+import { version } from './version.js';
+
+export interface BackupFlags {
+  data?: string;
+  secret: boolean;
+  force?: boolean;
+}
+
+/** The file appears only once all of it is on the disk, and only its owner can read it. */
+async function writeWhole<Value>(file: string, write: (output: Writable) => Promise<Value>): Promise<Value> {
+  const partial = `${file}.${process.pid}.partial`;
+  const refusal = (error: unknown): InputError =>
+    new InputError(`${file} cannot be written (${codeOf(error) ?? messageOf(error)}). Give another place.`);
+  let output: Writable;
+  try {
+    output = createWriteStream(partial, { fd: openSync(partial, 'wx', 0o600), flush: true });
+  } catch (error) {
+    throw refusal(error);
+  }
+  try {
+    const value = await write(output);
+    renameSync(partial, file);
+    return value;
+  } catch (error) {
+    rmSync(partial, { force: true });
+    throw ['ENOSPC', 'EDQUOT', 'EFBIG', 'EIO'].includes(codeOf(error) ?? '') ? refusal(error) : error;
+  }
+}
+
+export async function backUpTo(
+  named: string | undefined,
+  { data, secret, force }: BackupFlags,
+): Promise<void> {
+  const file = named ?? `roundcall-${new Date().toISOString().replace(/[-:]|\.\d+/g, '')}.backup`;
+  if (file === '-' && process.stdout.isTTY)
+    throw new InputError('A terminal would garble the backup. Redirect it to a file, and run without -t.');
+  const existing = file === '-' ? undefined : lstatSync(file, { throwIfNoEntry: false });
+  if (existing && !existing.isFile())
+    throw new InputError(`${file} is not a plain file. Name a new file, or give - for standard output.`);
+  if (existing && !force) throw new InputError(`${file} exists. Give another name, or pass --force.`);
+  // Nobody has seen the secret that `up` made, so without it the backup would be lost along with the folder.
+  const withSecret = secret && !environment.secret();
+  const write = (output: Writable): Promise<number> =>
+    withDatabase({ data }, (settings) => backUp(settings, output, { release: version(), withSecret }));
+  const round = await (file === '-' ? write(process.stdout) : writeWhole(file, write));
+  console.error(
+    `Backed up to ${file === '-' ? 'standard output' : file}, as of round ${round}.`,
+    withSecret
+      ? 'It holds the key to every stored password, so keep it as safe as the data folder.'
+      : 'It does not hold the secret, which a restore will need.',
+  );
+}
+
+export async function restoreFrom(file: string, flags: { data?: string }): Promise<void> {
+  const open = (): Archive =>
+    file === '-' ? new Archive(process.stdin, 'Standard input') : new Archive(createReadStream(file), file);
+  // A bad file is found before a data folder is made for it. A pipe can be read only once.
+  if (file !== '-' && !statSync(file, { throwIfNoEntry: false })?.isFIFO()) await open().check();
+  const data = flags.data ?? (environment.databaseUrl() ? undefined : defaultDataFolder);
+  const oldSecret = process.env.ROUNDCALL_BACKUP_SECRET?.trim() || undefined;
+  const { round, createdAt } = await withDatabase({ data, create: true }, (settings) =>
+    restore(settings, open(), oldSecret),
+  );
+  console.log(`Restored the backup of ${createdAt}, as of round ${round}.`);
+}

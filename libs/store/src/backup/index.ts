@@ -1,0 +1,3 @@
+export { Archive } from './archive.js';
+export { backUp } from './back-up.js';
+export { restore } from './restore.js';
