@@ -80,8 +80,8 @@ export async function run({ quick }: { quick: boolean }): Promise<string> {
     const periods = await api.values('roundcall.persister.completed', {
       start_time: new Date(posted.start).toISOString(),
     });
-    const slowest =
-      Math.min(...periods.slice(periods.findIndex(Boolean) + 1, periods.findLastIndex(Boolean))) / 5;
+    const loaded = periods.slice(periods.findIndex(Boolean) + 1, periods.findLastIndex(Boolean));
+    const slowest = loaded.length > 0 ? whole(Math.min(...loaded) / 5) : 'no whole period';
     const [rounds] = await query(
       url,
       `SELECT count(*)::int AS count, count(*) FILTER (WHERE closed_at > deadline)::int AS late,
@@ -101,7 +101,7 @@ export async function run({ quick }: { quick: boolean }): Promise<string> {
       `| Ingest for ${load.seconds} s: ${hosts} hosts, batches of ${metrics}, ${policies.length} policies | Measured | Target |`,
       '|---|---|---|',
       `| Durable measurements a second | ${whole(report.rate)} | 11,600, toward 50,000 |`,
-      `| The same in the slowest 5 s | ${whole(slowest)} | |`,
+      `| The same in the slowest 5 s | ${slowest} | |`,
       `| A bare \`COPY\` of as many rows, a second | ${whole(copyRate)} | |`,
       `| Sent, and of those not stored | ${whole(report.sent)}, ${report.difference} | none lost |`,
       `| Time to a batch's 204 with ${load.connections} in flight, median and 99th percentile | ${whole(median)} ms, ${whole(p99)} ms | |`,

@@ -2,9 +2,11 @@ import { Command, CommanderError } from 'commander';
 import { InputError } from '@roundcall/core/input';
 import { addAgentCommands } from './commands/agent.js';
 import { addBackupCommands } from './commands/backup.js';
+import { addBenchCommands } from './commands/bench.js';
 import { addClusterCommands } from './commands/cluster.js';
 import { addCompetitionCommands } from './commands/competition.js';
 import { addImportCommand } from './commands/import.js';
+import { addRetentionCommands } from './commands/retention.js';
 import { addStaffCommands } from './commands/staff.js';
 import { addUpCommands } from './commands/up.js';
 import { version } from './version.js';
@@ -22,6 +24,8 @@ addStaffCommands(program);
 addClusterCommands(program);
 addBackupCommands(program);
 addAgentCommands(program);
+addRetentionCommands(program);
+addBenchCommands(program);
 
 function exitCodeOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;

@@ -1,7 +1,7 @@
 import { Controller, Get, HttpCode, Inject, Post, Req } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
-import { metricText } from '@roundcall/core/competition';
+import { dimensionsSchema, metricText } from '@roundcall/core/competition';
 import {
   alertTypes,
   type Host,
@@ -37,6 +37,32 @@ const checksQuery = noticesQuery.extend({
   latest: z.stringbool('must be true or false').default(false).describe("Only each check's newest run."),
 });
 
+// For the OpenAPI document. The persister checks what is posted.
+const posted = z.object({
+  timestamp: z.number().describe('Milliseconds since 1970.'),
+  dimensions: dimensionsSchema.optional(),
+  ttl: z.number().positive().optional().describe('Seconds.'),
+});
+const event = posted.extend({
+  id: z.uuid().optional(),
+  msg_title: metricText,
+  msg_text: z.string().optional(),
+  event_type: metricText.optional(),
+  alert_type: z.enum(alertTypes).optional(),
+  priority: z.enum(['normal', 'low']).optional(),
+  aggregation_key: metricText.optional(),
+  source_type_name: metricText.optional(),
+  host: metricText.optional(),
+  tags: z.array(metricText).optional(),
+});
+const serviceCheck = posted.extend({
+  name: metricText,
+  status: z.int().min(0).max(3).describe('OK, warning, critical or unknown.'),
+  hostname: metricText.optional(),
+  message: z.string().optional(),
+  check_run_id: z.int().min(0).optional(),
+});
+
 function placeOf(offset: string): NoticePlace | undefined {
   const [, at, id] = /^(\d{1,15})_([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})$/.exec(offset) ?? [];
   return id ? { at: Number(at), id } : undefined;
@@ -52,7 +78,11 @@ export class EventsController {
 
   @Post('events')
   @HttpCode(204)
-  @Rule({ allow: ['agent'], summary: 'Stores a list of events, all or nothing. An id is stored once.' })
+  @Rule({
+    allow: ['agent'],
+    body: z.array(event),
+    summary: 'Stores a list of events, all or nothing. An id is stored once.',
+  })
   postEvents(@Req() request: Request): Promise<void> {
     return this.admission.withBody(request, (body) => this.persister.run({ kind: 'events', body }));
   }
@@ -61,6 +91,7 @@ export class EventsController {
   @HttpCode(204)
   @Rule({
     allow: ['agent'],
+    body: z.array(serviceCheck),
     summary: 'Stores a list of service checks, all or nothing. A run is stored once.',
   })
   postServiceChecks(@Req() request: Request): Promise<void> {

@@ -1,9 +1,9 @@
-import { Controller, Get, Inject, Param, Req } from '@nestjs/common';
+import { Controller, Get, Inject, Req } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
 import { checkMetrics, type CheckHistory } from '@roundcall/core/metrics';
 import { Rule } from '../access/rule.js';
-import { parseInput, storableText, wholeNumber } from '../http/request-input.js';
+import { NumberParam, parseInput, storableText, wholeNumber } from '../http/request-input.js';
 import { isoTime } from './query-fields.js';
 import { Readers } from './readers.js';
 
@@ -23,13 +23,12 @@ export class CheckMetricsController {
 
   @Get('teams/:team/check-metrics')
   @Rule({ allow: ['team'], query, summary: "One service's check duration and uptime, in up to 720 periods." })
-  history(@Param('team') team: string, @Req() request: Request): Promise<CheckHistory> {
-    const number = parseInput(wholeNumber, team, 'The team');
+  history(@NumberParam('team') team: number, @Req() request: Request): Promise<CheckHistory> {
     const { service, minutes } = parseInput(query, request.query);
     const periodMs = Math.ceil((minutes * 60) / points) * 1000;
     const start = Math.ceil((Date.now() - minutes * 60_000) / periodMs) * periodMs;
     const dimensions = [
-      { key: 'team', values: [String(number)] },
+      { key: 'team', values: [String(team)] },
       { key: 'service', values: [service] },
     ];
     return this.readers.read(request, async ({ measurements }) => {

@@ -9,14 +9,16 @@ import {
   policyChangesSchema,
 } from '@roundcall/core/competition';
 import {
+  describeChange,
   policyLimits,
   Retention,
   type Explanation,
   type Policy,
   type RetentionRules,
 } from '@roundcall/core/retention';
-import { Store } from '@roundcall/store';
+import { audit, Store } from '@roundcall/store';
 import { changePolicies } from '@roundcall/store/metrics';
+import { Author } from '../access/callers.js';
 import { Rule } from '../access/rule.js';
 import { Refusal } from '../http/refusals.js';
 import { readJson } from '../http/request-input.js';
@@ -54,12 +56,15 @@ export class RetentionController {
 
   @Put('v2.0/metrics-retention')
   @Rule({ allow: ['staff'], body: putBody, summary: putSummary })
-  async put(@Req() request: Request): Promise<Policy[]> {
+  async put(@Req() request: Request, @Author() author: string): Promise<Policy[]> {
     const given = await readJson(request, z.unknown(), policyLimits.bytes);
     const changes = unprocessable(() => parsePolicyChanges(given));
     const { policies: fromFile } = await this.watch.inFile();
     try {
-      return await this.store.sql.transaction((sql) => changePolicies(sql, fromFile, changes));
+      return await this.store.sql.transaction(async (sql) => {
+        if (changes.length > 0) await audit(sql, author, 'retention.change', changes.map(describeChange));
+        return changePolicies(sql, fromFile, changes);
+      });
     } catch (error) {
       throw error instanceof InputError ? new Refusal(422, error.message) : error;
     } finally {
@@ -69,8 +74,8 @@ export class RetentionController {
 
   @Put('v2.0/metrics-retention/list')
   @Rule({ allow: ['staff'], body: putBody, summary: putSummary })
-  putList(@Req() request: Request): Promise<Policy[]> {
-    return this.put(request);
+  putList(@Req() request: Request, @Author() author: string): Promise<Policy[]> {
+    return this.put(request, author);
   }
 
   @Get('api/v1/retention')

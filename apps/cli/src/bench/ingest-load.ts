@@ -10,8 +10,6 @@ export interface Load {
   rate: number;
   seconds: number;
   connections: number;
-  /** Stops early once this many are sent. */
-  total?: number;
   ttl?: number;
 }
 
@@ -43,7 +41,7 @@ export const benchDimensions = (host: number): Record<string, string> => ({
 const patienceMs = 30_000;
 
 /** Posts batch after batch, and retries as an agent does. */
-export async function postLoad({ url, token }: Target, load: Load, stop?: AbortSignal): Promise<Posted> {
+export async function postLoad({ url, token }: Target, load: Load): Promise<Posted> {
   const { origin, pathname } = new URL(url);
   const pool = new Pool(origin, { connections: load.connections, headersTimeout: patienceMs });
   const path = `${pathname.replace(/\/$/, '')}/v2.0/metrics?tenant_id=${benchTenant}`;
@@ -85,7 +83,7 @@ export async function postLoad({ url, token }: Target, load: Load, stop?: AbortS
   }
 
   async function keepPosting(): Promise<void> {
-    while (!stop?.aborted && !pool.destroyed && batches * load.metrics < (load.total ?? Infinity)) {
+    while (!pool.destroyed) {
       const batch = batches++;
       const due = load.rate > 0 ? (batch * load.metrics * 1000) / load.rate : 0;
       const elapsed = performance.now() - began;

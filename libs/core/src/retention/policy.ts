@@ -1,6 +1,6 @@
 import { InputError } from '../input/input-error.js';
 import { describeDimensions, type Dimensions } from '../metrics/index.js';
-import type { Ttl } from './ttl.js';
+import { describeTtl, type Ttl } from './ttl.js';
 
 export const policyLimits = { count: 1000, bytes: 2 ** 20 };
 
@@ -31,6 +31,10 @@ export function identityOf(selector: Selector): string {
 export function describeSelector(selector: Selector): string {
   const dimensions = describeDimensions(selector.dimensions || {});
   return dimensions ? `${selector.match} {${dimensions}}` : selector.match;
+}
+
+export function describeChange({ retentionPolicy, ...selector }: PolicyChange): string {
+  return `${describeSelector(selector)}: ${retentionPolicy === null ? 'deleted' : describeTtl(retentionPolicy)}`;
 }
 
 export function withChanges(policies: readonly Policy[], changes: readonly PolicyChange[]): Policy[] {

@@ -23,7 +23,7 @@ const findSql = `SELECT replace(digest::text, '-', '') AS digest, id::float8 AS 
 
 const chunkSize = 5000;
 // A new series has no measurement yet, and must outlast the write that made it.
-const graceMs = 20_000;
+const graceMs = 10_000;
 
 type Found = { digest: string; id: number };
 
