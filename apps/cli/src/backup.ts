@@ -6,10 +6,13 @@ import {
   renameSync,
   rmSync,
   statSync,
+  writeFileSync,
 } from 'node:fs';
+import { join } from 'node:path';
 import type { Writable } from 'node:stream';
 import { codeOf, InputError, messageOf } from '@roundcall/core';
 import { Archive, backUp, restore } from '@roundcall/store/backup';
+import { DataFolder, FolderLock } from '@roundcall/store/embedded';
 import { withDatabase } from './database.js';
 import { environment } from './environment.js';
 import { defaultDataFolder } from './flags.js';
@@ -66,15 +69,33 @@ export async function backUpTo(
   );
 }
 
+/** A new folder takes the backup's secret, which keeps the tokens that it signed working. */
+async function adoptSecret(folder: DataFolder, secret: string): Promise<void> {
+  const lock = await folder.lock({ pid: process.pid, command: 'other' });
+  if (!(lock instanceof FolderLock)) return;
+  try {
+    if (!folder.keptSecret() && !folder.hasDatabase)
+      writeFileSync(join(folder.path, 'secret'), `${secret}\n`, { mode: 0o600, flush: true });
+  } finally {
+    lock.release();
+  }
+}
+
 export async function restoreFrom(file: string, flags: { data?: string }): Promise<void> {
   const open = (): Archive =>
     file === '-' ? new Archive(process.stdin, 'Standard input') : new Archive(createReadStream(file), file);
   // A bad file is found before a data folder is made for it. A pipe can be read only once.
   if (file !== '-' && !statSync(file, { throwIfNoEntry: false })?.isFIFO()) await open().check();
+  const archive = open();
+  const manifest = await archive.manifest();
   const data = flags.data ?? (environment.databaseUrl() ? undefined : defaultDataFolder);
+  if (data && manifest.secret && !environment.secret())
+    await adoptSecret(new DataFolder(data), manifest.secret);
   const oldSecret = process.env.ROUNDCALL_BACKUP_SECRET?.trim() || undefined;
-  const { round, createdAt } = await withDatabase({ data, create: true }, (settings) =>
-    restore(settings, open(), oldSecret),
+  const { round, resealed } = await withDatabase({ data, create: true }, (settings) =>
+    restore(settings, archive, manifest, oldSecret),
   );
-  console.log(`Restored the backup of ${createdAt}, as of round ${round}.`);
+  console.log(`Restored the backup of ${manifest.createdAt}, as of round ${round}.`);
+  if (resealed)
+    console.log('The secret has changed, so everyone must sign in again and tokens must be made anew.');
 }

@@ -8,6 +8,7 @@ export class SchedulerMetrics {
   readonly running: Gauge;
   readonly interval: Gauge;
   readonly round: Gauge;
+  readonly progress: Gauge;
   readonly roundDuration: Histogram;
   readonly slots: Counter;
   readonly voids: Counter<'cause'>;
@@ -31,6 +32,11 @@ export class SchedulerMetrics {
       registers,
     });
     this.round = new Gauge({ name: 'roundcall_round', help: 'The last closed round.', registers });
+    this.progress = new Gauge({
+      name: 'roundcall_round_progress_timestamp_seconds',
+      help: 'When this scheduler last closed a round, took the lead, or saw that no round should open.',
+      registers,
+    });
     this.roundDuration = new Histogram({
       name: 'roundcall_round_duration_seconds',
       help: 'From the opening of a round to its close.',

@@ -31,6 +31,7 @@ export class Scheduler {
 
   async run(leading: AbortSignal): Promise<void> {
     const outage = new Outage(this.log, 'Scheduling');
+    this.metrics.progress.setToCurrentTime();
     while (!leading.aborted) {
       try {
         await this.playRound(leading);
@@ -58,6 +59,7 @@ export class Scheduler {
       nextRoundAt,
     } = await fromDatabase(this.store.competitions.current());
     this.metrics.running.set(Number(state === 'running'));
+    if (state !== 'running') this.metrics.progress.setToCurrentTime();
     this.metrics.interval.set(competition?.config.rounds.interval ?? 0);
     this.metrics.round.set(last);
     const dueInMs = state === 'running' ? (nextRoundAt ?? 0) - now : Infinity;
@@ -130,6 +132,7 @@ export class Scheduler {
     if (!closed) return;
     const { slots, durationMs, voids } = closed;
     this.metrics.round.set(round.number);
+    this.metrics.progress.setToCurrentTime();
     this.metrics.roundDuration.observe(durationMs / 1000);
     this.metrics.slots.inc(slots);
     for (const [cause, count] of Object.entries(voids)) this.metrics.voids.inc({ cause }, count);

@@ -34,9 +34,9 @@ async function load(sql: Sql, archive: Archive, { tables, sequences }: Manifest)
 export async function restore(
   { databaseUrl, secret }: StoreSettings,
   archive: Archive,
+  manifest: Manifest,
   oldSecret?: string,
-): Promise<{ round: number; createdAt: string }> {
-  const manifest = await archive.manifest();
+): Promise<{ round: number; resealed: boolean }> {
   const source = await connectDatabase(databaseUrl);
   try {
     return await source.transaction(async (sql) => {
@@ -57,7 +57,8 @@ export async function restore(
       });
       await executor.executePendingMigrations();
 
-      if (!(await opensWith(sql, secret))) {
+      const resealed = !(await opensWith(sql, secret));
+      if (resealed) {
         const sealedWith = manifest.secret ?? oldSecret;
         if (sealedWith === undefined || !(await opensWith(sql, sealedWith)))
           throw new InputError(
@@ -67,7 +68,7 @@ export async function restore(
       }
       await sql.query(`ANALYZE ${quoted((await listTables(sql)).map(({ name }) => name))}`);
       const [{ round }] = await sql.query<[{ round: number }]>('SELECT round FROM competition');
-      return { round, createdAt: manifest.createdAt };
+      return { round, resealed };
     });
   } finally {
     await source.destroy();
