@@ -10,7 +10,10 @@ const schema = z.strictObject({
       'Give the program and its arguments as a list, such as [./check.sh, --quick]. No shell is used.',
     )
     .min(1)
-    .describe('The program and its arguments, as a list. It must exit 0.'),
+    .meta({ startsWithPath: true })
+    .describe(
+      'The program and its arguments, as a list. A program that starts with `./` or `../` is relative to the competition file, and must be at that path on every worker.',
+    ),
   ...outputOptions,
   verifyTls: outputOptions.verifyTls.describe('Passed on to the program, as `ROUNDCALL_CHECK_VERIFY_TLS`.'),
 });
