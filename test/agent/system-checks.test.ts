@@ -73,7 +73,7 @@ describe.runIf(needs('/proc/stat', 'df'))('on this machine', () => {
   test('process finds a process by its command line, and notices its end', async () => {
     const mark = randomUUID();
     const child = spawn(process.execPath, ['-e', 'console.log(); setInterval(() => {}, 1e3)', mark]);
-    onTestFinished(() => void child.kill());
+    onTestFinished(() => void (child.pid && child.kill()));
     await once(child.stdout, 'data');
     const run = await create('process', { name: 'mine', search_string: [mark], exact_match: 'no' });
     const usage = await run({ process_name: 'mine' });

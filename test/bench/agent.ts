@@ -104,7 +104,7 @@ export async function run(): Promise<string> {
       `Measured over ${loops} loops of ${loopSeconds} s, after start-up. The first agent delivered ${delivered} measurements to a real API. Its target is under 100 MB and 1% of a core.`,
     ].join('\n');
   } finally {
-    await Promise.all(subjects.map(({ child }) => child.kill('SIGKILL') && once(child, 'exit')));
+    await Promise.all(subjects.map(({ child }) => child.pid && child.kill('SIGKILL') && once(child, 'exit')));
     await up.remove();
   }
 }

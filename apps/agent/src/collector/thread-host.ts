@@ -28,6 +28,7 @@ export interface Answer {
 const heapMb = 256;
 const loadMs = 30_000;
 const cancelMs = 2000;
+const endMs = 15_000;
 
 /** Ends the programs that a thread started. A thread that waits for one in `execSync` cannot end before it. */
 function killChildren(pid: number, thread: number): void {
@@ -81,7 +82,7 @@ export class ThreadHost implements CheckHost {
   }
 
   private async ended(): Promise<void> {
-    await withDeadline(this.ending, cancelMs, 'The thread').catch(() => {
+    await withDeadline(this.ending, endMs, 'The thread').catch(() => {
       throw new ThreadLost(`The check ${this.plan.name} is stuck in a system call.`);
     });
   }
@@ -134,8 +135,11 @@ export class ThreadHost implements CheckHost {
     const { thread } = this;
     this.thread = this.loading = undefined;
     if (thread) {
-      this.ending = thread.worker.terminate();
-      if (thread.id[0]) killChildren(process.pid, thread.id[0]);
+      const kill = (): void => void (thread.id[0] && killChildren(process.pid, thread.id[0]));
+      kill();
+      // The thread may start one more program before it hears that it must end.
+      const again = setInterval(kill, 200);
+      this.ending = thread.worker.terminate().finally(() => clearInterval(again));
     }
     for (const settle of [...this.waiting.values()]) settle(new ThreadLost(why));
   }

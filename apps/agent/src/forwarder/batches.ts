@@ -9,7 +9,7 @@ export interface Batch {
 }
 
 // Well under the API's 10 MiB, and under the default limit of nginx in front of it.
-const maxBodyBytes = 1_000_000;
+export const maxBodyBytes = 1_000_000;
 
 function split(path: string, items: readonly object[]): Batch[] {
   const groups: string[][] = [];
@@ -25,6 +25,15 @@ function split(path: string, items: readonly object[]): Batch[] {
     room -= size;
   }
   return groups.map((group) => ({ path, body: `[${group.join(',')}]`, count: group.length }));
+}
+
+/** One batch from several that go to the same path. */
+export function joinBatches(batches: readonly Batch[]): Batch {
+  return {
+    path: batches[0]?.path ?? '',
+    body: `[${batches.map(({ body }) => body.slice(1, -1)).join(',')}]`,
+    count: batches.reduce((sum, { count }) => sum + count, 0),
+  };
 }
 
 export function batchesOf({ metrics, events, serviceChecks }: Collected): Batch[] {

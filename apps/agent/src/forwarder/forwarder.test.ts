@@ -16,13 +16,13 @@ const metrics = (...values: number[]) => ({
 
 /** An API that misbehaves as `answer` says, and stores the rest. */
 async function setUp(
-  answer: (response: ServerResponse, count: number, request: IncomingMessage) => unknown = () => false,
+  answer: (response: ServerResponse, count: number, request: IncomingMessage, values: number[]) => unknown = () => false,
 ) {
   const stateFolder = mkdtempSync(join(tmpdir(), 'roundcall-forwarder-'));
   const [stored, times, log] = [[] as number[], [] as number[], [] as string[]];
   const server = createServer(async (request, response) => {
     const body = (await json(request)) as { value: number }[];
-    if (answer(response, times.push(performance.now()), request)) return;
+    if (answer(response, times.push(performance.now()), request, body.map(({ value }) => value))) return;
     stored.push(...body.map(({ value }) => value));
     response.writeHead(204).end();
   }).listen(0, '127.0.0.1');
@@ -102,6 +102,20 @@ test('drops and counts the oldest when full, and sends the rest after a restart'
   start();
   await expect.poll(() => readdirSync(buffer)).toEqual([]);
   expect(stored).toEqual([3, 3, 4, 4, 5, 5]);
+});
+
+test.each([
+  ['in one request', -1, 1],
+  ['one by one, if that is refused, and loses only the invalid batch', 7, 41],
+])('sends a backlog %s', async (_, bad, requests) => {
+  const { start, stored, times } = await setUp((response, _count, _request, values) => values.includes(bad) && response.writeHead(422).end());
+  const values = [...Array(40).keys()];
+  const offline = start({ apiUrl: undefined });
+  for (const value of values) offline.submit(metrics(value));
+  const forwarder = start();
+  await expect.poll(() => forwarder.status.waiting).toBe(0);
+  expect(stored).toEqual(values.filter((value) => value !== bad));
+  expect(times).toHaveLength(requests);
 });
 
 test('drops a file that a power cut left short, and goes on', async () => {

@@ -4,7 +4,7 @@ import { codeOf, messageOf, plainText } from '@roundcall/core/input';
 import { Outage, type Logger } from '@roundcall/runtime';
 import type { Settings } from '../settings.js';
 import type { ForwarderStatus } from '../status.js';
-import { batchesOf } from './batches.js';
+import { batchesOf, joinBatches, maxBodyBytes } from './batches.js';
 import { DiskBuffer, type Waiting } from './disk-buffer.js';
 import { post } from './post.js';
 
@@ -18,6 +18,7 @@ interface Setback {
 }
 
 const invalid = [400, 413, 422];
+const backlog = 32;
 const noUrl = 'There is no API to send to. Set api_url in agent.yaml, or ROUNDCALL_URL.';
 
 /** Sends batches to the API until it has each one. The API stores a repeated batch once. */
@@ -30,6 +31,8 @@ export class Forwarder {
   private retry: NodeJS.Timeout | undefined;
   /** Lanes that are left alone until the retry. */
   private readonly held = new Set<string>();
+  /** Batches that shared a refused request. Each goes again by itself, so that only the invalid one is lost. */
+  private readonly alone = new WeakSet<Waiting>();
   private away: boolean = false;
   private failures: number = 0;
   private stopped: boolean = false;
@@ -87,7 +90,7 @@ export class Forwarder {
     for (const entry of this.buffer.waiting) {
       if (this.away || this.stopped) break;
       if (this.held.has(entry.lane)) continue;
-      const setback = await this.send(apiUrl, entry).catch((error: unknown): Setback => ({
+      const setback = await this.send(apiUrl, this.groupOf(entry)).catch((error: unknown): Setback => ({
         reason: `${apiUrl} cannot be reached: ${codeOf(error) ?? messageOf(error)}.`,
       }));
       if (setback) this.holdOff(entry, setback);
@@ -103,19 +106,43 @@ export class Forwarder {
     this.outage.succeeded();
   }
 
-  private async send(apiUrl: string, entry: Waiting): Promise<Setback | undefined> {
-    const batch = this.buffer.read(entry);
-    if (!batch) return void this.log.warn(`The buffered batch ${entry.name} is damaged, and was dropped.`);
+  /** With a backlog, the batches of one lane share a request. One at a time, a day's would take half an hour. */
+  private groupOf(first: Waiting): Waiting[] {
+    const { waiting } = this.buffer;
+    if (waiting.size < backlog || this.alone.has(first)) return [first];
+    const group: Waiting[] = [];
+    let room = maxBodyBytes;
+    for (const entry of waiting) {
+      if (entry.lane !== first.lane) continue;
+      room -= entry.bytes;
+      if (room < 0 && group.length > 0) break;
+      group.push(entry);
+    }
+    return group;
+  }
+
+  private async send(apiUrl: string, group: Waiting[]): Promise<Setback | undefined> {
+    const parts = group.flatMap((entry) => {
+      const batch = this.buffer.read(entry);
+      if (!batch) this.log.warn(`The buffered batch ${entry.name} is damaged, and was dropped.`);
+      return batch ? [{ entry, batch }] : [];
+    });
+    if (parts.length === 0) return undefined;
+    const batch = joinBatches(parts.map((part) => part.batch));
     const { status, text, retryAfterMs } = await post(apiUrl, this.settings.token, batch);
     const answered = `POST ${batch.path} answered ${status}`;
     // A web page where the API should be must not swallow the data.
     const stored = status >= 200 && status < 300 && !/^\s*</.test(text);
+    if (invalid.includes(status) && parts.length > 1) {
+      for (const { entry } of parts) this.alone.add(entry);
+      return this.send(apiUrl, group.filter((entry) => this.buffer.waiting.has(entry)).slice(0, 1));
+    }
     if (stored || invalid.includes(status)) {
       if (!stored)
         this.log.error(
           `${answered}, so its ${batch.count} items are not sent again: ${plainText(text, 500)}`,
         );
-      if (!this.buffer.remove(entry)) this.buffer.counts.dropped -= batch.count;
+      for (const { entry } of parts) if (!this.buffer.remove(entry)) this.buffer.counts.dropped -= entry.count;
       this.counts[stored ? 'sent' : 'refused'] += batch.count;
       return undefined;
     }
