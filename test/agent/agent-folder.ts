@@ -80,7 +80,10 @@ export function agentFolder(files: Record<string, string | Buffer> = {}, { examp
       const exited = once(child, 'close');
       let log = '';
       child.stderr.on('data', (chunk) => (log += chunk));
-      const stop = async (signal: NodeJS.Signals = 'SIGTERM') => (child.pid && child.kill(signal), (await exited)[0]);
+      const stop = async (signal: NodeJS.Signals = 'SIGTERM') => (
+        child.pid && child.kill(signal),
+        (await exited)[0]
+      );
       stops.push(stop);
       return { pid: child.pid!, log: () => log, stop };
     },

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { findListener } from '@roundcall/core/detection';
-import { adminToken, Cluster } from '../engine/engine.js';
+import { Cluster } from '../engine/engine.js';
 import { needs } from '../lab/needs.js';
 import { startNginx } from '../lab/nginx.js';
 import { startOpenSsh } from '../lab/openssh.js';
@@ -42,7 +42,8 @@ describe.runIf(needs('redis-server', 'nginx'))('with a real API, PostgreSQL, Red
       { workers: 1, workerFlags: ['--plugins', plugin] },
     );
     await cluster.closed(1);
-    env = { ROUNDCALL_URL: cluster.url, ROUNDCALL_TOKEN: adminToken };
+    const { token } = await cluster.json('POST', '/tokens', { name: 'watcher', role: 'agent' });
+    env = { ROUNDCALL_URL: cluster.url, ROUNDCALL_TOKEN: token };
   });
   afterAll(() => Promise.all([cluster?.remove(), nginx?.remove()]));
 
@@ -120,8 +121,10 @@ describe.runIf(needs('redis-server', 'nginx'))('with a real API, PostgreSQL, Red
     const second = folder.run([], env);
     await expect.poll(() => waiting().length).toBeGreaterThan(kept.length + 2);
     cluster.api = await cluster.add('api', ['--port', String(portOf(cluster.url))]);
-    await expect.poll(() => folder.status().forwarder).toMatchObject({ waiting: 0, refused: 0, dropped: 0 });
+    const backAt = Date.now();
+    await expect.poll(() => folder.buffered().filter(({ timestamp }) => timestamp < backAt).length).toBe(0);
     await second.stop();
+    expect(folder.status().forwarder).toMatchObject({ refused: 0, dropped: 0 });
 
     const stored = await valuesOf('tick', 'steady');
     const ran = readFileSync(join(folder.path, 'checks.d/ticks'), 'utf8').trim().split('\n').map(Number);

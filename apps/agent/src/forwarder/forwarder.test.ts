@@ -16,13 +16,26 @@ const metrics = (...values: number[]) => ({
 
 /** An API that misbehaves as `answer` says, and stores the rest. */
 async function setUp(
-  answer: (response: ServerResponse, count: number, request: IncomingMessage, values: number[]) => unknown = () => false,
+  answer: (
+    response: ServerResponse,
+    count: number,
+    request: IncomingMessage,
+    values: number[],
+  ) => unknown = () => false,
 ) {
   const stateFolder = mkdtempSync(join(tmpdir(), 'roundcall-forwarder-'));
   const [stored, times, log] = [[] as number[], [] as number[], [] as string[]];
   const server = createServer(async (request, response) => {
     const body = (await json(request)) as { value: number }[];
-    if (answer(response, times.push(performance.now()), request, body.map(({ value }) => value))) return;
+    if (
+      answer(
+        response,
+        times.push(performance.now()),
+        request,
+        body.map(({ value }) => value),
+      )
+    )
+      return;
     stored.push(...body.map(({ value }) => value));
     response.writeHead(204).end();
   }).listen(0, '127.0.0.1');
@@ -108,7 +121,9 @@ test.each([
   ['in one request', -1, 1],
   ['one by one, if that is refused, and loses only the invalid batch', 7, 41],
 ])('sends a backlog %s', async (_, bad, requests) => {
-  const { start, stored, times } = await setUp((response, _count, _request, values) => values.includes(bad) && response.writeHead(422).end());
+  const { start, stored, times } = await setUp(
+    (response, _count, _request, values) => values.includes(bad) && response.writeHead(422).end(),
+  );
   const values = [...Array(40).keys()];
   const offline = start({ apiUrl: undefined });
   for (const value of values) offline.submit(metrics(value));

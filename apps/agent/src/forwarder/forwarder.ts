@@ -142,7 +142,8 @@ export class Forwarder {
         this.log.error(
           `${answered}, so its ${batch.count} items are not sent again: ${plainText(text, 500)}`,
         );
-      for (const { entry } of parts) if (!this.buffer.remove(entry)) this.buffer.counts.dropped -= entry.count;
+      for (const { entry } of parts)
+        if (!this.buffer.remove(entry)) this.buffer.counts.dropped -= entry.count;
       this.counts[stored ? 'sent' : 'refused'] += batch.count;
       return undefined;
     }
