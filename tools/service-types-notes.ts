@@ -29,7 +29,8 @@ export const outputNotes = `All that are given must hold. Text is found in UTF-8
 Patterns use [RE2 syntax](https://github.com/google/re2/wiki/Syntax) and run in linear time; start one with \`(?i)\` to ignore case.`;
 
 const web = 'nginx, and odd replies that curl accepts';
-const rows = 'A null is `NULL`, and the last row has no line end.';
+const rows =
+  'A null is `NULL`, and the last row has no line end. Very short rows use up `maxBytes` sooner than their text alone would.';
 const mailServers = 'OpenSMTPD and Dovecot';
 
 export const notes: Record<string, Notes> = {

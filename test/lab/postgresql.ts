@@ -8,7 +8,7 @@ export const postgresqlPrograms = `${versions}/${(existsSync(versions) && readdi
 
 /**
  * Debian's PostgreSQL. Each user has the password `wonderland`, and a name that says how pg_hba.conf
- * treats it: alice (SCRAM), md5, clear, tls_only and no_tls. Needs `root`, the server and `openssl`.
+ * treats it: alice (SCRAM), md5, clear, tls_only and no_tls. Needs `root`, the server, `unshare` and `openssl`.
  */
 export function startPostgresql(): Promise<LabServer> {
   return startServer({
@@ -51,11 +51,12 @@ export function startPostgresql(): Promise<LabServer> {
         ssl: 'on',
         ssl_cert_file: cert,
         ssl_key_file: key,
-        // A killed server would leave these behind in the machine's shared memory.
-        dynamic_shared_memory_type: 'mmap',
+        dynamic_shared_memory_type: 'sysv',
         fsync: 'off',
       };
+      // A killed server leaves its shared memory behind, which then goes with the namespace.
       return [
+        ...['unshare', '--ipc'],
         ...asNobody('postgres'),
         ...Object.entries(settings).map(([name, value]) => `--${name}=${value}`),
       ];

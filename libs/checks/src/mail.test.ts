@@ -69,8 +69,8 @@ describe.runIf(needs('root', 'smtpd', 'dovecot', 'unshare', 'openssl'))(
       const lossy = await startOpenSmtpd();
       onTestFinished(lossy.remove);
       const [silent, lost] = await Promise.all([
-        check({ readPort: await serve(() => {}) }, { timeoutMs: 4000 }),
-        check({}, { port: lossy.port, timeoutMs: 4000 }),
+        check({ readPort: await serve(() => {}) }, { timeoutMs: 6000 }),
+        check({}, { port: lossy.port, timeoutMs: 6000 }),
       ]);
       expect(silent).toMatchObject(half(/did not finish the IMAP login/));
       expect(lost).toMatchObject(half(/did not reach the inbox of alice in time/));

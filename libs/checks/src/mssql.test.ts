@@ -59,6 +59,11 @@ describe('against the stand-in', () => {
     });
   });
 
+  test('stops reading rows that have no columns', async () => {
+    const result = Buffer.concat([Buffer.of(0x81, 0, 0), Buffer.alloc(100_000, 0xd1)]);
+    expect((await check({ result }, { contains: 'tea', maxBytes: 80_000 })).error).toMatch(/with 11001 rows/);
+  });
+
   test('does not follow a redirection', async () => {
     let visits = 0;
     const withLogin = redirection(await serve(() => visits++));

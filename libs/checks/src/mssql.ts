@@ -1,7 +1,6 @@
 import { isIP, type Socket } from 'node:net';
-import type { Readable } from 'node:stream';
 import type { Service } from '@roundcall/core';
-import type { Connection, ConnectionAuthentication } from 'tedious';
+import type { ConnectionAuthentication } from 'tedious';
 import { z } from 'zod';
 import {
   brokenOff,
@@ -11,12 +10,13 @@ import {
   wireBytesFor,
   type Session,
 } from './databases/database-type.js';
+import { harden, watchTls } from './databases/tedious-guards.js';
 import { connectTcp, quote, tolerantCiphers } from './network/index.js';
 import { rejectedLogin } from './network-type.js';
 import { splitDomain } from './ntlm/ntlm-client.js';
 import { malformed } from './wire/cursor.js';
-import { Tether } from './wire/tether.js';
-import { noTls, UpgradeError, type TlsMode } from './wire/tls-choice.js';
+import { Tether, type Gate } from './wire/tether.js';
+import { UpgradeError, type TlsMode } from './wire/tls-choice.js';
 
 const schema = z.strictObject({
   ...databaseOptions,
@@ -29,6 +29,7 @@ const schema = z.strictObject({
 type Options = z.infer<typeof schema>;
 
 const product = 'SQL Server';
+const replyPacket = 4;
 const loginFailed = 18456;
 
 interface ServerMessage {
@@ -47,45 +48,14 @@ function authenticationFor({
     : { type: 'default', options: { userName: username, password } };
 }
 
-/** The library leaves a parser's errors unhandled, and loops for ever on a tiny packet size. */
-function harden(connection: Connection, fail: () => void): void {
-  const createParser = connection.createTokenStreamParser.bind(connection);
-  connection.createTokenStreamParser = (message, handler) => {
-    const created = createParser(message, handler);
-    const packets: Readable = connection.messageIo['incomingMessageStream'];
-    if (!packets.listeners('error').includes(fail)) packets.on('error', fail);
-    const tokens: Readable = created.parser;
-    const emit = tokens.emit.bind(tokens);
-    tokens.emit = (event: string, ...values: unknown[]): boolean => {
-      try {
-        const token = event === 'data' ? (values[0] as { type?: string; newValue?: number }) : {};
-        const size = token.type === 'PACKET_SIZE' ? Number(token.newValue) : 512;
-        if (!(size >= 512 && size <= 32_767)) throw malformed('TDS');
-        if (!connection.socket?.destroyed) return emit(event, ...values);
-        tokens.destroy();
-        return true;
-      } catch {
-        tokens.destroy();
-        fail();
-        return true;
-      }
-    };
-    return created;
-  };
-}
-
-/** Left alone, the library sends the password in the clear to a server that has no TLS. */
-function watchTls(connection: Connection, tls: TlsMode): void {
-  const negotiate = connection.performTlsNegotiation.bind(connection);
-  connection.performTlsNegotiation = async (prelogin, signal) => {
-    await negotiate(prelogin, signal).catch(({ message, cause }: Error & { cause?: { reason?: string } }) => {
-      throw new UpgradeError(
-        undefined,
-        `The TLS handshake with ${product} failed: ${cause?.reason ?? message}.`,
-      );
-    });
-    if (tls && tls !== 'optional' && !connection.messageIo.tlsNegotiationComplete)
-      throw new UpgradeError(noTls(product));
+/** Turns away what is plainly not TDS, before the library spends time on it. */
+function tdsGate(): Gate {
+  let first = true;
+  return async (reader, room) => {
+    const bytes = await reader.chunk(Math.max(1, room));
+    if (first && bytes && bytes[0] !== replyPacket) throw malformed('TDS');
+    first = false;
+    return bytes;
   };
 }
 
@@ -97,7 +67,7 @@ export class Mssql extends DatabaseType<Options> {
   protected async logIn(service: Service<Options>, tls: TlsMode): Promise<Session> {
     const { options, host, port, username = '', timeoutMs } = service;
     const tedious = await import('tedious');
-    const tether = new Tether(await connectTcp(service), service, 'TDS');
+    const tether = new Tether(await connectTcp(service), service, 'TDS', tdsGate());
     let connections = 0;
     const connection = new tedious.Connection({
       server: host,
@@ -143,6 +113,11 @@ export class Mssql extends DatabaseType<Options> {
           request.on('row', (columns: { value: unknown }[]) => {
             if (!onRow(columns.map(({ value }) => value))) return;
             resolve();
+            connection.close();
+          });
+          // The library would collect errors for as long as the server sent them.
+          connection.once('errorMessage', (message) => {
+            reject(message);
             connection.close();
           });
           connection.execSqlBatch(request);

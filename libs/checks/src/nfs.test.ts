@@ -1,9 +1,10 @@
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
+import { Socket } from 'node:net';
 import { promisify } from 'node:util';
 import { testCheck } from '@roundcall/core';
 import fc from 'fast-check';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { startGanesha, type Ganesha } from '../../../test/lab/ganesha.js';
 import { testManners } from '../../../test/lab/manners.js';
 import { needs } from '../../../test/lab/needs.js';
@@ -63,6 +64,26 @@ describe.runIf(needs('root', 'ganesha.nfsd', 'rpcbind', 'nfs-cat', 'unshare'))('
       error: expect.stringMatching(error),
     });
   });
+
+  test.each([3, 4])(
+    'is void with version %d on a worker that may not use a reserved port',
+    async (version) => {
+      const { connect } = Socket.prototype;
+      const spy = vi.spyOn(Socket.prototype, 'connect').mockImplementation(function (
+        this: Socket,
+        ...args: any[]
+      ) {
+        if (!args[0].localPort) return connect.apply(this, args as never);
+        return this.destroy(Object.assign(new Error('bind EACCES'), { code: 'EACCES' }));
+      });
+      onTestFinished(() => spy.mockRestore());
+      const result = await check(server, { version, share: version === 3 ? server.share : '/files' });
+      expect(result).toMatchObject({
+        status: 'void',
+        error: expect.stringContaining('CAP_NET_BIND_SERVICE'),
+      });
+    },
+  );
 
   test('says when the portmapper is closed', async () => {
     const portmapPort = await freePort();

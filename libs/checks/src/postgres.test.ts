@@ -11,52 +11,55 @@ import { join, u16be, u32be } from './wire/fields.js';
 const alice = { username: 'alice', password: 'wonderland', timeoutMs: 30_000 };
 const up = { status: 'up', error: null };
 
-describe.runIf(needs('root', `${postgresqlPrograms}/postgres`, 'openssl'))('against PostgreSQL', () => {
-  let server: LabServer;
-  beforeAll(async () => void (server = await startPostgresql()));
-  afterAll(() => server.remove());
-  const check = (options = {}, service = {}) =>
-    testCheck(Postgres, { ...alice, port: server.port, options, ...service });
+describe.runIf(needs('root', `${postgresqlPrograms}/postgres`, 'unshare', 'openssl'))(
+  'against PostgreSQL',
+  () => {
+    let server: LabServer;
+    beforeAll(async () => void (server = await startPostgresql()));
+    afterAll(() => server.remove());
+    const check = (options = {}, service = {}) =>
+      testCheck(Postgres, { ...alice, port: server.port, options, ...service });
 
-  testManners(Postgres, () => ({ ...alice, username: 'md5', port: server.port, options: { tls: false } }));
+    testManners(Postgres, () => ({ ...alice, username: 'md5', port: server.port, options: { tls: false } }));
 
-  test.each(['alice', 'md5', 'clear', 'tls_only', 'no_tls'])('logs in as %s', async (username) => {
-    expect(await check({}, { username, host: '::1' })).toMatchObject(up);
-  });
-
-  test('matches the rows as PostgreSQL prints them', async () => {
-    const query = "SELECT 1, 'café', NULL, date '2020-01-02'; SELECT true";
-    expect(await check({ query, tls: true, matches: '^1\tcafé\tNULL\t2020-01-02\nt$' })).toMatchObject(up);
-  });
-
-  test('passes on a match within maxBytes of a far larger result', async () => {
-    const query = 'SELECT generate_series(1, 1000000000)';
-    expect(await check({ query, contains: '\n77\n', maxBytes: 100_000 })).toMatchObject(up);
-  });
-
-  test("ignores the worker's own PostgreSQL variables", async () => {
-    onTestFinished(() => void vi.unstubAllEnvs());
-    vi.stubEnv('PGPASSWORD', 'wonderland')
-      .stubEnv('PGOPTIONS', '-c nonsense=1')
-      .stubEnv('PGDATABASE', 'other');
-    expect(await check()).toMatchObject(up);
-    expect((await check({}, { username: 'clear', password: '' })).error).toMatch(/rejected the login/);
-  });
-
-  test.each([
-    [{}, { password: 'guess' }, /^PostgreSQL rejected the login for alice\./],
-    [{}, { username: 'stranger' }, /refused the login for stranger: "no pg_hba\.conf entry/],
-    [{ database: 'gone' }, {}, /database "gone" does not exist/],
-    [{ query: 'SELECT * FROM missing' }, {}, /the query failed: "relation "missing" does not exist"/],
-    [{ contains: '2' }, {}, /with 1 row, but the result does not contain "2"/],
-    [{ verifyTls: true }, {}, /TLS handshake .* failed/],
-  ])('explains the failure of %j %j', async (options, service, error) => {
-    expect(await check(options, service)).toMatchObject({
-      status: 'down',
-      error: expect.stringMatching(error),
+    test.each(['alice', 'md5', 'clear', 'tls_only', 'no_tls'])('logs in as %s', async (username) => {
+      expect(await check({}, { username, host: '::1' })).toMatchObject(up);
     });
-  });
-});
+
+    test('matches the rows as PostgreSQL prints them', async () => {
+      const query = "SELECT 1, 'café', NULL, date '2020-01-02'; SELECT true";
+      expect(await check({ query, tls: true, matches: '^1\tcafé\tNULL\t2020-01-02\nt$' })).toMatchObject(up);
+    });
+
+    test('passes on a match within maxBytes of a far larger result', async () => {
+      const query = 'SELECT generate_series(1, 1000000000)';
+      expect(await check({ query, contains: '\n77\n', maxBytes: 100_000 })).toMatchObject(up);
+    });
+
+    test("ignores the worker's own PostgreSQL variables", async () => {
+      onTestFinished(() => void vi.unstubAllEnvs());
+      vi.stubEnv('PGPASSWORD', 'wonderland')
+        .stubEnv('PGOPTIONS', '-c nonsense=1')
+        .stubEnv('PGDATABASE', 'other');
+      expect(await check()).toMatchObject(up);
+      expect((await check({}, { username: 'clear', password: '' })).error).toMatch(/rejected the login/);
+    });
+
+    test.each([
+      [{}, { password: 'guess' }, /^PostgreSQL rejected the login for alice\./],
+      [{}, { username: 'stranger' }, /refused the login for stranger: "no pg_hba\.conf entry/],
+      [{ database: 'gone' }, {}, /database "gone" does not exist/],
+      [{ query: 'SELECT * FROM missing' }, {}, /the query failed: "relation "missing" does not exist"/],
+      [{ contains: '2' }, {}, /with 1 row, but the result does not contain "2"/],
+      [{ verifyTls: true }, {}, /TLS handshake .* failed/],
+    ])('explains the failure of %j %j', async (options, service, error) => {
+      expect(await check(options, service)).toMatchObject({
+        status: 'down',
+        error: expect.stringMatching(error),
+      });
+    });
+  },
+);
 
 const message = (type: string, body: Buffer) => join(Buffer.from(type), u32be(body.length + 4), body);
 

@@ -75,6 +75,8 @@ export abstract class DatabaseType<
     const onRow = (values: unknown[]): boolean => {
       const parts = values.flatMap((value, column) => (column > 0 ? [tab, cell(value)] : [cell(value)]));
       output.write(Buffer.concat(rows++ > 0 ? [newline, ...parts] : parts));
+      // A row costs far more time than its bytes, so very short ones count as eight.
+      output.cut ||= rows > 1000 + output.maxBytes / 8;
       return output.cut;
     };
     const query = session.query(service.options.query, onRow).catch((error: unknown) => {

@@ -11,7 +11,7 @@ import {
   type FileSystem,
   type Page,
 } from './file-system.js';
-import { NotServedError, opaque, readOpaque, type RpcConnection } from './rpc.js';
+import { DeniedError, NotServedError, opaque, readOpaque, type RpcConnection } from './rpc.js';
 
 const op = {
   getHandle: 10,
@@ -26,6 +26,7 @@ const op = {
   sequence: 53,
   destroyClient: 57,
 };
+const notFound = 2;
 const delay = 10_008;
 const wrongMinorVersion = 10_021;
 const put = (handle: Buffer): Buffer => join(u32be(op.putHandle), opaque(handle));
@@ -50,7 +51,10 @@ export class Nfs4 implements FileSystem {
           share,
         );
       } catch (error) {
-        if (!(error instanceof StatusError && error.status === wrongMinorVersion)) throw error;
+        if (!(error instanceof StatusError)) throw error;
+        // A server may hide an export from a client that it does not accept.
+        if (error.status === notFound) throw new DeniedError(error.message);
+        if (error.status !== wrongMinorVersion) throw error;
       }
     }
     throw new NotServedError('the server does not offer version 4');

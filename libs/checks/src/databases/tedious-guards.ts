@@ -1,0 +1,59 @@
+import type { Readable } from 'node:stream';
+import type { Connection } from 'tedious';
+import { malformed } from '../wire/cursor.js';
+import { noTls, UpgradeError, type TlsMode } from '../wire/tls-choice.js';
+
+let dropsWarnings = false;
+
+/** The library prints a line for each setting that it does not know, so a server could flood the worker's log. */
+function dropWarnings(): void {
+  if (dropsWarnings) return;
+  dropsWarnings = true;
+  const print = console.error;
+  console.error = (...values: unknown[]): void => {
+    if (!(typeof values[0] === 'string' && values[0].startsWith('Tedious > '))) print(...values);
+  };
+}
+
+/** The library leaves a parser's errors unhandled, and loops for ever on a tiny packet size. */
+export function harden(connection: Connection, fail: () => void): void {
+  dropWarnings();
+  const createParser = connection.createTokenStreamParser.bind(connection);
+  connection.createTokenStreamParser = (message, handler) => {
+    const created = createParser(message, handler);
+    const packets: Readable = connection.messageIo['incomingMessageStream'];
+    if (!packets.listeners('error').includes(fail)) packets.on('error', fail);
+    const tokens: Readable = created.parser;
+    const emit = tokens.emit.bind(tokens);
+    tokens.emit = (event: string, ...values: unknown[]): boolean => {
+      try {
+        const token = event === 'data' ? (values[0] as { type?: string; newValue?: number }) : {};
+        const size = token.type === 'PACKET_SIZE' ? Number(token.newValue) : 512;
+        if (!(size >= 512 && size <= 32_767)) throw malformed('TDS');
+        if (!connection.socket?.destroyed) return emit(event, ...values);
+        tokens.destroy();
+        return true;
+      } catch {
+        tokens.destroy();
+        fail();
+        return true;
+      }
+    };
+    return created;
+  };
+}
+
+/** Left alone, the library sends the password in the clear to a server that has no TLS. */
+export function watchTls(connection: Connection, tls: TlsMode): void {
+  const negotiate = connection.performTlsNegotiation.bind(connection);
+  connection.performTlsNegotiation = async (prelogin, signal) => {
+    await negotiate(prelogin, signal).catch(({ message, cause }: Error & { cause?: { reason?: string } }) => {
+      throw new UpgradeError(
+        undefined,
+        `The TLS handshake with SQL Server failed: ${cause?.reason ?? message}.`,
+      );
+    });
+    if (tls && tls !== 'optional' && !connection.messageIo.tlsNegotiationComplete)
+      throw new UpgradeError(noTls('SQL Server'));
+  };
+}
