@@ -249,6 +249,7 @@ describe('a batch with bad input', () => {
   test.each([
     ['is not JSON', '[{"name":', 400],
     ['overflows a number', JSON.stringify(good).replace('"value":1', '"value":1e999'), 422],
+    ["has Python's NaN", JSON.stringify(good).replace('"value":1', '"value":NaN'), 422],
     ['is nested five million deep', '['.repeat(5e6) + ']'.repeat(5e6), 422],
     ['is over 10 MiB', JSON.stringify(Array(150_000).fill(good)), 413],
   ])('that %s is refused', async (_, body, status) => {

@@ -8,6 +8,7 @@ import { Card, Page } from '../ui/page.js';
 import { Table } from '../ui/table.js';
 import { explorerFor } from './explorer.js';
 import { checkStatuses, Events, HostLink, Marked, refreshMs, ServiceChecks } from './notices.js';
+import './metrics.css';
 
 export default function Hosts(): ReactNode {
   const host = useSearchParams()[0].get('host');
@@ -83,7 +84,7 @@ function HostList(): ReactNode {
 function Tally({ checks }: Pick<Host, 'checks'>): ReactNode {
   if (checks.every((count) => count === 0)) return <span className="muted">None</span>;
   return (
-    <div className="row">
+    <div className="tally">
       {checkStatuses.map(
         ({ name, mark }, status) =>
           checks[status] !== 0 && <Marked key={name} name={`${checks[status]} ${name}`} mark={mark} />,

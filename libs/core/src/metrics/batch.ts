@@ -7,7 +7,12 @@ function parse(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
-    throw notJson();
+    // Python writes these two as bare words. Read as an overflow, they are refused with their field's name.
+    const mended = text.replace(/"(?:[^"\\]|\\.)*"?|NaN|Infinity/gs, (token) =>
+      token[0] === '"' ? token : '1e999',
+    );
+    if (mended === text) throw notJson();
+    return parse(mended);
   }
 }
 

@@ -40,7 +40,7 @@ const criteria = {
 } as const;
 
 const advantages = {
-  seconds: 'keeps it longest',
+  seconds: 'has the longest TTL',
   dimensions: 'names the most dimensions',
   literals: 'has the most literal characters in its match',
 };
