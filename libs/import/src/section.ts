@@ -1,7 +1,9 @@
-import type { Tree } from '@roundcall/core/competition';
+import { fill, type Tree } from '@roundcall/core/competition';
 import type { Notes } from './notes.js';
 
 type Scalar = Extract<Tree, { kind: 'scalar' }>;
+
+const neverFilled = /^(password|pw)$/i;
 
 export interface Source {
   notes: Notes;
@@ -67,12 +69,12 @@ export class Section {
   }
 
   text(key: string, tree?: Tree): string | undefined {
-    return this.scalar(
-      key,
-      'text in quotes',
-      ({ value, text }) => (this.source.bareText || typeof value === 'string' ? text : undefined),
-      tree,
-    );
+    const read = ({ value, text }: Scalar): string | undefined =>
+      this.source.bareText || typeof value === 'string' ? text : undefined;
+    const text = this.scalar(key, 'text in quotes', read, tree);
+    if (text && !neverFilled.test(key) && fill(text, { number: 1, info: {} }) !== text)
+      this.changed(`${key} holds {team}, which roundcall replaces with the team's number.`, key);
+    return text;
   }
 
   /** Text that must be there. After an error it is empty, so that reading can go on to the next error. */

@@ -1,11 +1,20 @@
-import { Document, isCollection, isMap, isScalar, visit, type Node, type YAMLMap, type YAMLSeq } from 'yaml';
+import {
+  Document,
+  isCollection,
+  isMap,
+  isScalar,
+  visit,
+  type Node,
+  type Scalar,
+  type YAMLMap,
+  type YAMLSeq,
+} from 'yaml';
 import type { Converted } from './converted.js';
 
 const maxFlowCharacters = 70;
 
-/** The value without its empty parts. A lone `${NAME}` gets a second `$`, or it would read a variable. */
+/** The value without its empty parts. */
 function tidy(value: unknown): unknown {
-  if (typeof value === 'string') return /^\$+\{[A-Za-z_]\w*\}$/.test(value) ? `$${value}` : value;
   if (Array.isArray(value)) return value.map((item) => tidy(item) ?? {});
   if (typeof value !== 'object' || value === null) return value;
   const entries = (value instanceof Map ? [...(value as Map<string, unknown>)] : Object.entries(value))
@@ -21,6 +30,16 @@ function isShort(node: YAMLMap | YAMLSeq): boolean {
   return text.length <= maxFlowCharacters && !text.includes('\n');
 }
 
+function keepSpelling(node: Scalar, text: string): void {
+  // Without the tag it would read a variable.
+  if (/^\$\{\w+\}$/.test(text)) node.tag = 'tag:yaml.org,2002:str';
+  else if (/^-----BEGIN [\x20-\x7e\n]+-----\n$/.test(text)) node.type = 'BLOCK_LITERAL';
+  // A block cannot hold every mix of blank lines and leading spaces.
+  else if (/[\p{C}\u2028\u2029]/u.test(text)) node.type = 'QUOTE_DOUBLE';
+  // Older readers end a bare value at a question mark, and patterns read better in quotes.
+  else if (/[?\\]/.test(text)) node.type = 'QUOTE_SINGLE';
+}
+
 /** Lays the file out as a person would: short maps on one line, and a gap between services. */
 export function writeYaml(converted: Converted, heading: string): string {
   const { users } = converted;
@@ -31,9 +50,7 @@ export function writeYaml(converted: Converted, heading: string): string {
   const services = (document.get('services') as YAMLSeq<Node>).items;
   visit(document, (_key, node) => {
     if (isCollection(node)) node.flow = !services.includes(node) && isShort(node);
-    // A block scalar cannot hold every mix of blank lines and leading spaces.
-    else if (isScalar(node) && typeof node.value === 'string' && /[\p{C}\u2028\u2029]/u.test(node.value))
-      node.type = /^-----BEGIN [\x20-\x7e\n]+-----\n$/.test(node.value) ? 'BLOCK_LITERAL' : 'QUOTE_DOUBLE';
+    else if (isScalar(node) && typeof node.value === 'string') keepSpelling(node, node.value);
   });
   for (const service of services.slice(1)) service.spaceBefore = true;
   for (const { key, value } of (document.contents as YAMLMap<Node, Node>).items)

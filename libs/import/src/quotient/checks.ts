@@ -21,8 +21,6 @@ interface ConvertedCheck {
   options?: Options;
   /** Whether the check uses its credlists. */
   login?: boolean;
-  /** Added to each username. */
-  suffix?: string;
   /** The login of a check that has no credlist. */
   guest?: Credentials;
   disabled?: boolean;
@@ -224,16 +222,18 @@ const smtp: Convert = (at) => {
       'RequireAuth',
     );
   at.changed('The message now goes to the user who sends it, not to a second user of the credlist.');
-  const suffix = at.text('Domain');
-  const domain = (!hasLogin(at) && suffix?.replace(/^@/, '')) || undefined;
-  return { type: 'smtp', port: 25, login: true, suffix, options: { domain, tls: at.flag('Encrypted') } };
+  const suffix = at.text('Domain') || undefined;
+  const domain = suffix?.replace(/^@/, '');
+  const address = hasLogin(at) ? { loginSuffix: suffix } : { domain };
+  return { type: 'smtp', port: 25, login: true, options: { ...address, tls: at.flag('Encrypted') } };
 };
 
 const mailbox =
   (type: string, port: number, greeting: string): Convert =>
   (at) => {
     const tls = encrypted(at);
-    if (hasLogin(at)) return { type, port, login: true, suffix: at.text('Domain'), options: { tls } };
+    if (hasLogin(at))
+      return { type, port, login: true, options: { loginSuffix: at.text('Domain') || undefined, tls } };
     at.drop('Domain', 'there is no login to add it to.');
     return { type: 'tcp', port, options: { tls: tls || undefined, contains: greeting } };
   };

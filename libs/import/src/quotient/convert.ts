@@ -32,15 +32,7 @@ function serviceOf(
 ): ConvertedService {
   const name = (at.subject = `${box.name}-${at.text('Display') || table.toLowerCase()}`);
   const host = withIdentifier(at.text('Target') || box.address.toLowerCase(), defaults.identifier);
-  const {
-    type,
-    port: ownPort,
-    options = {},
-    login,
-    suffix,
-    guest,
-    disabled,
-  } = convert(at, { ...defaults, host });
+  const { type, port: ownPort, options = {}, login, guest, disabled } = convert(at, { ...defaults, host });
   const port = at.integer('Port') || ownPort;
   if (type === 'icmp' && port) at.lost('Port: a ping has none.', 'Port');
   if (!login && at.texts('CredLists').length > 0)
@@ -48,7 +40,7 @@ function serviceOf(
   if ((at.integer('Attempts') ?? 1) > 1) at.lost('Attempts: a check is tried once a round.', 'Attempts');
   at.drop('ServiceType', "the table's name gives the type.");
 
-  const pool = login ? defaults.credlists.poolFor(at, suffix) : undefined;
+  const pool = login ? defaults.credlists.poolFor(at) : undefined;
   const points = at.integer('Points') || defaults.points;
   const timeout = at.integer('Timeout') || defaults.timeout;
   const sla = {
@@ -154,8 +146,10 @@ export function convertQuotient(root: Section, folder: string, chosenIdentifier?
     root.changed(
       `Quotient keeps each team's identifier in its database, so "_" is taken as ${identifier}${example ? `, which puts ${first.name} at ${fill(example, { ...first, info: {} })}` : ''}. If that is wrong, import again with --identifier.`,
     );
+  const name = required.text('EventName');
+  if (!name) required.changed('The file has no EventName. Set "name".');
   return {
-    name: required.text('EventName') || 'Imported competition',
+    name: name || 'Imported competition',
     rounds: {
       interval: interval === 60 ? undefined : `${interval}s`,
       jitter: `${misc.integer('Jitter') || 5}s`,

@@ -71,8 +71,8 @@ export class Credlists {
     }
   }
 
-  /** The pool for a check. A service has one pool, so several lists or a suffix make a new one. */
-  poolFor(check: Section, suffix: string = ''): string | undefined {
+  /** The pool for a check. A service has one pool, so several lists make a new one. */
+  poolFor(check: Section): string | undefined {
     const named = check.texts('CredLists').flatMap((written) => {
       const name = this.names.get(written);
       if (name === undefined)
@@ -83,16 +83,15 @@ export class Credlists {
       return name ?? [];
     });
     const lists = [...new Set(named)];
-    if (lists.length === 0 || (lists.length === 1 && !suffix)) return lists[0];
+    if (lists.length <= 1) return lists[0];
 
-    const key = JSON.stringify([lists, suffix]);
+    const key = JSON.stringify(lists);
     const name =
-      this.derived.get(key) ??
-      freeName(`${lists.join('+')}${suffix}`.slice(0, 90), (other) => this.pools.has(other));
+      this.derived.get(key) ?? freeName(lists.join('+').slice(0, 90), (other) => this.pools.has(other));
     const entries = new Map<string, Credentials>();
     for (const { username, password } of lists.flatMap((list) => this.pools.get(list) ?? [])) {
       const earlier = entries.get(username);
-      if (!earlier) entries.set(username, { username: username + suffix, password });
+      if (!earlier) entries.set(username, { username, password });
       else if (earlier.password !== password)
         check.lost(`The second password of "${username}", who is in two of the credlists.`, 'CredLists');
     }

@@ -19,9 +19,9 @@ interface Check {
   /** A function where the type depends on a property. */
   type: string | ((environment: Environment) => string);
   /** Undefined for an environment that cannot be carried over. */
-  options(environment: Environment, host: string): Options | undefined;
-  /** `at-domain` logs in as the username, an @ and the property `domain`. */
-  login?: true | 'at-domain';
+  options(environment: Environment, host: string, accounts: Credentials[]): Options | undefined;
+  /** Whether the check uses the service's accounts. */
+  login?: true;
   /** scoringengine ignores the service's port. */
   portless?: true;
 }
@@ -60,19 +60,23 @@ const verdict =
   (options: (environment: Environment) => Options = () => ({})): Check['options'] =>
   (environment) => ({ ...options(environment), ...environment.clientOnly() });
 
-function upload(environment: Environment): string {
-  const folder = posix.dirname(environment.needed('remotefilepath'));
-  environment.drop(
-    ['remotefilepath', 'filecontents'],
-    'the check writes a file with a random name and text in the same folder.',
-  );
-  return folder;
-}
+const folderOf = (environment: Environment): string => posix.dirname(environment.needed('remotefilepath'));
 
 const ftp = verdict((environment) => {
-  const folder = upload(environment);
-  environment.at.changed('The uploaded file is not read back.');
+  const folder = folderOf(environment);
+  environment.drop(
+    ['remotefilepath', 'filecontents'],
+    'the check uploads a random file to the same folder, and does not read it back.',
+  );
   return { folder: folder === '.' ? undefined : folder, write: true, tls: false };
+});
+
+const nfs = verdict((environment) => {
+  environment.drop(
+    ['remotefilepath', 'filecontents'],
+    'the check lists the file\'s folder and writes nothing. Set "file" to have it read one.',
+  );
+  return { share: folderOf(environment) };
 });
 
 const smb = verdict((environment) => {
@@ -84,14 +88,18 @@ const smb = verdict((environment) => {
   };
 });
 
-const smtp = (tls: false | 'starttls'): Check['options'] =>
-  verdict((environment) => {
+const smtp =
+  (tls: false | 'starttls'): Check['options'] =>
+  (environment, _host, accounts) => {
+    const from =
+      accounts.length === 1 && /^[^\s<>]+$/.test(accounts[0]?.username ?? '')
+        ? accounts[0]?.username
+        : undefined;
     environment.drop(['subject', 'body'], 'the check writes its own message.');
-    environment.at.changed(
-      'The sender is now the recipient, and the check logs in only if the server offers a login.',
-    );
-    return { to: environment.needed('touser'), tls };
-  });
+    environment.at.changed('The check now logs in only if the server offers a login.');
+    if (!from) environment.at.changed('The sender is now the recipient, not the user who logs in.');
+    return { from, to: environment.needed('touser'), tls, ...environment.clientOnly() };
+  };
 
 const elasticsearch = verdict((environment) => {
   environment.drop(['doc_type'], 'documents are stored as _doc, which needs Elasticsearch 6.2 or later.');
@@ -109,8 +117,8 @@ const openvpn = verdict((environment) => {
 
 const mailbox = (type: string, tls: boolean): Check => ({
   type,
-  login: 'at-domain',
-  options: verdict(() => ({ tls })),
+  login: true,
+  options: verdict((environment) => ({ loginSuffix: `@${environment.needed('domain')}`, tls })),
 });
 const byScheme = (environment: Environment): string =>
   environment.optional('scheme')?.toLowerCase() === 'https' ? 'https' : 'http';
@@ -127,11 +135,7 @@ const checks: Record<string, Check> = {
   LDAPCheck: { type: 'ldap', login: true, options: directory },
   MSSQLCheck: { type: 'mssql', login: true, options: sql },
   MYSQLCheck: { type: 'mysql', login: true, options: sql },
-  NFSCheck: {
-    type: 'nfs',
-    portless: true,
-    options: verdict((environment) => ({ share: upload(environment), write: true })),
-  },
+  NFSCheck: { type: 'nfs', portless: true, options: nfs },
   OpenVPNCheck: { type: 'openvpn', login: true, options: openvpn },
   POP3Check: mailbox('pop3', false),
   POP3SCheck: mailbox('pop3', true),
@@ -163,18 +167,6 @@ function unconverted(
   return { type: 'script', options: { command: [name] }, accounts, disabled: true };
 }
 
-/** A setting that belongs to the service here, but to each environment there. */
-function ofFirst(
-  environments: Environment[],
-  what: string,
-  valueOf: (environment: Environment) => string,
-): string {
-  const [first = '', ...others] = environments.map(valueOf);
-  if (others.some((other) => other !== first))
-    environments[0]?.at.lost(`The other environments' ${what}. All of them use "${first}".`);
-  return first;
-}
-
 export function convertCheck(service: Section, accounts: Credentials[]): ConvertedCheck {
   const name = service.needed('check_name');
   const check = Object.entries(checks).find(
@@ -193,11 +185,13 @@ export function convertCheck(service: Section, accounts: Credentials[]): Convert
   if (environments.length === 0)
     service.refuse('This service needs an entry in "environments".', 'environments');
 
-  const type = typeof check.type === 'string' ? check.type : ofFirst(environments, 'scheme', check.type);
-  const suffix =
-    check.login === 'at-domain' ? `@${ofFirst(environments, 'domain', (one) => one.needed('domain'))}` : '';
+  const [type = '', ...others] = environments.map((one) =>
+    typeof check.type === 'string' ? check.type : check.type(one),
+  );
+  if (others.some((other) => other !== type))
+    service.lost(`The other environments' scheme. All of them use ${type}.`, 'environments');
   const sets = environments
-    .map((environment) => check.options(environment, service.text('host') ?? ''))
+    .map((environment) => check.options(environment, service.text('host') ?? '', accounts))
     .filter((set) => set !== undefined);
   for (const environment of environments) environment.listUnread();
   if (sets.length === 0) return unconverted(service, name, accounts, 'Every environment of this service.');
@@ -209,9 +203,7 @@ export function convertCheck(service: Section, accounts: Credentials[]): Convert
   return {
     type,
     options: oneOf(sets),
-    accounts: check.login
-      ? accounts.map(({ username, password }) => ({ username: username + suffix, password }))
-      : [],
+    accounts: check.login ? accounts : [],
     portless: check.portless,
   };
 }

@@ -8,7 +8,7 @@ const digWords = /status:|NOERROR|ANSWER|AUTHORITY|QUERY|flags:|Query time|SERVE
 
 // What a pattern has between the fields of a record, and then all that it has before the data.
 const gap = String.raw`(?:(?:\\[st]|[ \t])[*+]?|\.[*+])`;
-const recordStart = new RegExp(`(?:^|IN|${gap})(?:A|AAAA|CAA|CNAME|MX|NS|PTR|SOA|SRV|TXT)${gap}+`);
+const recordStart = (type: string): RegExp => new RegExp(`(?:^|IN|${gap})${type}(?:${gap}+|$)`);
 
 export function lookup(environment: Environment): Options | undefined {
   const { at, words } = environment;
@@ -19,18 +19,20 @@ export function lookup(environment: Environment): Options | undefined {
 
   // dig prints a record as "NAME TTL IN TYPE DATA", and the check sees only the data.
   const { pattern } = environment;
-  const line = pattern.length > 300 ? null : recordStart.exec(pattern);
+  const record = String(question.record ?? 'A');
+  const line = pattern.length > 300 ? null : recordStart(record).exec(pattern);
   const data = line ? pattern.slice(line.index + line[0].length) : pattern;
   const text = data.replace(/\\b|\$$/g, '').replaceAll('\\.', '.');
-  const isAddress = [undefined, 'AAAA'].includes(question.record as string | undefined);
+  const isAddress = record === 'A' || record === 'AAAA';
   if (isAddress && isIP(text)) return { ...question, answers: text };
   const fitsNoAddress = isAddress && /[g-z]/i.test(data.replace(/\\./g, ''));
-  if (!data || fitsNoAddress || (!line && digWords.test(words))) {
+  const fitsQuestion = `${String(question.query)}.`.includes(text);
+  if (!data || fitsNoAddress || (!line && (fitsQuestion || digWords.test(words)))) {
     at.changed('The answer must now hold a record of the type asked for. An empty answer used to pass.');
     return { ...question, ...environment.clientOnly() };
   }
   // Names come without dig's final dot, and texts without its quotes.
-  const bare = question.record === 'TXT' ? data.replace(/^\\?"|\\?"$/g, '') : data.replace(/\\?\.$/, '');
+  const bare = record === 'TXT' ? data.replace(/^\\?"|\\?"$/g, '') : data.replace(/\\?\.$/, '');
   return { ...question, ...environment.reply(undefined, bare) };
 }
 
