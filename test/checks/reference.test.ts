@@ -41,6 +41,6 @@ test('the example is valid and uses every type', () => {
 test('the example’s script is found beside its file', async () => {
   const folder = resolve(dirname(example));
   const { competition } = await validateCompetition(readFileSync(example, 'utf8'), { folder, env: {} });
-  const script = competition?.services.find(({ type }) => type === 'script');
+  const script = competition?.config.services.find(({ type }) => type === 'script');
   expect(script?.options.command).toEqual([join(folder, 'check-motd.sh')]);
 });

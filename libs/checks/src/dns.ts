@@ -128,6 +128,7 @@ function recordsFor(name: string, type: string, answers: Answer[]): Answer[] {
 export class Dns extends NetworkType<Options> {
   static override defaultPort = 53;
   static override optionsSchema = schema;
+  static override load = (): unknown => import('dns-packet');
 
   override async doCheck(service: Service<Options>): Promise<void> {
     const { options, host } = service;

@@ -3,6 +3,7 @@ import type { Service } from '@roundcall/core';
 import { z } from 'zod';
 import { mismatch, outputOptions, quote, tlsOption } from './network/index.js';
 import { NetworkType, rejectedLogin } from './network-type.js';
+import { loadUndici } from './web/strict-exchange.js';
 import { basicAuthorization, Visit, type PageRequest } from './web/visit.js';
 
 const schema = z
@@ -105,6 +106,7 @@ async function writeAndReadBack(api: Api, index: string): Promise<void> {
 export class Elasticsearch extends NetworkType<Options> {
   static override defaultPort = 9200;
   static override optionsSchema = schema;
+  static override load = loadUndici;
 
   override async doCheck(service: Service<Options>): Promise<void> {
     const api = new Api(service, (ok) => this.log(service, 'connect', ok));

@@ -2,6 +2,7 @@ import { ServiceType, type Service } from '@roundcall/core';
 import { z } from 'zod';
 import { decodeText, outputOptions, textLike } from './network/index.js';
 import { headersOption } from './web/options.js';
+import { loadUndici } from './web/strict-exchange.js';
 import { basicAuthorization, Visit, withHeaders } from './web/visit.js';
 
 const schema = z.strictObject({
@@ -61,6 +62,7 @@ export class Feed extends ServiceType<Options> {
   static override kind = 'mass';
   static override defaultPort = 80;
   static override optionsSchema = schema;
+  static override load = loadUndici;
 
   override async doMassCheck(services: Service<Options>[]): Promise<void> {
     if (!services[0]) return;

@@ -10,6 +10,7 @@ import {
 } from './network/index.js';
 import { NetworkType } from './network-type.js';
 import { headersOption, vhostOption } from './web/options.js';
+import { loadUndici } from './web/strict-exchange.js';
 import { basicAuthorization, Visit, withHeaders, type PageRequest } from './web/visit.js';
 
 const statusCode = z.int().min(200).max(999);
@@ -123,6 +124,7 @@ function requestOf(step: Step, values: Map<string, string> | undefined): PageReq
 export class Http extends NetworkType<Options> {
   static override defaultPort = 80;
   static override optionsSchema = schema;
+  static override load = loadUndici;
   protected readonly tls: boolean = false;
 
   override async doCheck(service: Service<Options>): Promise<void> {

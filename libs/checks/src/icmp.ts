@@ -36,7 +36,8 @@ export class Icmp extends NetworkType<Options> {
       '-i',
       '0.2',
       '-W',
-      String(Math.ceil(service.timeoutMs / 1000)),
+      // Longer than the check can last, even with time given back.
+      String(Math.ceil(service.timeoutMs / 250)),
     ];
     const silent = `${host} did not answer a ping. Check that it is running and that its firewall lets ICMP echo through.`;
     return new Promise((resolve, reject) => {

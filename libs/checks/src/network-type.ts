@@ -7,16 +7,20 @@ export function rejectedLogin(protocol: string, username: string | undefined): s
 
 /** What the built-in types that talk to a server have in common. */
 export class NetworkType<Options> extends ServiceType<Options> {
-  private readonly began: number = performance.now();
-
   /** The time until just before the timeout: the last moment to report something more useful than that. */
-  protected timeLeft({ timeoutMs }: Service<Options>): number {
-    return Math.max(0, this.began + timeoutMs - Math.min(100, timeoutMs / 20) - performance.now());
+  protected timeLeft(service: Service<Options>): number {
+    return Math.max(0, service.remainingMs() - Math.min(100, service.timeoutMs / 20));
   }
 
   /** Runs `act` at that last moment, unless the check is over by then. */
   protected atLastMoment(service: Service<Options>, act: () => void): void {
-    const timer = setTimeout(act, this.timeLeft(service));
+    const actOrWait = (): void => {
+      // The timeout moves when a stalled worker gives time back.
+      const left = this.timeLeft(service);
+      if (left < 5) act();
+      else timer = setTimeout(actOrWait, left);
+    };
+    let timer = setTimeout(actOrWait, this.timeLeft(service));
     onAbort(service.signal, () => clearTimeout(timer));
   }
 

@@ -47,6 +47,7 @@ function keyOf({ options: { privateKey }, password, name }: Service<Options>): P
 export class Ssh extends NetworkType<Options> {
   static override defaultPort = 22;
   static override optionsSchema = schema;
+  static override load = loadSsh;
   static override needsCredentials = true;
 
   override async doCheck(service: Service<Options>): Promise<void> {

@@ -18,11 +18,10 @@ type Options = z.infer<typeof schema>;
 function readReply(
   socket: Socket,
   { options, signal }: Service<Options>,
-  timeLeft: () => number,
+  atLastMoment: (act: () => void) => void,
 ): Promise<string | undefined> {
   const output = new Output(options, { signal });
   let pause: NodeJS.Timeout | undefined;
-  let patience: NodeJS.Timeout | undefined;
   const received = new Promise<void>((resolve, reject) => {
     const finish = (): void => {
       socket.destroy();
@@ -45,8 +44,8 @@ function readReply(
       if (output.write(chunk)) return finish();
       // Each look reads the whole reply, so a longer one gets fewer.
       pause ??= setTimeout(look, output.size / 256);
-      patience ??= setTimeout(finish, timeLeft());
     });
+    socket.once('data', () => atLastMoment(finish));
     socket.on('error', (error) => (passes() ? finish() : reject(error)));
     socket.on('close', finish);
   });
@@ -54,7 +53,6 @@ function readReply(
     .then(() => output.mismatch())
     .finally(() => {
       clearTimeout(pause);
-      clearTimeout(patience);
     });
 }
 
@@ -75,7 +73,7 @@ export class Tcp extends NetworkType<Options> {
       return this.judge(service);
     }
     if (options.send) socket.write(options.send);
-    const problem = await readReply(socket, service, () => this.timeLeft(service));
+    const problem = await readReply(socket, service, (act) => this.atLastMoment(service, act));
     this.log(service, 'read', !problem);
     this.judge(
       service,

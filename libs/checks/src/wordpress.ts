@@ -4,6 +4,7 @@ import { outputOptions, tlsOption } from './network/index.js';
 import { NetworkType, rejectedLogin } from './network-type.js';
 import { headerValues } from './web/exchange.js';
 import { headersOption, vhostOption } from './web/options.js';
+import { loadUndici } from './web/strict-exchange.js';
 import { Visit, withHeaders } from './web/visit.js';
 
 const schema = z.strictObject({
@@ -77,6 +78,7 @@ async function logIn(
 export class WordPress extends NetworkType<Options> {
   static override defaultPort = ({ tls }: Options): number => (tls ? 443 : 80);
   static override optionsSchema = schema;
+  static override load = loadUndici;
 
   override async doCheck(service: Service<Options>): Promise<void> {
     const visit = new Visit(service, {

@@ -7,6 +7,13 @@ let UndiciClient: typeof Client | undefined;
 // The socket is open and the request names its host, so undici never looks at this.
 const origin = new URL('http://connected.invalid');
 
+export function loadUndici(): typeof Client {
+  // The package's index would also load fetch, WebSocket and caches, and set a global dispatcher.
+  return (UndiciClient ??= createRequire(import.meta.url)(
+    'undici/lib/dispatcher/client.js',
+  ) as typeof Client);
+}
+
 /** After each reply undici closes the socket with an error that no one reads. Its stack costs a sixth of the check. */
 function skipStacksThisTurn(): void {
   const limit = Error.stackTraceLimit;
@@ -17,9 +24,7 @@ function skipStacksThisTurn(): void {
 
 /** Sends one request with undici on an open connection. The caller closes the connection. */
 export function strictExchange(socket: Socket, request: HttpRequest, sink: ReplySink): Promise<void> {
-  // The package's index would also load fetch, WebSocket and caches, and set a global dispatcher.
-  UndiciClient ??= createRequire(import.meta.url)('undici/lib/dispatcher/client.js') as typeof Client;
-  const client = new UndiciClient(origin, {
+  const client = new (loadUndici())(origin, {
     connect: (_options, done) =>
       queueMicrotask(() =>
         socket.destroyed ? done(socket.errored ?? new Error('closed'), null) : done(null, socket),
