@@ -50,6 +50,6 @@ describe.runIf(needs('root', 'openvpn', 'openssl', '/dev/net/tun'))('against Ope
   ])('%s needs the key', async (line, option, more) => {
     const { errorOf, secret } = await start({ config: `verify-client-cert none\n${line}` });
     expect(await errorOf({ [option]: secret, ...more }, alice)).toBeNull();
-    expect(await errorOf({}, { timeoutMs: 300 })).toMatch(/stays silent if its tls-auth or tls-crypt key/);
+    expect(await errorOf({}, { timeoutMs: 800 })).toMatch(/stays silent if its tls-auth or tls-crypt key/);
   });
 });

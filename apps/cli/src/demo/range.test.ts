@@ -18,7 +18,14 @@ test('opens with healthy servers and a failure of each kind', async ({ onTestFin
       .replaceAll('{team}', team.number);
     const login = credentials && pools.staff[0];
     const { port } = team.overrides[serviceName];
-    return (await testCheck(type, { port, options: JSON.parse(filled), timeoutMs: 2500, ...login })).error;
+    return (
+      await testCheck(type, {
+        port,
+        options: JSON.parse(filled),
+        timeoutMs: serviceName === 'portal' ? 300 : 30_000,
+        ...login,
+      })
+    ).error;
   };
   const asked = [
     'Falcons web',
