@@ -35,7 +35,7 @@ test.each([
   [{ instance: { statuses: [0, 2] }, serviceCheck: 'is0' }, 'up', 10, null],
   [{ instance: { fetches: true } }, 'down', 0, 'refused the connection'],
   [{ instance: { statuses: [0, 3] } }, 'void', 0, 'reported UNKNOWN'],
-  [{ instance: { statuses: [0], throws: true } }, 'void', 0, 'The agent check told failed: A bug.'],
+  [{ instance: { statuses: [0], throws: true } }, 'down', 0, 'A bug.'],
   [{}, 'void', 0, 'reported no service check'],
   [{ check: 'tolt' }, 'void', 0, 'no agent check "tolt". Did you mean "told"?'],
   [{ check: 'unborn' }, 'void', 0, 'cannot be created'],

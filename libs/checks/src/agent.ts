@@ -9,7 +9,7 @@ import {
   type AgentServiceCheck,
   type Instance,
 } from '@roundcall/core/agent-checks';
-import { codeOf, suggest } from '@roundcall/core/input';
+import { InputError, suggest } from '@roundcall/core/input';
 import { z } from 'zod';
 import { loadBuiltInCheck } from './agent-checks/index.js';
 import { bracketed, defaultMaxBytes } from './network/index.js';
@@ -36,18 +36,7 @@ const schema = z.strictObject({
 });
 type Options = z.infer<typeof schema>;
 
-const networkCodes =
-  /^(ECONN(REFUSED|RESET|ABORTED)|E(HOST|NET)(UNREACH|DOWN)|ETIMEDOUT|EPIPE|EPROTO|ENOTFOUND|EAI_AGAIN|UND_ERR_(SOCKET|\w+_TIMEOUT|HEADERS_OVERFLOW|RES_\w+)|HPE_\w+|ERR_SSL_\w+|Z_\w+)$/;
 const quiet = { debug: () => {}, info: () => {}, warn: () => {}, error: () => {} };
-
-/** Whether the team's server is behind an error. Any other exception means that the check is broken. */
-function isOutage(error: unknown, depth: number = 0): boolean {
-  if (typeof error !== 'object' || error === null || depth > 8) return false;
-  const { name, cause } = error as Error;
-  if (name === 'TimeoutError' || name === 'HTTPParserError' || networkCodes.test(codeOf(error) ?? ''))
-    return true;
-  return isOutage(cause, depth + 1);
-}
 
 async function findCheck(name: string): Promise<AgentCheckClass> {
   const type = isBuiltInCheck(name) ? await loadBuiltInCheck(name) : registeredChecks().get(name);
@@ -85,7 +74,9 @@ export class Agent extends NetworkType<Options> {
     this.log(service, name, !thrown && reports.length > 0 && !critical && !unknown);
 
     if (critical) return this.judge(service, critical.message || `${critical.name} is CRITICAL.`);
-    if (thrown && isOutage(thrown.error)) return this.judge(service, explain(thrown.error, service));
+    // A server can cause any exception but a complaint about the staff's own settings.
+    if (thrown && !(thrown.error instanceof InputError))
+      return this.judge(service, explain(thrown.error, service));
     if (thrown) throw new EngineFault(`The agent check ${name} failed: ${describeFailure(thrown.error)}`);
     if (unknown) throw new EngineFault(`The agent check ${name} reported UNKNOWN. ${unknown.message}`.trim());
     if (reports.length === 0) {
