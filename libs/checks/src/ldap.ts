@@ -61,6 +61,7 @@ function bindName(username: string, { domain, usersDn, userAttribute }: Options)
 export class Ldap extends NetworkType<Options> {
   static override optionsSchema = schema;
   static override defaultPort = portByTls(ports);
+  static override load = (): Promise<unknown> => import('ldapts');
 
   override async getCredentials(service: Service<Options>): Promise<Credentials> {
     const { username, password } = await super.getCredentials(service);

@@ -47,6 +47,7 @@ async function waitFor(mark: string, first: Mailbox, signal: AbortSignal): Promi
 export class Mail extends MailType<Options> {
   static override optionsSchema = schema;
   static override defaultPort = portByTls(smtp);
+  static override load = (): Promise<unknown> => import('nodemailer/lib/smtp-connection');
   static override needsCredentials = true;
 
   override async doCheck(service: Service<Options>): Promise<void> {
@@ -78,10 +79,6 @@ export class Mail extends MailType<Options> {
     const tls = tlsModeOf({ port, options: { tls: readTls, verifyTls } }, protocol.tlsPort);
 
     let lateness = `${readHost} did not finish the ${protocol.name} login on port ${port} in time.`;
-    let timer: NodeJS.Timeout | undefined;
-    const late = new Promise<never>((_resolve, reject) => {
-      timer = setTimeout(() => reject(new Error(lateness)), this.timeLeft(service));
-    });
     const read = async (): Promise<Found> => {
       const mailbox = await protocol.open(target, {
         tls,
@@ -94,11 +91,9 @@ export class Mail extends MailType<Options> {
       return waitFor(mark, mailbox, signal);
     };
     try {
-      return await Promise.race([read(), late]);
+      return await this.unlessSilent(service, read(), () => lateness);
     } catch (error) {
       throw new Error(explain(error, target), { cause: error });
-    } finally {
-      clearTimeout(timer);
     }
   }
 }

@@ -62,6 +62,7 @@ function tdsGate(): Gate {
 export class Mssql extends DatabaseType<Options> {
   static override optionsSchema = schema;
   static override defaultPort = 1433;
+  static override load = (): Promise<unknown> => import('tedious');
   protected readonly product: string = product;
 
   protected async logIn(service: Service<Options>, tls: TlsMode): Promise<Session> {

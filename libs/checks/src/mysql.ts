@@ -30,6 +30,7 @@ function offersTls(greeting: Buffer): boolean {
 
 export class Mysql extends DatabaseType {
   static override defaultPort = 3306;
+  static override load = (): Promise<unknown> => import('mysql2');
   protected readonly product: string = product;
 
   protected async logIn(service: Service<DatabaseOptions>, tls: TlsMode): Promise<Session> {

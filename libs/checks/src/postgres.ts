@@ -40,6 +40,7 @@ async function connect(service: Service<DatabaseOptions>, tls: TlsMode): Promise
 
 export class Postgres extends DatabaseType {
   static override defaultPort = 5432;
+  static override load = (): Promise<unknown> => import('pg');
   protected readonly product: string = product;
 
   protected async logIn(service: Service<DatabaseOptions>, tls: TlsMode): Promise<Session> {

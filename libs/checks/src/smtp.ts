@@ -17,6 +17,7 @@ type Options = z.infer<typeof schema>;
 export class Smtp extends MailType<Options> {
   static override optionsSchema = schema;
   static override defaultPort = portByTls(smtp);
+  static override load = (): Promise<unknown> => import('nodemailer/lib/smtp-connection');
 
   override async doCheck(service: Service<Options>): Promise<void> {
     const { username, password, options } = service;

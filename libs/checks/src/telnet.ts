@@ -45,23 +45,19 @@ export class Telnet extends NetworkType<Options> {
     const { command } = options;
     const socket = await this.step(service, 'connect', connectTcp(service));
     const terminal = new Terminal(socket);
-    const stalled = setTimeout(() => {
+    this.atLastMoment(service, () => {
       const seen = terminal.line.trim()
         ? `The last line is ${quote(terminal.line)}`
         : 'The last line is empty';
       socket.destroy(new Error(`Telnet showed no prompt that the check knows in time. ${seen}.`));
-    }, this.timeLeft(service));
-    try {
-      const output = new Output(options, { signal: service.signal });
-      await this.step(service, 'login', this.logIn(service, terminal, command ? undefined : output));
-      if (command) await this.step(service, 'command', this.run(command, options, terminal, output));
-      terminal.type('exit');
-      const problem = output.mismatch();
-      const subject = command ? `the output of ${command}` : 'what follows';
-      this.judge(service, problem && `Telnet accepted the login for ${username}, but ${subject} ${problem}.`);
-    } finally {
-      clearTimeout(stalled);
-    }
+    });
+    const output = new Output(options, { signal: service.signal });
+    await this.step(service, 'login', this.logIn(service, terminal, command ? undefined : output));
+    if (command) await this.step(service, 'command', this.run(command, options, terminal, output));
+    terminal.type('exit');
+    const problem = output.mismatch();
+    const subject = command ? `the output of ${command}` : 'what follows';
+    this.judge(service, problem && `Telnet accepted the login for ${username}, but ${subject} ${problem}.`);
   }
 
   private async logIn(service: Service<Options>, terminal: Terminal, welcome?: Output): Promise<void> {

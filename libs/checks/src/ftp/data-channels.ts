@@ -31,10 +31,7 @@ export class DataChannels {
       const reply = await this.control.ask(command);
       if (reply.code >= 300) continue;
       blockedPort = passivePort(reply);
-      const socket = await this.dial(
-        blockedPort,
-        this.timeLeft() / (command === this.commands.at(-1) ? 1 : 2),
-      );
+      const socket = await this.dial(blockedPort, command === this.commands.at(-1) ? 0 : this.timeLeft() / 2);
       if (!socket) continue;
       this.commands = [command];
       return { socket: Promise.resolve(socket) };
@@ -45,10 +42,18 @@ export class DataChannels {
     );
   }
 
-  private async dial(port: number, patienceMs: number): Promise<Socket | undefined> {
+  /** Gives up when only `spareMs` of the check's time is left. */
+  private async dial(port: number, spareMs: number): Promise<Socket | undefined> {
     const attempt = new AbortController();
     onAbort(this.target.signal, () => attempt.abort());
-    const timer = setTimeout(() => attempt.abort(), patienceMs);
+    let timer: NodeJS.Timeout | undefined;
+    // A worker that was busy gives its checks that time back, so the clock is read again.
+    const watch = (): void => {
+      const patienceMs = this.timeLeft() - spareMs;
+      if (patienceMs > 0) timer = setTimeout(watch, patienceMs);
+      else attempt.abort();
+    };
+    watch();
     try {
       return await connectTcp({
         host: this.remote,
