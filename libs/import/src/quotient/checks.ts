@@ -1,52 +1,11 @@
-import type { Credentials } from '@roundcall/core';
 import type { Options } from '../converted.js';
-import { dnsQuestion, oneOf } from '../options.js';
-import { escapePattern, expectation, rewritePattern } from '../patterns.js';
+import { expectation } from '../patterns.js';
 import type { Section } from '../section.js';
-import { readCompanion } from './credlists.js';
-import { argumentsOf } from './custom-command.js';
-import { withIdentifier } from './identifier.js';
-
-export interface Setting {
-  /** The configuration's folder. */
-  folder: string;
-  /** The template that `_` stands for. */
-  identifier: string;
-}
-
-interface ConvertedCheck {
-  type: string;
-  /** Quotient's default. */
-  port?: number;
-  options?: Options;
-  /** Whether the check uses its credlists. */
-  login?: boolean;
-  /** The login of a check that has no credlist. */
-  guest?: Credentials;
-  disabled?: boolean;
-}
-
-export type Convert = (at: Section, setting: Setting & { host: string }) => ConvertedCheck;
+import { eachOf, type Convert } from './check.js';
+import { custom, ssh, winrm } from './commands.js';
+import { dns, sql } from './queries.js';
 
 const hasLogin = (at: Section): boolean => at.texts('CredLists').length > 0;
-
-function eachOf(
-  at: Section,
-  key: string,
-  convert: (entry: Section) => Options | undefined,
-  shared: Options = {},
-): Options {
-  const sets = at
-    .sections(key)
-    .map(convert)
-    .filter((set) => set !== undefined);
-  return oneOf((sets.length > 0 ? sets : [{}]).map((set) => ({ ...set, ...shared })));
-}
-
-function dropBadAttempts(at: Section): void {
-  if (at.integer('BadAttempts'))
-    at.lost('BadAttempts: the check makes no wrong logins first.', 'BadAttempts');
-}
 
 function encrypted(at: Section): boolean {
   const tls = at.flag('Encrypted');
@@ -74,118 +33,6 @@ const web: Convert = (at) => {
     return { path: path === '/' ? undefined : path, status, ...expectation(url.text('Regex'), url) };
   });
   return { type: scheme, options };
-};
-
-const ssh: Convert = (at, { folder }) => {
-  dropBadAttempts(at);
-  const privateKey = at.text('PrivKey') ? readCompanion(folder, 'scoredfiles', at, 'PrivKey') : undefined;
-  const commandOf = (entry: Section): Options => {
-    const [command, output, contains, isPattern] = [
-      entry.text('Command'),
-      entry.text('Output'),
-      entry.flag('Contains'),
-      entry.flag('UseRegex'),
-    ];
-    if (output && !(command && (contains || isPattern)))
-      entry.lost('Output: it counts only with a Command, and Contains or UseRegex.', 'Output');
-    if (!command) return {};
-    entry.changed('The command now runs without a terminal, and must exit 0.');
-    return {
-      command,
-      ...(contains ? { contains: output || undefined } : isPattern ? expectation(output, entry) : {}),
-    };
-  };
-  return { type: 'ssh', login: true, options: eachOf(at, 'Command', commandOf, { privateKey }) };
-};
-
-/** cmd.exe would read the quotes and percent signs of a script, so such a one is encoded. */
-function inPowerShell(script: string): string {
-  return /["%\n]|\\$/.test(script)
-    ? `powershell -NoProfile -EncodedCommand ${Buffer.from(script, 'utf16le').toString('base64')}`
-    : `powershell -NoProfile -Command "${script}"`;
-}
-
-const winrm: Convert = (at) => {
-  dropBadAttempts(at);
-  const tls = at.flag('Encrypted') || undefined;
-  const commandOf = (entry: Section): Options => {
-    const output = entry.text('Output');
-    entry.changed('The command must now exit 0, and may write to standard error.');
-    const pattern = entry.flag('UseRegex') ? output : output && `^\\s*${escapePattern(output)}\\s*$`;
-    return { command: inPowerShell(entry.needed('Command')), ...expectation(pattern, entry) };
-  };
-  return {
-    type: 'winrm',
-    port: tls ? 443 : 80,
-    login: true,
-    options: eachOf(at, 'Command', commandOf, { tls }),
-  };
-};
-
-const dns: Convert = (at, { identifier, host }) => {
-  const options = eachOf(at, 'Record', (record) => {
-    const kind = record.needed('Kind').toUpperCase();
-    // Names such as _ldap._tcp and _dmarc have underscores of their own.
-    const filled = (text: string): string =>
-      ['SRV', 'TXT'].includes(kind)
-        ? text.replace(/(?<=[^.])_|_(?![a-z])/gi, identifier)
-        : withIdentifier(text, identifier);
-    const question = dnsQuestion(filled(record.needed('Domain')), kind, record);
-    const answers = record.texts('Answer').map(filled);
-    if (question && kind !== 'A')
-      record.changed(
-        `The ${kind} record is now compared with its Answer. Quotient can match only A records.`,
-      );
-    if (answers.length <= 1) return question && { ...question, answers: answers[0] };
-    // One of Quotient's answers is enough, while `answers` wants them all.
-    const choices = answers.map((answer) =>
-      answer
-        .replace(/\.$/, '')
-        .split(/(\{team[^}]*\})/)
-        .map((part, index) => (index % 2 ? part : escapePattern(part)))
-        .join(''),
-    );
-    return question && { ...question, matches: `(?im)(^| )(${choices.join('|')})$` };
-  });
-  if (Object.keys(options).length > 0) return { type: 'dns', options };
-  at.lost(
-    'No Record is left to ask for. The service is written with "enabled: false": give it a query, then enable it.',
-  );
-  return { type: 'dns', options: { query: host }, disabled: true };
-};
-
-const databases = new Map(
-  Object.entries({
-    mysql: 'mysql',
-    mariadb: 'mysql',
-    postgres: 'postgres',
-    postgresql: 'postgres',
-    mssql: 'mssql',
-    sqlserver: 'mssql',
-  }),
-);
-
-const sql: Convert = (at) => {
-  const type = databases.get((at.text('Kind') || 'mysql').toLowerCase());
-  if (!type) at.refuse('"Kind" must be mysql, postgres or mssql.', 'Kind');
-  const options = eachOf(at, 'Query', (entry) => {
-    const [database, query, output, isPattern] = [
-      entry.text('Database') || undefined,
-      entry.text('Command'),
-      entry.text('Output'),
-      entry.flag('UseRegex'),
-    ];
-    if (output && !query) entry.lost('Output: it counts only with a Command.', 'Output');
-    if (!output || !query) return { database, query: query || undefined };
-    // Quotient looks at the first value of each row. Here a row is a line, with tabs between its values.
-    if (isPattern && !output.startsWith('^'))
-      entry.changed('The pattern is now sought in whole rows, not only in their first column.', 'Output');
-    const pattern = isPattern
-      ? rewritePattern(output, { $: '(?:\\t|$)' })
-      : `^ *${escapePattern(output)} *(\\t|$)`;
-    return { database, query, ...expectation(/[$^]/.test(pattern) ? `(?m)${pattern}` : pattern, entry) };
-  });
-  return { type: type ?? 'mysql', login: true, options };
 };
 
 function fileOf(entry: Section): Options {
@@ -255,19 +102,6 @@ const ping: Convert = (at) => {
   if (limits.some(Boolean))
     at.lost('The limit on lost pings (Count, AllowPacketLoss and Percent). One reply passes.');
   return { type: 'icmp', options: { count: count === 3 ? undefined : Math.min(count, 50) } };
-};
-
-const custom: Convert = (at, { host, identifier }) => {
-  const line = at.needed('Command');
-  const test = expectation(at.text('Regex'), at);
-  const command = argumentsOf(line, { host, identifier, judgesOutput: Object.keys(test).length > 0 });
-  at.lost('The program that Command runs. Install it at the same path on every worker.', 'Command');
-  if (line.includes('PASSWORD'))
-    at.changed(
-      "The password is on the program's command line, where others on the worker can see it. Have it read ROUNDCALL_CHECK_PASSWORD.",
-      'Command',
-    );
-  return { type: 'script', login: true, options: { command, ...test } };
 };
 
 const rdp: Convert = (at) => {

@@ -3,7 +3,8 @@ import type { Converted, ConvertedService } from '../converted.js';
 import { usualPort } from '../options.js';
 import type { Section } from '../section.js';
 import { numberTeams } from '../team-numbers.js';
-import { checks, type Convert, type Setting } from './checks.js';
+import type { Convert, Setting } from './check.js';
+import { checks } from './checks.js';
 import { Credlists } from './credlists.js';
 import { withIdentifier } from './identifier.js';
 
