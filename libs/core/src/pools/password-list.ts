@@ -15,6 +15,9 @@ export class PasswordListError extends InputError {
   }
 }
 
+const tooLong = (row: number): PasswordListError =>
+  new PasswordListError([{ row, message: `a list holds at most ${passwordListLimits.rows} rows.` }]);
+
 interface Row {
   row: number;
   /** Without the empty ones at the end. */
@@ -120,11 +123,8 @@ export function readPasswordRows(
   for (const [index, line] of lines.entries()) {
     if (line.trim() === '') continue;
     const row = index + 1;
-    if (split.length + problems.length > passwordListLimits.rows) {
-      throw new PasswordListError([
-        { row, message: `a list holds at most ${passwordListLimits.rows} rows.` },
-      ]);
-    }
+    // One more may be a header.
+    if (split.length + problems.length > passwordListLimits.rows) throw tooLong(row);
     const cells = splitRow(line, separator);
     if (!cells)
       problems.push({
@@ -159,6 +159,8 @@ export function readPasswordRows(
     if (message) problems.push({ row, message });
     else rows.push({ row, username, password });
   }
+  const surplus = rows[passwordListLimits.rows];
+  if (surplus) throw tooLong(surplus.row);
   return { rows, problems };
 }
 
