@@ -1,8 +1,16 @@
 import { Global, Module } from '@nestjs/common';
-import { APP_GUARD } from '@nestjs/core';
+import { APP_GUARD, APP_INTERCEPTOR } from '@nestjs/core';
 import { AccessGuard } from './access.guard.js';
 import { Callers } from './callers.js';
+import { TeamTurns } from './team-turns.js';
 
 @Global()
-@Module({ providers: [Callers, { provide: APP_GUARD, useClass: AccessGuard }], exports: [Callers] })
+@Module({
+  providers: [
+    Callers,
+    { provide: APP_GUARD, useClass: AccessGuard },
+    { provide: APP_INTERCEPTOR, useClass: TeamTurns },
+  ],
+  exports: [Callers],
+})
 export class AccessModule {}

@@ -2,8 +2,9 @@ import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { LoginGate, networkOf } from './login-gate.js';
 
 let gate: LoginGate;
-const wrong = (origin: string, login: string) => gate.attempt(origin, login, async () => undefined);
-const right = (origin: string, login: string) => gate.attempt(origin, login, async () => login);
+const wrong = (origin: string, login: string) =>
+  gate.attempt({ network: origin, login }, async () => undefined);
+const right = (origin: string, login: string) => gate.attempt({ network: origin, login }, async () => login);
 const tooOften = { status: 429 };
 
 beforeEach(() => {
@@ -14,7 +15,9 @@ afterEach(() => vi.useRealTimers());
 
 test('checks ten guesses that come at once, and then one every 30 s', async () => {
   const verify = vi.fn(async () => undefined);
-  await Promise.allSettled(Array.from({ length: 50 }, () => gate.attempt('red', 'admin', verify)));
+  await Promise.allSettled(
+    Array.from({ length: 50 }, () => gate.attempt({ network: 'red', login: 'admin' }, verify)),
+  );
   expect(verify).toHaveBeenCalledTimes(10);
   await expect(right('red', 'admin')).rejects.toMatchObject({
     ...tooOften,
@@ -39,11 +42,10 @@ test('leaves one try for each user to an origin that guesses across users', asyn
 });
 
 test('runs one try at a time, and lets a clean origin past a full queue', async () => {
-  await wrong('red', 'first');
   const order: string[] = [];
   let running = 0;
   const attempt = (origin: string, login: string) =>
-    gate.attempt(origin, login, async () => {
+    gate.attempt({ network: origin, login }, async () => {
       order.push(running++ === 0 ? origin : 'overlap');
       await new Promise(setImmediate);
       running -= 1;
@@ -55,10 +57,16 @@ test('runs one try at a time, and lets a clean origin past a full queue', async 
   expect(outcomes.filter(({ status }) => status === 'rejected')).toHaveLength(100);
 });
 
+test('lets others past a flood of right passwords, even from the same address', async () => {
+  const flood = Promise.allSettled(Array.from({ length: 600 }, () => right('shared', 'red')));
+  expect(await Promise.race([right('shared', 'falcons'), flood])).toBe('falcons');
+  await flood;
+});
+
 test('goes on after a try that throws', async () => {
-  await expect(gate.attempt('blue', 'a', () => Promise.reject(new Error('outage')))).rejects.toThrow(
-    'outage',
-  );
+  await expect(
+    gate.attempt({ network: 'blue', login: 'a' }, () => Promise.reject(new Error('outage'))),
+  ).rejects.toThrow('outage');
   expect(await right('blue', 'a')).toBe('a');
 });
 

@@ -20,31 +20,41 @@ export function networkOf(address: string): string {
     .join(':');
 }
 
+export interface Attempt {
+  network: string;
+  login: string;
+  /** Names a browser that has signed in as this user before. Its failures are counted apart from its network's. */
+  device?: string;
+}
+
 interface Turn {
-  origin: string;
+  /** The network, and the network with the user. */
+  senders: string[];
   start(): void;
   refuse(error: Error): void;
 }
 
 /**
  * Limits guesses at passwords. Failures count against where they came from, never against the user alone,
- * so nobody can lock another out. Tries run one at a time, those from the origin with the fewest failures first.
+ * so nobody can lock another out. Tries run one at a time, and whoever has asked least goes first.
  */
 export class LoginGate {
   private readonly byUser = new Allowance(recoveryMs);
   private readonly byOrigin = new Allowance(recoveryMs / 10);
+  /** Right passwords count too, since the red team has one of its own to flood with. */
+  private readonly tries = new Allowance(1000);
   private readonly waiting: Turn[] = [];
   private busy: boolean = false;
 
   /** `verify` gives undefined for a wrong password. */
   async attempt<Value>(
-    origin: string,
-    login: string,
+    attempt: Attempt,
     verify: () => Promise<Value | undefined>,
   ): Promise<Value | undefined> {
-    const key = `${origin} ${login}`;
+    const origin = attempt.device ?? attempt.network;
+    const key = `${origin} ${attempt.login}`;
     this.checkRoom(origin, key);
-    await this.turnOf(origin);
+    await this.turnOf([attempt.network, `${attempt.network} ${attempt.login}`]);
     try {
       // Guesses that were sent at once have all passed the first check.
       this.checkRoom(origin, key);
@@ -67,18 +77,21 @@ export class LoginGate {
     if (waitMs > 0) throw tooOften('There were too many wrong passwords from here.', waitMs);
   }
 
-  private async turnOf(origin: string): Promise<void> {
+  private async turnOf(senders: string[]): Promise<void> {
+    for (const key of senders) this.tries.use(key);
     if (!this.busy) return void (this.busy = true);
     await new Promise<void>((start, refuse) => {
-      if (this.waiting.push({ origin, start, refuse }) > maxWaiting)
+      if (this.waiting.push({ senders, start, refuse }) > maxWaiting)
         this.take((a, b) => a >= b)?.refuse(tooOften('Too many are signing in at once.', 5000));
     });
   }
 
-  /** Takes out the waiting turn whose origin's failures beat those of all the others. */
+  /** Takes out the waiting turn whose sender's count of recent tries beats all the others. */
   private take(beats: (a: number, b: number) => boolean): Turn | undefined {
-    const failures = this.waiting.map(({ origin }) => Math.ceil(this.byOrigin.used(origin)));
-    const index = failures.reduce((best, count, at) => (beats(count, failures[best] ?? 0) ? at : best), 0);
+    const counts = this.waiting.map(({ senders }) =>
+      senders.reduce((sum, key) => sum + Math.ceil(this.tries.used(key)), 0),
+    );
+    const index = counts.reduce((best, count, at) => (beats(count, counts[best] ?? 0) ? at : best), 0);
     return this.waiting.splice(index, 1)[0];
   }
 }

@@ -96,9 +96,12 @@ export class SessionController {
     const started = performance.now();
     const device = readCookie(request, deviceCookie) ?? '';
     const known = sameSecret(device, this.deviceOf(device.split('_')[0] ?? '', written));
-    const user = await this.gate.attempt(known ? device : networkOf(request.ip ?? ''), loginOf(written), () =>
-      this.store.sessions.verify(written, password),
-    );
+    const attempt = {
+      network: networkOf(request.ip ?? ''),
+      login: loginOf(written),
+      device: known ? device : undefined,
+    };
+    const user = await this.gate.attempt(attempt, () => this.store.sessions.verify(written, password));
     if (!user) await pause(refusalMs - (performance.now() - started));
     return user;
   }

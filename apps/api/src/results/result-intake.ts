@@ -2,13 +2,16 @@ import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@ne
 import { Counter, Registry } from 'prom-client';
 import { codeOf, messageOf, resultOf, type Verdict } from '@roundcall/core';
 import { Queues, type Consumer, type ResultBatch } from '@roundcall/queue';
-import { Outage, pause, type Logger } from '@roundcall/runtime';
+import { Outage, pause, withDeadline, type Logger } from '@roundcall/runtime';
 import { isTrial, Store } from '@roundcall/store';
 import { LOG } from '../api-settings.js';
 
 const retryMs = 250;
 // PostgreSQL's classes for data that it will never accept.
 const hopeless = /^2[23]/;
+
+/** A connection that went silent would hold a batch for minutes, and storing one twice does no harm. */
+const patiently = <Value>(work: Promise<Value>): Promise<Value> => withDeadline(work, 5000, 'The database');
 
 /** Takes workers' results and reports off the queue. A batch is acknowledged only after its commit. */
 @Injectable()
@@ -55,7 +58,7 @@ export class ResultIntake implements OnModuleInit, OnModuleDestroy {
       this.queues.results.consume({ concurrency: 2, handle: (batch) => this.take(batch), forged }),
       this.queues.reports.consume({
         concurrency: 1,
-        handle: (report) => this.store.workers.note(report),
+        handle: (report) => patiently(this.store.workers.note(report)),
         forged,
       }),
     ]);
@@ -69,8 +72,8 @@ export class ResultIntake implements OnModuleInit, OnModuleDestroy {
   private async take({ round, seed, verdicts }: ResultBatch): Promise<void> {
     do {
       try {
-        if (isTrial(seed)) return await this.store.trials.put(seed, verdicts.map(resultOf));
-        const { stored, dropped } = await this.store.results.record(round, seed, verdicts);
+        if (isTrial(seed)) return await patiently(this.store.trials.put(seed, verdicts.map(resultOf)));
+        const { stored, dropped } = await patiently(this.store.results.record(round, seed, verdicts));
         this.outage.succeeded();
         this.stored.inc(stored.length);
         for (const [reason, count] of Object.entries(dropped)) this.dropped.inc({ reason }, count);
