@@ -25,15 +25,16 @@ export function bracketed(host: string): string {
 }
 
 // One listener for each signal, since Node warns of a leak past ten and a redirect chain has more sockets.
-const closers = new WeakMap<AbortSignal, (() => void)[]>();
+// The list hangs on the signal: in a WeakMap, every check's sockets would outlive the quick garbage collections.
+const closers = Symbol('closers');
 
 /** Calls `close` when the signal aborts, or now if it has. */
-export function onAbort(signal: AbortSignal, close: () => void): void {
+export function onAbort(signal: AbortSignal & { [closers]?: (() => void)[] }, close: () => void): void {
   if (signal.aborted) return close();
-  const waiting = closers.get(signal);
+  const waiting = signal[closers];
   if (waiting) return void waiting.push(close);
   const all = [close];
-  closers.set(signal, all);
+  signal[closers] = all;
   signal.addEventListener('abort', () => {
     for (const each of all.splice(0)) each();
   });
