@@ -24,7 +24,7 @@ describe.runIf(needs('chromium', 'root', 'sshd', 'unshare'))('an event, played f
     await button(staff, 'Review changes').click();
     await staff.getByText(`Change rounds.count from ${round - 1} to ${round}`).waitFor();
     await button(staff, 'Apply changes').click();
-    await engine.closed(round);
+    await expect.poll(async () => (await engine.json('GET', '/live/scoreboard')).round).toBe(round);
   }
 
   beforeAll(async () => {

@@ -22,7 +22,7 @@ describe.runIf(needs('chromium'))('the pages', () => {
   let engine: Up, browser: LabBrowser;
   const visitors: Record<string, Page> = {};
   const hostile = createServer((socket) =>
-    socket.on('error', () => {}).end(`${markup}${'w'.repeat(300)}\r\n`),
+    socket.on('error', () => {}).end(`421 ${markup}${'w'.repeat(300)}\r\n`),
   );
 
   /** Goes to a page as a link would, and waits until it has all that it asked for. */
@@ -137,7 +137,9 @@ describe.runIf(needs('chromium'))('the pages', () => {
     await press(button(staff, 'Make token'));
     await staff.locator('dialog input:focus').waitFor();
     expect(await seriousFindings(staff)).toEqual([]);
-    await staff.keyboard.type('deputy\tstaff');
+    await staff.keyboard.type('deputy');
+    await staff.keyboard.press('Tab');
+    await staff.keyboard.type('s');
     await press(button(staff.getByRole('dialog'), 'Make token'));
     const token = await staff.locator('.secret').innerText();
     expect((await engine.request('GET', '/audit', { token })).status).toBe(200);
@@ -148,6 +150,24 @@ describe.runIf(needs('chromium'))('the pages', () => {
     await press(button(staff.getByRole('dialog'), 'Revoke'));
     await staff.getByText('No tokens yet').waitFor();
     expect((await engine.request('GET', '/audit', { token })).status).toBe(401);
+  });
+
+  test('on a phone, staff reach a page through the menu and disable a team', async () => {
+    const staff = await show(visitors.staff, '/staff');
+    await staff.setViewportSize(phone);
+    await button(staff, 'Menu').click();
+    await link(staff, 'Teams').click();
+    const row = staff.getByRole('row', { name: 'Wolves' });
+    await button(row, 'Disable').click();
+    await button(staff.getByRole('dialog'), 'Disable').click();
+    await button(row, 'Enable').click();
+    expect((await engine.json('GET', '/competition')).teams[2]).toMatchObject({
+      name: 'Wolves',
+      enabled: false,
+    });
+    await button(staff.getByRole('dialog'), 'Enable').click();
+    await row.getByText('Enabled').waitFor();
+    await staff.setViewportSize(desk);
   });
 
   test('the editor points at a wrong line, keeps the edit across pages, and applies nothing', async () => {

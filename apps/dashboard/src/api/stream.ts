@@ -4,12 +4,18 @@ import { urlOf } from './client.js';
 import { refresh } from './use-api.js';
 
 const reopenMs = 3000;
+const quietMs = 30_000;
 
 /** Refreshes the page at each event of a stream, until the function that it returns is called. */
 function follow(path: string): () => void {
   let stream: EventSource | undefined;
   let reopening: number | undefined;
   let lost = false;
+  let heardAt = performance.now();
+  // A proxy may hold the events back, so a long silence is checked by asking.
+  const asking = setInterval(() => {
+    if (!document.hidden && performance.now() - heardAt >= quietMs / 2) void refresh();
+  }, quietMs);
 
   function close(): void {
     stream?.close();
@@ -24,6 +30,7 @@ function follow(path: string): () => void {
     for (const event of ['open', 'message', 'change']) {
       stream.addEventListener(event, () => {
         lost = false;
+        heardAt = performance.now();
         void refresh();
       });
     }
@@ -40,6 +47,7 @@ function follow(path: string): () => void {
   open();
   return () => {
     document.removeEventListener('visibilitychange', open);
+    clearInterval(asking);
     close();
   };
 }

@@ -19,7 +19,7 @@ function Targets({ services, teams }: Statuses): ReactNode {
     ).length;
   return (
     <div className="grid targets uptimes" role="group" aria-label="Targets" tabIndex={0}>
-      <table aria-label="Targets" style={{ minWidth: `${11 + services.length * 5}rem` }}>
+      <table aria-label="Targets" style={{ minWidth: `${11 + services.length * 5.5}rem` }}>
         <thead>
           <tr>
             <th scope="col" className="team">

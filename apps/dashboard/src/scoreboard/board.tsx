@@ -92,7 +92,7 @@ export function Board(props: BoardProps): ReactNode {
           <div className="row board-key">
             <StatusKey />
             <span className="uptime-key">% is uptime</span>
-            {document.fullscreenEnabled && (
+            {document.fullscreenEnabled && !props.linkTo && (
               <button className="quiet" onClick={() => void toggleProjector()}>
                 <Icon name="project" /> Full screen
               </button>

@@ -14,14 +14,19 @@ function saved(): Theme | undefined {
 }
 
 let chosen = saved();
-const current = (): Theme => chosen ?? (prefersDark.matches ? 'dark' : 'light');
+// Kept from the events, because reading `matches` just as it changes makes Chromium skip the event.
+let systemIsDark = prefersDark.matches;
+const current = (): Theme => chosen ?? (systemIsDark ? 'dark' : 'light');
 
 function apply(): void {
   document.documentElement.dataset.theme = current();
   for (const listener of listeners) listener();
 }
 
-prefersDark.addEventListener('change', apply);
+prefersDark.addEventListener('change', ({ matches }) => {
+  systemIsDark = matches;
+  apply();
+});
 apply();
 
 export function chooseTheme(theme: Theme): void {

@@ -27,11 +27,13 @@ export function PasswordForm({ team, pool }: { team: number; pool: TeamPool }): 
     return reply;
   });
   return (
-    <Card title={`Passwords of ${pool.name}`}>
+    <Card
+      title={pool.services.length > 0 ? `Passwords for ${pool.services.join(', ')}` : 'Passwords'}
+      actions={<span className="muted">Pool: {pool.name}</span>}
+    >
       <p className="muted">
-        {pool.services.length > 0 ? `These accounts are used to check ${pool.services.join(', ')}. ` : ''}
-        Change a password on your server, then submit it here. Accounts that you leave out keep their
-        passwords.
+        The engine signs in with these accounts. Change a password on your server, then submit it here.
+        Accounts that you leave out keep their passwords.
       </p>
       <div className="pool">
         <Form action={submit} submit="Submit passwords" onSubmit={() => submit.run()}>

@@ -38,7 +38,7 @@ function Sla({ sla }: Pick<TeamService, 'sla'>): ReactNode {
   if (streak === 0)
     return (
       <p className="muted">
-        Down for {plural(threshold, 'round')} in a row costs {cost}.
+        SLA: {cost} off for {plural(threshold, 'round')} down in a row.
       </p>
     );
   const left = threshold - streak;

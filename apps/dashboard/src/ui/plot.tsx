@@ -65,13 +65,14 @@ export function Plot({
   const create = useEffectEvent((element: HTMLElement): UPlot => {
     const style = getComputedStyle(element);
     const [muted, rule] = ['--muted', '--line'].map((name) => style.getPropertyValue(name));
-    const axis = { stroke: muted, font: `${style.fontSize} ${style.fontFamily}`, ticks: { show: false } };
-    const letter = parseFloat(style.fontSize) * 0.62;
+    const fontSize = Math.round(parseFloat(style.fontSize));
+    const axis = { stroke: muted, font: `${fontSize}px ${style.fontFamily}`, ticks: { show: false } };
+    const letter = fontSize * 0.62;
     return new UPlot(
       {
         ...size,
         ms: 1,
-        padding: [10, 20, 0, 0],
+        padding: [10, xKind === 'time' ? 36 : 20, 0, 0],
         legend: { show: false },
         cursor: { y: false, points: { show: false }, drag: { x: false, y: false } },
         scales: {
@@ -84,8 +85,11 @@ export function Plot({
           {
             ...axis,
             grid: { show: false },
-            space: 80,
-            ...(xKind === 'round' && { size: 30, space: 50, incrs: wholeSteps }),
+            size: fontSize + 18,
+            gap: 9,
+            ...(xKind === 'round'
+              ? { space: letter * 7, incrs: wholeSteps }
+              : { space: letter * 12, values: timeTicks }),
           },
           {
             ...axis,
@@ -178,6 +182,16 @@ export function Plot({
       )}
     </figure>
   );
+}
+
+/** Times of day, only as fine as the step needs, and the date at midnight. */
+function timeTicks(_: UPlot, ticks: number[], _axis: number, _space: number, stepMs: number): string[] {
+  return ticks.map((tick) => {
+    const date = new Date(tick);
+    return stepMs >= 86_400_000 || date.toTimeString().startsWith('00:00:00')
+      ? date.toLocaleDateString(undefined, { month: 'short', day: 'numeric' })
+      : date.toLocaleTimeString(undefined, { timeStyle: stepMs < 60_000 ? 'medium' : 'short' });
+  });
 }
 
 /** A value with a gap on both sides has no line, so it needs a dot. */

@@ -41,7 +41,10 @@ export function Table<Row>({
   return (
     <>
       <div className="table-frame" role="group" aria-label={label} tabIndex={0}>
-        <table className="table" aria-label={label}>
+        <table
+          className={columns.length > 5 || columns.some(({ prose }) => prose) ? 'table wide' : 'table'}
+          aria-label={label}
+        >
           <thead>
             <tr>
               {columns.map((column) => (
@@ -55,7 +58,11 @@ export function Table<Row>({
             {shown.map((row, index) => (
               <tr key={rowKey(row, first + index)}>
                 {columns.map((column) => (
-                  <td key={column.title} className={classOf(column)}>
+                  <td
+                    key={column.title}
+                    className={classOf(column)}
+                    data-title={column.untitled ? undefined : column.title}
+                  >
                     {column.cell(row)}
                   </td>
                 ))}

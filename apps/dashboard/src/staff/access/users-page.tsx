@@ -1,6 +1,8 @@
 import { useState, type ReactNode } from 'react';
+import { Link } from 'wouter';
 import type { User } from '@roundcall/core/routes';
 import { send, useReply } from '../../api/routes.js';
+import { useUser } from '../../api/session.js';
 import { Ask } from '../../ui/ask.js';
 import { Field } from '../../ui/form.js';
 import { Loaded } from '../../ui/loaded.js';
@@ -21,6 +23,13 @@ const passwordField = (
 );
 
 function Actions({ id, username, role, team, inFile }: User): ReactNode {
+  // Each of these would sign the user out before they saw the outcome.
+  if (useUser()?.username === username)
+    return (
+      <div className="row">
+        <Link href="/account">Your account</Link>
+      </div>
+    );
   return (
     <div className="row">
       <Ask

@@ -36,7 +36,7 @@ export function EventControls({ overview }: { overview: Overview }): ReactNode {
         ]}
       />
       <Failure error={action.error} />
-      <div className="row">
+      <div className="row card-foot">
         <button
           className={state === 'ended' ? undefined : 'primary'}
           aria-disabled={action.busy}

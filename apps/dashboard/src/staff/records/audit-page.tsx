@@ -6,6 +6,19 @@ import { Card, Page } from '../../ui/page.js';
 import { Table } from '../../ui/table.js';
 import { Time } from '../../ui/time.js';
 
+function Detail({ lines }: { lines: string[] }): ReactNode {
+  if (lines.length <= 4) return <p className="lines">{lines.join('\n')}</p>;
+  return (
+    <>
+      {lines[0]}
+      <details>
+        <summary>{lines.length - 1} more lines</summary>
+        <p className="lines">{lines.slice(1).join('\n')}</p>
+      </details>
+    </>
+  );
+}
+
 export default function AuditPage(): ReactNode {
   const { cursor, buttons } = useTrail<number>();
   const query = useReply('GET /audit', { query: { before: cursor, limit: pageSize } });
@@ -26,7 +39,7 @@ export default function AuditPage(): ReactNode {
                 {
                   title: 'Detail',
                   prose: true,
-                  cell: ({ detail }) => <span className="lines">{detail}</span>,
+                  cell: ({ detail }) => <Detail lines={detail.split('\n')} />,
                 },
               ]}
             />

@@ -80,11 +80,11 @@ function Editing({ stored }: { stored: Config }): ReactNode {
       <Card title="Changes">
         <div className="row">
           <button
-            className="primary"
-            aria-disabled={review.busy || apply.busy}
-            onClick={() => (ready ? apply : review).run()}
+            className={ready ? undefined : 'primary'}
+            aria-disabled={review.busy}
+            onClick={() => review.run()}
           >
-            {ready ? 'Apply changes' : 'Review changes'}
+            Review changes
           </button>
           {draft && (
             <Ask
@@ -112,6 +112,13 @@ function Editing({ stored }: { stored: Config }): ReactNode {
           <Findings preview={preview} showLine={(line) => editor.current?.showLine(line)} />
         ) : (
           <p className="muted">Nothing is applied until you have seen what would change.</p>
+        )}
+        {ready && (
+          <div className="row">
+            <button className="primary" aria-disabled={apply.busy} onClick={() => apply.run()}>
+              Apply changes
+            </button>
+          </div>
         )}
       </Card>
     </div>
