@@ -1,0 +1,35 @@
+import { spawnSync } from 'node:child_process';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { parse } from 'yaml';
+import { repository } from '../engine/processes.js';
+import { Workspace } from '../engine/workspace.js';
+import { needs } from '../lab/needs.js';
+import { read } from './manifests.js';
+
+function promtool(...args: string[]) {
+  const cwd = `${repository}deploy/monitoring`;
+  const { status, stdout, stderr } = spawnSync('promtool', args, { cwd, encoding: 'utf8' });
+  expect(status, stdout + stderr).toBe(0);
+}
+
+describe.runIf(needs('promtool'))('monitoring', () => {
+  test('each alert fires when it should, and is quiet before', () => {
+    promtool('check', 'rules', 'alerts.yaml');
+    promtool('test', 'rules', 'alerts.test.yaml');
+    const tested = parse(read('deploy/monitoring/alerts.test.yaml'))
+      .tests.flatMap(({ alert_rule_test }: any) => alert_rule_test)
+      .filter(({ exp_alerts }: any) => exp_alerts)
+      .map(({ alertname }: any) => alertname);
+    const { rules } = parse(read('deploy/monitoring/alerts.yaml')).groups[0];
+    expect(new Set(tested)).toEqual(new Set(rules.map(({ alert }: any) => alert)));
+  });
+
+  test("the dashboard's queries are valid PromQL", () => {
+    const workspace = new Workspace();
+    onTestFinished(() => workspace.remove());
+    const rules = JSON.parse(read('deploy/monitoring/grafana-dashboard.json'))
+      .panels.flatMap(({ targets }: any) => targets)
+      .map(({ expr }: any, index: number) => ({ record: `panel${index}`, expr }));
+    promtool('check', 'rules', workspace.write('panels.yaml', { groups: [{ name: 'panels', rules }] }));
+  });
+});

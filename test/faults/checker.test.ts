@@ -1,0 +1,53 @@
+import { expect, test } from 'vitest';
+import { check, type History } from './checker.js';
+import { behaviourOf, numbers, pointsPerCheck } from './truth.js';
+
+const field = { seed: 'checker', teams: 50, services: 2 };
+
+function trueHistory(): History {
+  const results = numbers(5).flatMap((round) =>
+    numbers(field.teams).flatMap((team) =>
+      ['s1', 's2'].map((service) => {
+        const up = behaviourOf(field.seed, round, team, service) === 'answers';
+        const outcome = { status: up ? 'up' : 'down', points: up ? pointsPerCheck : 0 };
+        return { round, team, service, ...outcome, cause: null, error: null };
+      }),
+    ),
+  );
+  return {
+    rounds: numbers(5).map((number) => ({ number, openedAt: number * 10, closedAt: number * 10 + 5 })),
+    results,
+    episodes: [{ fault: 'worker-killed', what: 'a kill', round: 2, endedIn: 2 }],
+    verify: { code: 0, stdout: '' },
+  };
+}
+
+const first = ({ results }: History, status: string, round = 1) =>
+  results.find((result) => result.status === status && result.round === round)!;
+const voidOneIn = (history: History, ...rounds: number[]) =>
+  rounds.forEach((round) => (first(history, 'up', round).status = 'void'));
+
+function dropRound(history: History, round: number) {
+  history.rounds = history.rounds.filter(({ number }) => number !== round);
+  history.results = history.results.filter((result) => result.round !== round);
+}
+
+test.each<[string, (history: History) => unknown, string[]]>([
+  ['the truth', () => undefined, []],
+  ['voids in the round after a fault', (history) => voidOneIn(history, 3), []],
+  ['a false outage', (history) => Object.assign(first(history, 'up'), { status: 'down', points: 0 }), ['verdict']],
+  ['a false pass', (history) => Object.assign(first(history, 'down'), { status: 'up', points: 5 }), ['verdict']],
+  ['wrong points', (history) => (first(history, 'up').points = 4), ['verdict']],
+  ['a missing result', ({ results }) => results.pop(), ['one result']],
+  ['a second result', ({ results }) => results.push(results[0]!), ['one result']],
+  ['a result of no slot', ({ results }) => results.push({ ...results[0]!, team: 99, status: 'void' }), ['one result']],
+  ['a gap', (history) => dropRound(history, 4), ['round order']],
+  ['overlapping rounds', ({ rounds }) => (rounds[0]!.closedAt = 21), ['round order']],
+  ['totals that differ', ({ verify }) => (verify.code = 1), ['verify']],
+  ['voids in both rounds after a fault', (history) => voidOneIn(history, 3, 4), ['recovery']],
+  ['1% void after a kill', (history) => voidOneIn(history, 2), ['retry']],
+])('the checker judges %s', (_, spoil, rules) => {
+  const history = trueHistory();
+  spoil(history);
+  expect(check(field, history).map(({ rule }) => rule)).toEqual(rules);
+});
