@@ -1,9 +1,10 @@
 import { spawnSync } from 'node:child_process';
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { registerBuiltInTypes } from '@roundcall/checks';
 import { ServiceRegistry } from '@roundcall/core';
 import { repository } from '../engine/processes.js';
+import { Workspace } from '../engine/workspace.js';
 import { needs } from '../lab/needs.js';
 import { read } from './manifests.js';
 
@@ -31,9 +32,15 @@ describe.runIf(needs('docker-compose'))('the Compose file', () => {
     REDIS_PASSWORD: 'queue-password',
     ROUNDCALL_SITE: `${repository}deploy/kubernetes/example`,
   };
+  let noVariables: string;
+  beforeAll(() => {
+    const workspace = new Workspace();
+    noVariables = workspace.write('.env', '');
+    return () => workspace.remove();
+  });
   // `config` checks the file against the Compose schema, and needs no engine.
   const config = (env: object) =>
-    spawnSync('docker-compose', ['--env-file', '/dev/null', '-f', 'deploy/compose.yaml', 'config'], {
+    spawnSync('docker-compose', ['--env-file', noVariables, '-f', 'deploy/compose.yaml', 'config'], {
       cwd: repository,
       env: { PATH: process.env.PATH, DOCKER_HOST: `unix://${repository}no-engine.sock`, ...env },
       encoding: 'utf8',

@@ -54,7 +54,9 @@ export async function schemaErrors(resource: any): Promise<string[]> {
     .join('');
   const { validate } = await import(`${repository}node_modules/kubernetes-models/_schemas/${name}.mjs`);
   const unread = new Set<string>();
-  validate(watched(resource, '', unread));
+  // Kustomize wraps long base64 lines, which Kubernetes reads and the schema's pattern does not.
+  const unwrapped = kind === 'Secret' ? JSON.parse(JSON.stringify(resource).replaceAll('\\n', '')) : resource;
+  validate(watched(unwrapped, '', unread));
   return [
     ...(validate.errors ?? []).map(({ instancePath, keyword }: any) => `${instancePath} fails "${keyword}"`),
     ...[...unread].map((path) => `${path} is unknown`),
