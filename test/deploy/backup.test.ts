@@ -20,7 +20,9 @@ const file = workspace.path('live.backup');
 let played: Awaited<ReturnType<typeof playCompetition>>;
 let postgres: LabPostgres;
 
-const on = (url: string, env = {}) => ({ env: { ROUNDCALL_DATABASE_URL: url, ROUNDCALL_SECRET: secret, ...env } });
+const on = (url: string, env = {}) => ({
+  env: { ROUNDCALL_DATABASE_URL: url, ROUNDCALL_SECRET: secret, ...env },
+});
 const tablesOf = async (url: string): Promise<string[]> =>
   (await query(url, "SELECT tablename FROM pg_tables WHERE schemaname = 'public' ORDER BY 1")).map(
     ({ tablename }) => tablename,
@@ -30,7 +32,8 @@ async function everythingIn(url: string) {
   const rows: Record<string, unknown> = {
     sequences: await query(url, 'SELECT sequencename, last_value FROM pg_sequences ORDER BY 1'),
   };
-  for (const table of await tablesOf(url)) rows[table] = await query(url, `SELECT t::text FROM ${table} t ORDER BY 1`);
+  for (const table of await tablesOf(url))
+    rows[table] = await query(url, `SELECT t::text FROM ${table} t ORDER BY 1`);
   return rows;
 }
 
@@ -63,11 +66,20 @@ test('a running competition restores into a new folder with its scoreboard and h
   const restored = await Up.start(yaml, { workspace: other, flags: ['--workers', '1'] });
   onTestFinished(() => restored.remove());
 
-  for (const path of ['/scoreboard', '/rounds/1/results', '/rounds/2/results', '/export/results.json', '/tokens'])
+  for (const path of [
+    '/scoreboard',
+    '/rounds/1/results',
+    '/rounds/2/results',
+    '/export/results.json',
+    '/tokens',
+  ])
     expect(await restored.json('GET', path), path).toEqual(await up.json('GET', path));
   expect((await restored.request('GET', '/clock', { token })).status).toBe(200);
   expect((await restored.request('GET', '/tokens', { token })).status).toBe(403);
-  const heat = await metricsApi(restored, `/metrics/measurements?name=${measured.name}&start_time=2020-01-01T00:00:00Z`);
+  const heat = await metricsApi(
+    restored,
+    `/metrics/measurements?name=${measured.name}&start_time=2020-01-01T00:00:00Z`,
+  );
   expect(await heat.text()).toContain(`${measured.value}`);
 
   const { round } = await restored.scoreboard();
@@ -112,7 +124,10 @@ describe('an outside database', () => {
     expect(await roundcall(['restore', second], on(copy))).toMatchObject({ code: 0 });
     expect(await everythingIn(copy)).toEqual(await everythingIn(url));
     // These are the only tables that a backup passes over.
-    const unlogged = await query(url, "SELECT relname FROM pg_class WHERE relpersistence = 'u' AND relkind = 'r'");
+    const unlogged = await query(
+      url,
+      "SELECT relname FROM pg_class WHERE relpersistence = 'u' AND relkind = 'r'",
+    );
     expect(unlogged).toEqual([{ relname: 'workers' }]);
   });
 
@@ -147,13 +162,19 @@ describe('an outside database', () => {
 test("a backup is private to its owner, replaces no file unasked, and can leave the folder's secret out", async () => {
   const before = readFileSync(file);
   expect(statSync(file).mode & 0o777).toBe(0o600);
-  expect(await played.up.command('backup', file)).toMatchObject({ code: 2, stderr: expect.stringContaining('--force') });
+  expect(await played.up.command('backup', file)).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('--force'),
+  });
   expect(readFileSync(file)).toEqual(before);
 
   const bare = workspace.write('bare.backup', 'old');
   await played.up.command('backup', bare, '--force', '--no-secret');
   const kept = readFileSync(`${played.up.data}/secret`, 'utf8').trim();
-  expect([before, readFileSync(bare)].map((bytes) => gunzipSync(bytes).includes(kept))).toEqual([true, false]);
+  expect([before, readFileSync(bare)].map((bytes) => gunzipSync(bytes).includes(kept))).toEqual([
+    true,
+    false,
+  ]);
 });
 
 describe('a bad backup', () => {
@@ -166,9 +187,15 @@ describe('a bad backup', () => {
     const spoilt = fc.oneof(
       fc.nat(whole.length - 1).map((length) => whole.subarray(0, length)),
       fc.nat(content.length - 1).map((length) => gzipSync(content.subarray(0, length))),
-      fc.nat(content.length - 1).map((at) => gzipSync(Buffer.from(content).fill(content[at]! ^ 1, at, at + 1))),
+      fc
+        .nat(content.length - 1)
+        .map((at) => gzipSync(Buffer.from(content).fill(content[at]! ^ 1, at, at + 1))),
     );
-    await fc.assert(fc.asyncProperty(spoilt, (bytes) => expect(check(bytes)).rejects.toThrow(InputError)));
+    await fc.assert(
+      fc.asyncProperty(spoilt, async (bytes) => {
+        await expect(check(bytes)).rejects.toThrow(InputError);
+      }),
+    );
   });
 
   test.each([

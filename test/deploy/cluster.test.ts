@@ -115,7 +115,9 @@ describe.runIf(needs('kubectl', 'redis-server'))('processes started from the ren
     const exported = (await Promise.all(texts)).join('\n').split('\n');
     const queries: string[] = [
       ...parse(read('deploy/monitoring/alerts.yaml')).groups[0].rules,
-      ...JSON.parse(read('deploy/monitoring/grafana-dashboard.json')).panels.flatMap((panel: any) => panel.targets),
+      ...JSON.parse(read('deploy/monitoring/grafana-dashboard.json')).panels.flatMap(
+        (panel: any) => panel.targets,
+      ),
     ].map(({ expr }) => expr);
     for (const query of queries) {
       const uses = [...query.matchAll(/(roundcall_\w+)(?:\{(.*?)\})?/g)];
@@ -124,7 +126,10 @@ describe.runIf(needs('kubectl', 'redis-server'))('processes started from the ren
       for (const [index, [, name, matcher = '']] of uses.entries()) {
         const wanted = [matcher, ...(index === 0 ? grouped.map((label) => `${label}="`) : [])];
         const lines = exported.filter((line) => new RegExp(`^${name}[{ ]`).test(line));
-        expect(lines.some((line) => wanted.every((text) => line.includes(text))), `${name} in ${query}`).toBe(true);
+        expect(
+          lines.some((line) => wanted.every((text) => line.includes(text))),
+          `${name} in ${query}`,
+        ).toBe(true);
       }
     }
   });
@@ -133,7 +138,8 @@ describe.runIf(needs('kubectl', 'redis-server'))('processes started from the ren
     const references = site.resources
       .flatMap(({ spec }) => spec?.template?.spec.containers[0].env ?? [])
       .flatMap(({ valueFrom }) => valueFrom?.secretKeyRef ?? []);
-    for (const { key, optional } of references) expect(guide).toContain(optional ? key : `--from-literal=${key}=`);
+    for (const { key, optional } of references)
+      expect(guide).toContain(optional ? key : `--from-literal=${key}=`);
   });
 
   test('stay alive without Redis, with only the API ready', async () => {

@@ -67,8 +67,10 @@ describe.runIf(needs('kubectl'))('the Kubernetes manifests', () => {
       const ports = chosen({ matchLabels: spec.selector }).map((pod) => pod.spec.containers[0].ports[0].name);
       expect(ports).toEqual([spec.ports[0].targetPort]);
     }
-    for (const { spec } of ofKind(resources, 'PodDisruptionBudget')) expect(chosen(spec.selector)).toHaveLength(1);
-    for (const { spec } of ofKind(resources, 'NetworkPolicy')) expect(chosen(spec.podSelector)).not.toEqual([]);
+    for (const { spec } of ofKind(resources, 'PodDisruptionBudget'))
+      expect(chosen(spec.selector)).toHaveLength(1);
+    for (const { spec } of ofKind(resources, 'NetworkPolicy'))
+      expect(chosen(spec.podSelector)).not.toEqual([]);
     const [{ spec: ingress }] = ofKind(resources, 'Ingress');
     const [{ spec: autoscaler }] = ofKind(resources, 'HorizontalPodAutoscaler');
     expect(names).toContain(`Service ${ingress.rules[0].http.paths[0].backend.service.name}`);
@@ -99,16 +101,19 @@ describe.runIf(needs('kubectl'))('the Kubernetes manifests', () => {
 
   test.each(['in-cluster', 'outside'])('%s gives no secret a value', (folder) => {
     expect(ofKind(rendered[folder]!, 'Secret')).toEqual([]);
-    const secrets = rendered[folder]!.flatMap(({ spec }) => spec?.template?.spec.containers[0].env ?? []).filter(
-      ({ name }) => /SECRET|PASSWORD|TOKEN|AUTH|(DATABASE|REDIS)_URL/.test(name),
-    );
+    const secrets = rendered[folder]!.flatMap(
+      ({ spec }) => spec?.template?.spec.containers[0].env ?? [],
+    ).filter(({ name }) => /SECRET|PASSWORD|TOKEN|AUTH|(DATABASE|REDIS)_URL/.test(name));
     expect(secrets.length).toBeGreaterThan(8);
     expect(secrets.filter(({ valueFrom }) => !valueFrom?.secretKeyRef)).toEqual([]);
   });
 
   test('a worker gets no key to the database, and no competition file', () => {
     const { containers, volumes } = podOf(rendered.example!, 'worker').spec;
-    expect(containers[0].env.map(({ name }: any) => name)).toEqual(['ROUNDCALL_SECRET', 'ROUNDCALL_REDIS_URL']);
+    expect(containers[0].env.map(({ name }: any) => name)).toEqual([
+      'ROUNDCALL_SECRET',
+      'ROUNDCALL_REDIS_URL',
+    ]);
     expect(volumes.filter(({ secret }: any) => secret)).toEqual([]);
   });
 
@@ -117,7 +122,8 @@ describe.runIf(needs('kubectl'))('the Kubernetes manifests', () => {
     const clientsOf = (server: string, port: number) =>
       ['api', 'scheduler', 'worker', 'toolbox', 'agent'].filter(
         (client) =>
-          allows(resources, client, 'Egress', server, port) && allows(resources, server, 'Ingress', client, port),
+          allows(resources, client, 'Egress', server, port) &&
+          allows(resources, server, 'Ingress', client, port),
       );
     expect(clientsOf('postgres', 5432)).toEqual(['api', 'scheduler', 'toolbox']);
     expect(allows(resources, 'postgres', 'Ingress', 'worker', 5432)).toBe(false);

@@ -27,7 +27,10 @@ export class Pod {
     this.spec = podOf(site.resources, component).spec;
     [this.container] = this.spec.containers;
     for (const { name, mountPath } of this.container.volumeMounts ?? [])
-      this.mount(mountPath, this.spec.volumes.find((volume: any) => volume.name === name));
+      this.mount(
+        mountPath,
+        this.spec.volumes.find((volume: any) => volume.name === name),
+      );
   }
 
   async start(): Promise<void> {
@@ -40,7 +43,10 @@ export class Pod {
 
   /** As `kubectl exec POD -- roundcall …` would. */
   exec(...args: string[]): ReturnType<typeof roundcall> {
-    return roundcall(args.map((arg) => this.local(arg)), this.launch);
+    return roundcall(
+      args.map((arg) => this.local(arg)),
+      this.launch,
+    );
   }
 
   async probe(kind: 'startupProbe' | 'livenessProbe' | 'readinessProbe'): Promise<number> {
@@ -78,7 +84,10 @@ export class Pod {
     if (!name) return;
     const { data } = this.site.resources.find(({ metadata }) => metadata.name === name);
     for (const [file, text] of Object.entries<string>(data)) {
-      this.site.workspace.write(`${this.component}${path}/..2027/${file}`, Buffer.from(text, secret && 'base64'));
+      this.site.workspace.write(
+        `${this.component}${path}/..2027/${file}`,
+        Buffer.from(text, secret && 'base64'),
+      );
       symlinkSync(`..data/${file}`, `${folder}/${file}`);
     }
   }

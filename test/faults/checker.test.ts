@@ -35,12 +35,24 @@ function dropRound(history: History, round: number) {
 test.each<[string, (history: History) => unknown, string[]]>([
   ['the truth', () => undefined, []],
   ['voids in the round after a fault', (history) => voidOneIn(history, 3), []],
-  ['a false outage', (history) => Object.assign(first(history, 'up'), { status: 'down', points: 0 }), ['verdict']],
-  ['a false pass', (history) => Object.assign(first(history, 'down'), { status: 'up', points: 5 }), ['verdict']],
+  [
+    'a false outage',
+    (history) => Object.assign(first(history, 'up'), { status: 'down', points: 0 }),
+    ['verdict'],
+  ],
+  [
+    'a false pass',
+    (history) => Object.assign(first(history, 'down'), { status: 'up', points: 5 }),
+    ['verdict'],
+  ],
   ['wrong points', (history) => (first(history, 'up').points = 4), ['verdict']],
   ['a missing result', ({ results }) => results.pop(), ['one result']],
   ['a second result', ({ results }) => results.push(results[0]!), ['one result']],
-  ['a result of no slot', ({ results }) => results.push({ ...results[0]!, team: 99, status: 'void' }), ['one result']],
+  [
+    'a result of no slot',
+    ({ results }) => results.push({ ...results[0]!, team: 99, status: 'void' }),
+    ['one result'],
+  ],
   ['a gap', (history) => dropRound(history, 4), ['round order']],
   ['overlapping rounds', ({ rounds }) => (rounds[0]!.closedAt = 21), ['round order']],
   ['totals that differ', ({ verify }) => (verify.code = 1), ['verify']],
