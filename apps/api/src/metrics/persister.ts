@@ -69,7 +69,7 @@ export class Persister implements OnModuleInit, OnApplicationShutdown {
       connection: connectionOf(this.api.databaseUrl),
       maxSeries: this.settings.maxSeries,
     };
-    const resourceLimits = { maxYoungGenerationSizeMb: 24, maxOldGenerationSizeMb: 512 };
+    const resourceLimits = { maxYoungGenerationSizeMb: 12, maxOldGenerationSizeMb: 320 };
     this.rules = undefined;
     this.thread = new Worker(new URL('./persister.js', import.meta.url), { workerData, resourceLimits })
       .on('message', (message: FromPersister) => this.take(message))

@@ -6,12 +6,11 @@ export type Fields = Record<string, unknown>;
 
 /** Why a posted item is refused. `field` is empty for the item as a whole. */
 export class FieldError extends Error {
-  /** The item's place in its batch. */
-  index: number = 0;
-
   constructor(
     readonly field: string,
     predicate: string,
+    /** The item's place in its batch. */
+    public index: number = 0,
   ) {
     super(predicate);
   }

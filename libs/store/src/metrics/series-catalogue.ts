@@ -15,7 +15,7 @@ export class CapReached extends Error {
 
 /** 128 bits, which PostgreSQL holds as a uuid. */
 export function digestOf(...parts: unknown[]): string {
-  return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 32);
+  return createHash('sha256').update(JSON.stringify(parts)).digest().toString('hex', 0, 16);
 }
 
 const findSql = `SELECT replace(digest::text, '-', '') AS digest, id::float8 AS id

@@ -33,10 +33,16 @@ export interface Batch {
   onValid?(count: number): void;
 }
 
+/** Until it is looked up, its id is the complement of its place among the batch's unknown series. */
 interface Unknown extends KnownSeries {
   series: Series;
   firstIndex: number;
+}
+
+interface Parsed {
+  count: number;
   rows: StoredMeasurement[];
+  unknown: Map<string, Unknown>;
 }
 
 const attempts = 3;
@@ -64,11 +70,11 @@ export class MeasurementIntake {
   async store(batch: Batch): Promise<void> {
     for (let attempt = 1; ; attempt++) {
       const retention = this.retention();
-      const { count, rows, unknown } = this.parse(batch, retention);
-      if (attempt === 1) batch.onValid?.(count);
+      const parsed = this.parse(batch, retention);
+      if (attempt === 1) batch.onValid?.(parsed.count);
       try {
-        if (unknown.size > 0) await this.identify(unknown, !batch.own, retention);
-        return await this.commits.add(rows);
+        if (parsed.unknown.size > 0) await this.identify(parsed, !batch.own, retention);
+        return await this.commits.add(parsed.rows);
       } catch (error) {
         if (attempt === attempts) throw error;
         if (error instanceof SeriesGone) this.cache.clear();
@@ -78,10 +84,7 @@ export class MeasurementIntake {
     }
   }
 
-  private parse(
-    { tenant, own, read }: Batch,
-    retention: Retention,
-  ): { count: number; rows: StoredMeasurement[]; unknown: Map<string, Unknown> } {
+  private parse({ tenant, own, read }: Batch, retention: Retention): Parsed {
     const { now } = this.partitions;
     const rows: StoredMeasurement[] = [];
     const unknown = new Map<string, Unknown>();
@@ -89,12 +92,13 @@ export class MeasurementIntake {
     read((item) => {
       if (!own) refuseEngineName(item);
       const key = keyOf(item, tenant) ?? '';
-      let known: KnownSeries | Unknown | undefined = this.cache.get(key, now) ?? unknown.get(key);
+      let known = this.cache.get(key, now) ?? unknown.get(key);
+      let fresh: Unknown | undefined;
       if (!known) {
         const series = seriesIn(item, tenant);
         const ttl = retention.ttlOf(series.name, series.dimensions);
-        const fresh = (known = { id: 0, ttl, expires: 0, series, firstIndex: count, rows: [] });
-        unknown.set(key, fresh);
+        fresh = { id: ~unknown.size, ttl, expires: 0, series, firstIndex: count };
+        known = fresh;
       }
       const at = timestampIn(item.timestamp);
       const ownTtl = ttlIn(item);
@@ -103,18 +107,13 @@ export class MeasurementIntake {
       count++;
       if (expires <= now) return;
       if (expires > known.expires) known.expires = expires;
-      if ('rows' in known) known.rows.push(row);
+      if (fresh) unknown.set(key, fresh);
       rows.push(row);
     });
-    for (const [key, series] of unknown) if (series.rows.length === 0) unknown.delete(key);
     return { count, rows, unknown };
   }
 
-  private async identify(
-    unknown: Map<string, Unknown>,
-    capped: boolean,
-    retention: Retention,
-  ): Promise<void> {
+  private async identify({ rows, unknown }: Parsed, capped: boolean, retention: Retention): Promise<void> {
     const wanted = [...unknown.values()];
     const ids = await this.inTurn(() =>
       this.catalogue.idsOf(
@@ -124,16 +123,13 @@ export class MeasurementIntake {
     ).catch((error: unknown) => {
       if (!(error instanceof CapReached)) throw error;
       const predicate = `would start a new series, and the limit of ${error.cap} series is reached. Use fewer dimension values, or raise ROUNDCALL_MAX_SERIES`;
-      throw Object.assign(new FieldError('dimensions', predicate), {
-        index: wanted[error.first]?.firstIndex,
-      });
+      throw new FieldError('dimensions', predicate, wanted[error.first]?.firstIndex);
     });
-    let place = 0;
-    for (const [key, { ttl, expires, rows }] of unknown) {
-      const id = ids[place++] ?? 0;
-      for (const row of rows) row.series = id;
-      // The rules may have changed during the look-up.
-      if (retention === this.retention()) this.cache.set(key, { id, ttl, expires });
-    }
+    for (const row of rows) if (row.series < 0) row.series = ids[~row.series] ?? 0;
+    // The rules may have changed during the look-up.
+    if (retention === this.retention())
+      for (const [key, { id, ttl, expires }] of unknown)
+        this.cache.set(key, { id: ids[~id] ?? 0, ttl, expires });
+    unknown.clear();
   }
 }

@@ -33,7 +33,7 @@ export class NoticeIntake {
     } catch (error) {
       if (!(error instanceof CapReached)) throw error;
       const predicate = `is new, and the limit of ${error.cap} distinct service checks is reached. Use fewer dimension values`;
-      throw Object.assign(new FieldError('name', predicate), { index: error.first });
+      throw new FieldError('name', predicate, error.first);
     }
   }
 
