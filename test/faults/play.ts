@@ -15,8 +15,6 @@ export interface Report {
   violations: Violation[];
 }
 
-const maxPasses = 500;
-
 /** Strikes while checks are in flight, and returns once a round has been judged in full or it is too late. */
 async function strike(stage: Stage, fault: FaultName, dice: Dice, episodes: Episode[]): Promise<void> {
   const round = await stage.freshRound();
@@ -32,12 +30,13 @@ async function strike(stage: Stage, fault: FaultName, dice: Dice, episodes: Epis
 }
 
 async function strikeAll(stage: Stage, episodes: Episode[]): Promise<void> {
-  const { seed, faults: names, checks } = stage.settings;
+  const { seed, faults: names, checks, minutes } = stage.settings;
   const judged = async () =>
     (await stage.query('SELECT coalesce(sum(judged), 0)::int AS sum FROM standings'))[0].sum;
-  for (let pass = 0; pass < maxPasses; pass++) {
+  for (let pass = 0; ; pass++) {
     for (const [index, fault] of new Dice(`${seed}/${pass}`).shuffled(names).entries()) {
       if (pass > 0 && (await judged()) >= checks) return;
+      if (process.uptime() > minutes * 60) throw new Error(`The run was not done within ${minutes} minutes.`);
       await strike(stage, fault, new Dice(`${seed}/${pass}/${index}`), episodes);
     }
   }
