@@ -142,7 +142,7 @@ describe('a password list', () => {
     expect(json.error).toMatch(/^Row 3: "mallory" is not in this pool/);
     expect((await asTeam('GET /teams/1')).json.pools[0].users[0].changed).toBe(false);
     expect((await submit(Buffer.from('alice,caf\xe9', 'latin1'))).json.error).toMatch(
-      /:1: .*Save the file as UTF-8/,
+      /^Row 1: .*Save the file as UTF-8/,
     );
     expect((await submit('x'.repeat(2 ** 20 + 1))).status).toBe(413);
     expect((await asTeam('PUT /teams/1/pools/staf', 'alice,x')).json.error).toContain(

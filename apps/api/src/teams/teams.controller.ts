@@ -1,8 +1,8 @@
 import { Controller, Get, Inject, Param, Patch, Put, Req } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
-import { decodeText, suggest } from '@roundcall/core';
-import { passwordListLimits, readPasswordChange } from '@roundcall/core/pools';
+import { suggest } from '@roundcall/core';
+import { decodePasswordList, passwordListLimits, readPasswordChange } from '@roundcall/core/pools';
 import type { Reply, TeamView } from '@roundcall/core/routes';
 import { competitionOf, Store, teamOf } from '@roundcall/store';
 import { Author } from '../access/callers.js';
@@ -50,7 +50,7 @@ export class TeamsController {
     @Author() author: string,
   ): Promise<Reply<'PUT /teams/:team/pools/:pool'>> {
     this.countChange(number);
-    const text = decodeText(await readBody(request, passwordListLimits.bytes), 'The list');
+    const text = decodePasswordList(await readBody(request, passwordListLimits.bytes));
     const current = await this.store.competitions.current();
     const team = teamOf(current, number);
     const pools = poolsOf(competitionOf(current).config, team);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { decodeText, InputError } from '../input/index.js';
-import { parsePasswordList, PasswordListError, readPasswordChange } from './index.js';
+import { decodePasswordList, parsePasswordList, PasswordListError, readPasswordChange } from './index.js';
 
 const usernames = ['alice', 'bob', 'CORP\\carol', 'zoë'];
 
@@ -87,6 +87,14 @@ describe('a password change', () => {
     ['a row that is repeated', 'alice,007\nalice,007', '007'],
   ])('takes %s', (_, text, password) => {
     expect(readPasswordChange(text, usernames)).toEqual([{ username: 'alice', password }]);
+  });
+
+  test('finds a user whose accent was saved as a mark of its own', () => {
+    expect(readPasswordChange('zoe\u0308,x', usernames)).toEqual([{ username: 'zoë', password: 'x' }]);
+  });
+
+  test('names the row of a byte from a legacy code page', () => {
+    expect(() => decodePasswordList(Buffer.from('alice,x\r\nbob,café', 'latin1'))).toThrow(/^Row 2: .*UTF-8/);
   });
 
   test('tells an account called "user" from a header', () => {

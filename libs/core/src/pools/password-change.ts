@@ -1,8 +1,20 @@
-import { InputError } from '../input/index.js';
+import { decodeText, InputError, messageOf } from '../input/index.js';
 import type { Credentials } from '../service-types/service.js';
-import { checkPasswordRows, readPasswordRows } from './password-list.js';
+import { checkPasswordRows, PasswordListError, readPasswordRows } from './password-list.js';
 
 const maxNamed = 10;
+
+const fold = (name: string): string => name.normalize().toLowerCase();
+
+/** Decodes an upload, and names the row of a byte that is not Unicode. */
+export function decodePasswordList(bytes: Uint8Array): string {
+  try {
+    return decodeText(bytes, 'The list');
+  } catch (error) {
+    const [, row, message] = /^The list:(\d+): (.*)/.exec(messageOf(error)) ?? [];
+    throw message ? new PasswordListError([{ row: Number(row), message }]) : error;
+  }
+}
 
 /** Reads a team's new passwords, as text or as a list, for a pool that has these usernames. */
 export function readPasswordChange(
@@ -15,12 +27,10 @@ export function readPasswordChange(
       : { rows: list.map((login, index) => ({ ...login, row: index + 1 })), problems: [] };
 
   const exact = new Set(usernames);
-  // Another letter case will do, unless the pool itself tells two users apart by it.
+  // Another letter case or form of an accent will do, unless the pool itself tells two users apart by it.
   const folded = new Map<string, string | undefined>();
-  for (const name of usernames)
-    folded.set(name.toLowerCase(), folded.has(name.toLowerCase()) ? undefined : name);
-  const find = (name: string): string | undefined =>
-    exact.has(name) ? name : folded.get(name.toLowerCase());
+  for (const name of usernames) folded.set(fold(name), folded.has(fold(name)) ? undefined : name);
+  const find = (name: string): string | undefined => (exact.has(name) ? name : folded.get(fold(name)));
   const known = usernames.slice(0, maxNamed).join(', ') + (usernames.length > maxNamed ? ' and more' : '');
 
   const matched = rows.flatMap(({ row, username: written, password }) => {
