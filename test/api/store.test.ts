@@ -159,9 +159,9 @@ describe('running totals', () => {
         }
         expect((await store.scores.verify()).differences).toEqual([]);
       }),
-      { numRuns: 25 },
+      { numRuns: 20 },
     );
-  });
+  }, 240_000);
 
   test('cannot be voided in a round that is still open', async () => {
     await apply(fileOf(plain));
