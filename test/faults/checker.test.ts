@@ -18,6 +18,7 @@ function trueHistory(): History {
     rounds: numbers(5).map((number) => ({ number, openedAt: number * 10, closedAt: number * 10 + 5 })),
     results,
     episodes: [{ fault: 'worker-killed', what: 'a kill', round: 2, endedIn: 2 }],
+    laggingRounds: [5],
     verify: { code: 0, stdout: '' },
   };
 }
@@ -26,6 +27,9 @@ const first = ({ results }: History, status: string, round = 1) =>
   results.find((result) => result.status === status && result.round === round)!;
 const voidOneIn = (history: History, ...rounds: number[]) =>
   rounds.forEach((round) => (first(history, 'up', round).status = 'void'));
+
+const blame = (history: History, round: number, error: string) =>
+  Object.assign(first(history, 'up', round), { status: 'down', points: 0, error });
 
 function dropRound(history: History, round: number) {
   history.rounds = history.rounds.filter(({ number }) => number !== round);
@@ -45,6 +49,9 @@ test.each<[string, (history: History) => unknown, string[]]>([
     (history) => Object.assign(first(history, 'down'), { status: 'up', points: 5 }),
     ['verdict'],
   ],
+  ['a false timeout', (history) => blame(history, 4, 'The check timed out.'), ['verdict']],
+  ['a timeout while the targets lagged', (history) => blame(history, 5, 'The check timed out.'), []],
+  ['another false outage while they lagged', (history) => blame(history, 5, 'It refused.'), ['verdict']],
   ['wrong points', (history) => (first(history, 'up').points = 4), ['verdict']],
   ['a missing result', ({ results }) => results.pop(), ['one result']],
   ['a second result', ({ results }) => results.push(results[0]!), ['one result']],

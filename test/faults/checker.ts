@@ -23,6 +23,8 @@ export interface History {
   rounds: { number: number; openedAt: number; closedAt: number }[];
   results: Recorded[];
   episodes: Episode[];
+  /** Rounds in which the targets themselves were too starved to answer in time. */
+  laggingRounds: number[];
   verify: { code: number | null; stdout: string };
 }
 
@@ -37,10 +39,14 @@ const maxVoidShareAfterKill = 0.01;
 const slotOf = ({ round, team, service }: Pick<Recorded, 'round' | 'team' | 'service'>) =>
   `round ${round}, team ${team}, ${service}`;
 
-function* wrongVerdicts({ seed }: Field, { results }: History) {
-  for (const result of results) {
+/** A timeout while the targets lagged may be true, so it counts as neither right nor wrong. */
+export const isUndecidable = ({ laggingRounds }: History, { round, status, error }: Recorded) =>
+  status === 'down' && laggingRounds.includes(round) && /timed out/.test(error ?? '');
+
+function* wrongVerdicts({ seed }: Field, history: History) {
+  for (const result of history.results) {
     const { round, team, service, status, points, error } = result;
-    if (status === 'void') continue;
+    if (status === 'void' || isUndecidable(history, result)) continue;
     const behaviour = behaviourOf(seed, round, team, service);
     const [rightStatus, rightPoints] = behaviour === 'answers' ? ['up', pointsPerCheck] : ['down', 0];
     if (status !== rightStatus || points !== rightPoints)

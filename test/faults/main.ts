@@ -36,16 +36,19 @@ async function enterNamespaces(): Promise<number> {
   return code ?? 1;
 }
 
-function describe({ seed, rounds, checks, voids, episodes, violations }: Report): string {
+function describe(report: Report): string {
+  const { seed, rounds, checks, undecidable, targetLagMs, voids, episodes, violations } = report;
   const wrong = violations.filter(({ rule }) => rule === 'verdict').length;
   const causes = Object.entries(voids).map(([cause, count]) => `${count} ${cause}`);
   return [
-    'round  voids  fault',
+    'round  voids  target lag  fault',
     ...episodes.map(
-      ({ round, voids, fault }) => `${`${round}`.padStart(5)}  ${`${voids}`.padStart(5)}  ${fault}`,
+      ({ round, voids, fault }) =>
+        `${`${round}`.padStart(5)}  ${`${voids}`.padStart(5)}  ${`${targetLagMs[round]} ms`.padStart(10)}  ${fault}`,
     ),
     ...violations.slice(0, 40).map(({ rule, detail }) => `VIOLATION (${rule}): ${detail}`),
     `Seed ${seed}: ${episodes.length} faults, ${rounds} rounds, ${checks} checks, ${wrong} wrong verdicts.`,
+    `The targets lagged by up to ${Math.max(...Object.values(targetLagMs))} ms, which left ${undecidable} timeouts undecidable.`,
     `Void slots: ${causes.join(', ') || 'none'}. Violations: ${violations.length}.`,
   ].join('\n');
 }

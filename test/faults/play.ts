@@ -1,5 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { check, recoveryRounds, voidsIn, type Episode, type History, type Violation } from './checker.js';
+import {
+  check,
+  isUndecidable,
+  recoveryRounds,
+  voidsIn,
+  type Episode,
+  type History,
+  type Violation,
+} from './checker.js';
 import { Dice } from './dice.js';
 import { faults, type FaultName } from './faults.js';
 import type { Settings } from './settings.js';
@@ -8,8 +16,11 @@ import { Stage } from './stage.js';
 export interface Report {
   seed: string;
   rounds: number;
-  /** Slots judged up or down. */
+  /** Slots judged up or down, and compared with the truth. */
   checks: number;
+  /** Timeouts that were left out because the targets lagged. */
+  undecidable: number;
+  targetLagMs: Record<number, number>;
   voids: Record<string, number>;
   episodes: (Episode & { voids: number })[];
   violations: Violation[];
@@ -53,7 +64,10 @@ async function readHistory(stage: Stage, episodes: Episode[]): Promise<History> 
     'SELECT round, team, service, status, points::float8 / 100 AS points, cause, error FROM results WHERE round <= $1',
     [rounds.at(-1)?.number ?? 0],
   );
-  return { rounds, results, episodes, verify };
+  const laggingRounds = [...stage.targets.lagMs]
+    .filter(([, ms]) => ms > stage.settings.timeoutMs / 2)
+    .map(([round]) => round);
+  return { rounds, results, episodes, laggingRounds, verify };
 }
 
 /** The whole run. Its processes and files end with the namespaces that it runs in. */
@@ -74,10 +88,13 @@ export async function play(settings: Settings): Promise<Report> {
   const voids: Report['voids'] = {};
   for (const { status, cause } of history.results)
     if (status === 'void') voids[`${cause}`] = (voids[`${cause}`] ?? 0) + 1;
+  const undecidable = history.results.filter((result) => isUndecidable(history, result)).length;
   return {
     seed: settings.seed,
     rounds: history.rounds.length,
-    checks: history.results.filter(({ status }) => status !== 'void').length,
+    checks: history.results.filter(({ status }) => status !== 'void').length - undecidable,
+    undecidable,
+    targetLagMs: Object.fromEntries(stage.targets.lagMs),
     voids,
     episodes: episodes.map((episode) => ({ ...episode, voids: voidsIn(history, episode.round) })),
     violations: [

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer, type AddressInfo, type Socket } from 'node:net';
+import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chance } from './dice.js';
 import { targetHost } from './network.js';
@@ -7,13 +7,15 @@ import { behaviourOf, numbers, patientService, pointsPerCheck, refused, type Fie
 
 // Slow answers keep checks in flight for a fault to catch.
 const slowestAnswerMs = 500;
+const lagEveryMs = 50;
 
 /** Every team's servers, and the canary. */
 export class Targets {
   /** The latest round in which a check has arrived. */
   round = 0;
   roundBegan = 0;
-  private readonly server = createServer((socket) => this.serve(socket));
+  /** The longest that the targets themselves took to get to a request, by round. */
+  readonly lagMs = new Map<number, number>();
 
   /** `openRound` must read the round after it is called, since a check can arrive the moment that one opens. */
   constructor(
@@ -23,8 +25,10 @@ export class Targets {
 
   /** Returns the competition that scores them. A round closes as soon as it is judged, and the next follows. */
   async start({ timeoutMs, deadlineMs }: { timeoutMs: number; deadlineMs: number }): Promise<object> {
-    await once(this.server.listen({ host: targetHost, port: 0, backlog: 4096 }), 'listening');
-    const { port } = this.server.address() as AddressInfo;
+    // Node.js accepts one connection on each port in a turn of its loop, so one port would fall behind.
+    const ports = await Promise.all(numbers(this.field.services).map(() => this.listen()));
+    const port = ports[0]!;
+    void this.watchLag(port);
     return {
       name: 'Fault run',
       rounds: { interval: '1s', timeout: `${timeoutMs}ms` },
@@ -41,7 +45,7 @@ export class Targets {
         return {
           name,
           host: targetHost,
-          port,
+          port: ports[number - 1],
           points: pointsPerCheck,
           // A round stays open for two seconds more than its longest timeout.
           ...(name === patientService && { timeout: `${deadlineMs - 2000}ms` }),
@@ -53,6 +57,26 @@ export class Targets {
     };
   }
 
+  private async listen(): Promise<number> {
+    const server = createServer((socket) => this.serve(socket));
+    await once(server.listen({ host: targetHost, port: 0, backlog: 4096 }), 'listening');
+    return (server.address() as AddressInfo).port;
+  }
+
+  /** A starved target really is down, so the run times requests of its own, which wait wherever a check's would. */
+  private async watchLag(port: number): Promise<never> {
+    for (;;) {
+      const [began, first] = [performance.now(), this.round];
+      await sleep(lagEveryMs);
+      const socket = connect(port, targetHost).resume();
+      socket.write('/0/s0');
+      await once(socket, 'close').catch(() => undefined);
+      const lagMs = Math.round(performance.now() - began - lagEveryMs);
+      for (let round = first; round <= this.round; round++)
+        this.lagMs.set(round, Math.max(lagMs, this.lagMs.get(round) ?? 0));
+    }
+  }
+
   private serve(socket: Socket): void {
     socket.on('error', () => undefined).setTimeout(60_000, () => socket.destroy());
     socket.once('data', async (request) => {
@@ -60,6 +84,7 @@ export class Targets {
       if (!team || !service) return void socket.destroy();
       const arrived = performance.now();
       const round = await this.openRound();
+      if (team === '0') return void socket.end();
       if (round > this.round) [this.round, this.roundBegan] = [round, arrived];
       const behaviour = behaviourOf(this.field.seed, round, Number(team), service);
       if (behaviour === 'hangs') return;
