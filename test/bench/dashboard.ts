@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Page } from 'playwright-core';
 import { users, visitAs } from '../browser/visitor.js';
 import { Up } from '../engine/engine.js';
@@ -9,6 +10,7 @@ import { figure, spread, table, type Settings } from './figures.js';
 import { host, playNow, servicesOn } from './load.js';
 
 const frames = 60;
+const settleMs = 300;
 
 /** Gives a function that tells how many CPU milliseconds the page's main thread spends on some work. */
 async function meterOf(page: Page): Promise<(work: () => Promise<unknown>) => Promise<number>> {
@@ -20,7 +22,10 @@ async function meterOf(page: Page): Promise<(work: () => Promise<unknown>) => Pr
   return async (work) => {
     const before = await spent();
     await work();
-    await page.evaluate(() => new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn, 300))));
+    await page.evaluate(
+      (ms) => new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn, ms))),
+      settleMs,
+    );
     return (await spent()) - before;
   };
 }
@@ -33,11 +38,14 @@ const scroll = (page: Page) =>
     }
   }, frames);
 
-/** The peer: the same table with no framework, drawn afresh as a plain page would at each round. */
+/** The peer: a full table with no framework, drawn afresh as a plain page would at each round. */
 const redraw = (page: Page) =>
   page.locator('.grid').evaluate((grid) => {
     const copy = grid.cloneNode(true) as HTMLElement;
-    copy.id = 'copy';
+
+    const rows = [...copy.querySelectorAll('tbody tr')];
+    const full = rows.find((row) => row.querySelector('.mark'))!;
+    for (const row of rows) row.replaceWith(full.cloneNode(true));
     grid.before(copy);
   });
 
@@ -50,7 +58,13 @@ export async function run({ quick }: Settings): Promise<string> {
   const services = servicesOn((site.address() as AddressInfo).port, 20, ['http']);
   const [browser, engine] = await Promise.all([
     startBrowser(),
-    Up.start({ name: 'Load', rounds: { paused: true }, teams: 200, services, users }),
+    Up.start({
+      name: 'Load',
+      rounds: { paused: true, interval: '1h', timeout: '20s' },
+      teams: 200,
+      services,
+      users,
+    }),
   ]);
   try {
     await playNow(engine);
@@ -82,22 +96,29 @@ export async function run({ quick }: Settings): Promise<string> {
         }),
       );
     }
+    // The countdown runs from here on, and the next round is an hour away.
+    await engine.json('POST', '/competition/resume');
     const rows = [];
     for (const { name, page, meter, updates } of views) {
+      await page.locator('[role=timer]').first().waitFor();
+      await meter(() => sleep(0));
+      const waiting = await meter(() => sleep(2000 - settleMs));
       const scrolling = await meter(() => scroll(page));
       rows.push([
         name,
         spread(updates),
         figure(await meter(() => redraw(page))),
         figure(scrolling / frames, 1),
+        figure(waiting / 2, 1),
       ]);
     }
     return table(
       [
         '200 × 20, CPU ms on the main thread',
         'A round',
-        'Peer: a plain copy of the table',
+        'Peer: drawing it as a plain table',
         'A frame of scrolling',
+        'A second of countdown',
       ],
       rows,
     );

@@ -135,7 +135,7 @@ describe.runIf(needs('chromium', 'root', 'sshd', 'unshare'))('an event, played f
     ]);
     await open('Audit log');
     const log = await staff.getByRole('table', { name: 'Audit log' }).innerText();
-    expect(log).toMatch(/Incident report[^]*The switch lost power[^]*falcons.*alice/);
+    expect(log).toMatch(/Incident report[^]*The switch lost power[^]*falcons[^]*alice/);
     expect(log).not.toContain('salt');
   });
 

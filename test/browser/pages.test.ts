@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import type { Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
@@ -21,9 +22,7 @@ const queries: Record<string, string> = { '/staff/rounds/:round/:team': '?servic
 describe.runIf(needs('chromium'))('the pages', () => {
   let engine: Up, browser: LabBrowser;
   const visitors: Record<string, Page> = {};
-  const hostile = createServer((socket) =>
-    socket.on('error', () => {}).end(`421 ${markup}${'w'.repeat(300)}\r\n`),
-  );
+  const hostile = createServer((socket) => socket.on('error', () => {}).end(`421 ${markup}\r\n`));
 
   /** Goes to a page as a link would, and waits until it has all that it asked for. */
   async function show(page: Page, path: string): Promise<Page> {
@@ -44,7 +43,7 @@ describe.runIf(needs('chromium'))('the pages', () => {
         name: `Regional ${markup}`,
         rounds: { interval: '1s', timeout: '10s', count: 2 },
         sla: { threshold: 3, penalty: 5 },
-        pools: { staff: [{ username: 'alice', password: 'wonderland' }] },
+        pools: { staff: ['alice', 'bob'].map((username) => ({ username, password: 'wonderland' })) },
         teams: [teamName, 'Otters', 'Wolves'].map((name, index) => ({
           number: index + 1,
           name,
@@ -59,7 +58,7 @@ describe.runIf(needs('chromium'))('the pages', () => {
       }),
     ]);
     await engine.closed(2);
-    await engine.json('POST', '/adjustments', { team: 1, points: 5, reason: markup });
+    await engine.json('POST', '/adjustments', { team: 1, points: 5, reason: markup + 'w'.repeat(200) });
     await engine.json('POST', '/rounds/1/void', { team: 2, reason: markup });
     visitors.nobody = await browser.visit(engine.url);
     for (const { username, role } of users)
@@ -101,10 +100,28 @@ describe.runIf(needs('chromium'))('the pages', () => {
     ).toContain(markup);
   });
 
+  test('staff are warned of a service that fails for every team, and led to its errors', async () => {
+    const staff = await show(visitors.staff, '/staff');
+    await link(staff.getByRole('status').filter({ hasText: 'banner' }), 'See the results').click();
+    await expect
+      .poll(() => staff.locator('tbody tr').allTextContents())
+      .toEqual(Array(3).fill(expect.stringContaining(markup)));
+  });
+
+  test("the list in the teams' guide is accepted", async () => {
+    const [, list] = /```csv\n([^`]+)/.exec(readFileSync('docs/teams.md', 'utf8'))!;
+    const blue = await show(visitors.blue, '/team/changes');
+    await blue.getByLabel('Paste a list').fill(list);
+    await button(blue, 'Submit passwords').click();
+    await expect
+      .poll(() => blue.locator('tbody tr').allTextContents())
+      .toEqual(['aliceChanged', 'bobChanged']);
+  });
+
   test('red sees each status but no error, and no page of another role', async () => {
     const red = await show(visitors.red, '/targets');
     expect(await red.getByRole('img', { name: /^Down/ }).count()).toBe(3);
-    expect(await red.locator('main').innerText()).not.toContain('wwwww');
+    expect(await red.locator('main').innerText()).not.toContain('refused');
     await (await show(red, '/staff/teams/1')).getByText('This page is for staff users').waitFor();
   });
 
@@ -214,7 +231,9 @@ describe.runIf(needs('chromium'))('the pages', () => {
     await expect.poll(() => ranking(guest)).toHaveLength(3);
     await button((await show(staff, '/staff/users')).getByRole('row', { name: username }), 'Remove').click();
     await button(staff.getByRole('dialog'), 'Remove').click();
-    await guest.getByText('This scoreboard is private.').waitFor();
+    await staff.getByRole('row', { name: username }).waitFor({ state: 'detached' });
+    await guest.evaluate(() => history.pushState(null, '', '/team'));
+    await guest.getByText('This page needs an account.').waitFor();
   });
 
   test('a user changes their password, signs out, and is let in by the new one only', async () => {

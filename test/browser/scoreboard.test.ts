@@ -102,4 +102,15 @@ describe.runIf(needs('chromium'))('the scoreboard', () => {
     expect(await seriousFindings(page)).toEqual([]);
     expect(browser.faults).toEqual([]);
   });
+
+  test('a long ranking has every name, and draws the services of the rows that scroll into view', async () => {
+    await engine.command(
+      'apply',
+      engine.workspace.write('competition.yaml', { ...competition(3), teams: 200 }),
+    );
+    await expect.poll(() => ranking(page)).toHaveLength(200);
+    expect((await ranking(page)).at(-1)).toBe('3 Team 200 0');
+    await page.getByText('Team 200', { exact: true }).scrollIntoViewIfNeeded();
+    await expect.poll(async () => (await ranking(page)).at(-1)).toBe('3 Team 200 0 Not checked');
+  });
 });

@@ -1,7 +1,8 @@
-import { useState, type ReactNode } from 'react';
+import { useRef, useState, type ReactNode } from 'react';
 import type { Statuses } from '@roundcall/core/routes';
 import { useReply } from '../api/routes.js';
-import { Cell } from '../scoreboard/cell.js';
+import { Cells } from '../scoreboard/cells.js';
+import { useNearRows } from '../scoreboard/near-rows.js';
 import { Field } from '../ui/form.js';
 import { Empty, Loaded } from '../ui/loaded.js';
 import { Card, Page } from '../ui/page.js';
@@ -10,6 +11,8 @@ import '../scoreboard/scoreboard.css';
 import './targets.css';
 
 function Targets({ services, teams }: Statuses): ReactNode {
+  const frame = useRef<HTMLDivElement>(null);
+  const isNear = useNearRows(frame, teams.length);
   if (teams.length === 0) return <Empty title="No teams to show" />;
   const standing = (name: string): number =>
     teams.filter((team) =>
@@ -18,7 +21,7 @@ function Targets({ services, teams }: Statuses): ReactNode {
       ),
     ).length;
   return (
-    <div className="grid targets uptimes" role="group" aria-label="Targets" tabIndex={0}>
+    <div className="grid targets uptimes" ref={frame} role="group" aria-label="Targets" tabIndex={0}>
       <table aria-label="Targets" style={{ minWidth: `${11 + services.length * 5.5}rem` }}>
         <thead>
           <tr>
@@ -34,15 +37,12 @@ function Targets({ services, teams }: Statuses): ReactNode {
           </tr>
         </thead>
         <tbody>
-          {teams.map((team) => (
+          {teams.map((team, row) => (
             <tr key={team.number}>
               <th scope="row" title={team.name}>
                 <span className="muted">{team.number}</span> <bdi>{team.name}</bdi>
               </th>
-              {services.map((name) => {
-                const service = team.services.find((service) => service.name === name);
-                return service ? <Cell key={name} {...service} uptimes /> : <td key={name} />;
-              })}
+              {isNear(row) && <Cells columns={services} services={team.services} uptimes />}
             </tr>
           ))}
         </tbody>

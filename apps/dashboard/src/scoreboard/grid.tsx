@@ -1,9 +1,10 @@
-import { type CSSProperties, type ReactNode } from 'react';
+import { memo, type CSSProperties, type ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { BoardTeam } from '@roundcall/core/scoring';
 import { formatNumber, formatSigned } from '../ui/format.js';
-import { Cell } from './cell.js';
+import { Cells } from './cells.js';
 import { tableGap, type Layout } from './layout.js';
+import { useNearRows } from './near-rows.js';
 import { useTurningPages } from './projector.js';
 
 function breakdown({ points, penalties, adjustments }: BoardTeam): string {
@@ -19,42 +20,42 @@ interface GridProps {
   linkTo?: (team: number, service?: string) => string;
 }
 
-function Row({
-  team,
-  services,
-  colors,
-  layout,
-  linkTo,
-}: Omit<GridProps, 'teams'> & { team: BoardTeam }): ReactNode {
-  const own = new Map(team.services.map((service) => [service.name, service]));
+interface RowProps extends Pick<GridProps, 'services' | 'linkTo'> {
+  team: BoardTeam;
+  color: string | undefined;
+  uptimes: boolean;
+  near: boolean;
+}
+
+const Row = memo(function Row({ team, services, color, uptimes, near, linkTo }: RowProps): ReactNode {
   const name = <bdi>{team.name}</bdi>;
   return (
     <tr>
       <td className="rank">{team.rank}</td>
       <th scope="row" title={team.name}>
-        <span className="swatch" style={{ background: colors.get(team.number) }} />
+        <span className="swatch" style={{ background: color }} />
         {linkTo ? <Link href={linkTo(team.number)}>{name}</Link> : name}
       </th>
       <td className="total" title={breakdown(team)}>
         {formatNumber(team.total)}
       </td>
-      {services.map((name) => {
-        const service = own.get(name);
-        return service ? (
-          <Cell key={name} {...service} uptimes={layout.uptimes} href={linkTo?.(team.number, name)} />
-        ) : (
-          <td key={name} />
-        );
-      })}
+      {near && (
+        <Cells
+          columns={services}
+          services={team.services}
+          uptimes={uptimes}
+          linkTo={linkTo && ((service) => linkTo(team.number, service))}
+        />
+      )}
     </tr>
   );
-}
+});
 
 /** The ranking, with each team's services beside it. */
-export function Grid({ teams, ...rest }: GridProps): ReactNode {
-  const { services, layout } = rest;
+export function Grid({ teams, services, colors, layout, linkTo }: GridProps): ReactNode {
   const frame = useTurningPages(layout.headHeight + layout.rowHeight);
   const perTable = Math.ceil(teams.length / layout.tables);
+  const isNear = useNearRows(frame, layout.fits ? 0 : teams.length);
   const parts = Array.from({ length: Math.ceil(teams.length / perTable) }, (_, index) =>
     teams.slice(index * perTable, (index + 1) * perTable),
   );
@@ -108,8 +109,16 @@ export function Grid({ teams, ...rest }: GridProps): ReactNode {
             </tr>
           </thead>
           <tbody>
-            {part.map((team) => (
-              <Row key={team.number} team={team} {...rest} />
+            {part.map((team, row) => (
+              <Row
+                key={team.number}
+                team={team}
+                services={services}
+                color={colors.get(team.number)}
+                uptimes={layout.uptimes}
+                near={isNear(row)}
+                linkTo={linkTo}
+              />
             ))}
           </tbody>
         </table>

@@ -12,7 +12,7 @@ function follow(event: MouseEvent<HTMLAnchorElement>): void {
 }
 
 /** One service of one team. A link is no tab stop: the keyboard goes through the team's name instead. */
-export const Cell = memo(function Cell({
+const Cell = memo(function Cell({
   name,
   status,
   uptime,
@@ -32,3 +32,23 @@ export const Cell = memo(function Cell({
     </td>
   );
 });
+
+interface CellsProps {
+  /** Every service's name. A team may lack some. */
+  columns: string[];
+  services: BoardService[];
+  uptimes: boolean;
+  linkTo?: (service: string) => string;
+}
+
+export function Cells({ columns, services, uptimes, linkTo }: CellsProps): ReactNode {
+  const own = new Map(services.map((service) => [service.name, service]));
+  return columns.map((name) => {
+    const service = own.get(name);
+    return service ? (
+      <Cell key={name} {...service} uptimes={uptimes} href={linkTo?.(name)} />
+    ) : (
+      <td key={name} />
+    );
+  });
+}
