@@ -327,7 +327,13 @@ test("the cap on series refuses a batch whole, and leaves known series and the e
     { index: 1, error: expect.stringContaining('2000 series') },
   ]);
   expect(await two.values('many', { dimensions: 'n:0' })).toEqual([1]);
-  await two.post(at(0));
+  // Batches that arrive together are looked up together, and one's new series must not cost another its place.
+  const together = Array.from({ length: 20 }, (_, n) =>
+    two.send('POST', '/v2.0/metrics', at(n % 2 ? -n : n)),
+  );
+  expect((await Promise.all(together)).map(({ status }) => status)).toEqual(
+    together.map((_, n) => (n % 2 ? 422 : 204)),
+  );
   expect(await sql(`SELECT DISTINCT capped FROM metric_series WHERE name LIKE 'roundcall.%'`)).toEqual([
     { capped: false },
   ]);

@@ -118,6 +118,20 @@ describe('series', () => {
     expect(await api.values('twice', { merge_metrics: false })).toEqual([0, 1]);
   });
 
+  test('that start in many batches at once each get their own values', async () => {
+    const numbers = Array.from({ length: 60 }, (_, n) => n);
+    const at = (n: number) => ({ name: 'crowd', dimensions: { n: String(n) }, timestamp: start, value: n });
+    await Promise.all(numbers.slice(1).map((n) => api.post([at(n), at(n - 1)])));
+    const found = await api.list('/v2.0/metrics/measurements', {
+      name: 'crowd',
+      start_time: epoch,
+      group_by: '*',
+    });
+    expect(
+      Object.fromEntries(found.map(({ dimensions, measurements }) => [dimensions.n, measurements])),
+    ).toEqual(Object.fromEntries(numbers.map((n) => [n, [[iso(start), n, {}]]])));
+  });
+
   test('keep any text as it is', async () => {
     const item = `"name":"é '\\\\\\"<b>😀","dimensions":{"__proto__":"{x}"}`;
     await api.post(`{${item},"timestamp":${start},"value":-1.5e-300,"value_meta":{"note":"a\\n\\t\\\\é"}}`);

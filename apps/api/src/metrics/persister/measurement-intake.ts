@@ -53,7 +53,8 @@ const passing = ['40P01', '23514'];
 export class MeasurementIntake {
   readonly catalogue: SeriesCatalogue;
   readonly cache = new SeriesCache();
-  private readonly commits: GroupCommit;
+  private readonly commits: GroupCommit<StoredMeasurement, void>;
+  private readonly lookUps: GroupCommit<Series, number[]>;
   private readonly inTurn = oneAtATime();
 
   constructor(
@@ -65,6 +66,7 @@ export class MeasurementIntake {
     const writer = new MeasurementWriter(database, partitions);
     this.catalogue = new SeriesCatalogue(database, maxSeries);
     this.commits = new GroupCommit((rows) => writer.write(rows));
+    this.lookUps = new GroupCommit((series) => this.inTurn(() => this.catalogue.idsOf(series, true)));
   }
 
   async store(batch: Batch): Promise<void> {
@@ -74,7 +76,8 @@ export class MeasurementIntake {
       if (attempt === 1) batch.onValid?.(parsed.count);
       try {
         if (parsed.unknown.size > 0) await this.identify(parsed, !batch.own, retention);
-        return await this.commits.add(parsed.rows);
+        await this.commits.add(parsed.rows);
+        return;
       } catch (error) {
         if (attempt === attempts) throw error;
         if (error instanceof SeriesGone) this.cache.clear();
@@ -115,11 +118,9 @@ export class MeasurementIntake {
 
   private async identify({ rows, unknown }: Parsed, capped: boolean, retention: Retention): Promise<void> {
     const wanted = [...unknown.values()];
-    const ids = await this.inTurn(() =>
-      this.catalogue.idsOf(
-        wanted.map(({ series }) => series),
-        capped,
-      ),
+    const ids = await this.idsOf(
+      wanted.map(({ series }) => series),
+      capped,
     ).catch((error: unknown) => {
       if (!(error instanceof CapReached)) throw error;
       const predicate = `would start a new series, and the limit of ${error.cap} series is reached. Use fewer dimension values, or raise ROUNDCALL_MAX_SERIES`;
@@ -131,5 +132,18 @@ export class MeasurementIntake {
       for (const [key, { id, ttl, expires }] of unknown)
         this.cache.set(key, { id: ids[~id] ?? 0, ttl, expires });
     unknown.clear();
+  }
+
+  private async idsOf(series: Series[], capped: boolean): Promise<number[]> {
+    try {
+      if (capped) {
+        const { outcome, start } = await this.lookUps.add(series);
+        return outcome.slice(start, start + series.length);
+      }
+    } catch (error) {
+      // The batches that were looked up together pass the cap, but this one alone may not.
+      if (!(error instanceof CapReached)) throw error;
+    }
+    return this.inTurn(() => this.catalogue.idsOf(series, capped));
   }
 }

@@ -1,5 +1,4 @@
 // The persister. Parsing and writing run on this thread, so that results and rounds never wait behind a batch.
-import { getPriority, setPriority } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
 import { codeOf, decodeText, InputError, messageOf } from '@roundcall/core/input';
@@ -22,9 +21,6 @@ const blockedSweepMs = 30_000;
 
 const { connection, maxSeries } = workerData as PersisterSettings;
 const send = (message: FromPersister): void => parentPort?.postMessage(message);
-
-// Only Linux keeps a priority for each thread.
-if (process.platform === 'linux') setPriority(Math.min(19, getPriority() + 5));
 
 // One connection each for measurements, new series, notices and the sweep.
 const database = new MetricsDatabase(connection, 4, {
