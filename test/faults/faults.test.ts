@@ -38,7 +38,7 @@ describe.runIf(needs('root', ...programs)).concurrent('the fault run', { timeout
   });
 
   test('fails a build without the void rule', async () => {
-    const { code, violations } = await run('--no-void-rule', '--faults', 'worker-cut-off');
+    const { code, violations } = await run('--no-void-rule', '--faults', 'worker-cut-off,few-descriptors');
     expect(violations).toContainEqual({
       rule: 'verdict',
       detail: expect.stringContaining('is down with 0 points, but the target answers.'),

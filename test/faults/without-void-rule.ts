@@ -2,8 +2,13 @@ import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'n
 import { repository } from '../engine/processes.js';
 import type { Workspace } from '../engine/workspace.js';
 
-// The functions that turn a failure into a void, and what each returns once it is emptied.
-const emptied = { cutOff: 'arguments[0]', excuse: 'arguments[0]', findFault: 'undefined' };
+// The functions that make a worker's slots void, and what each returns once it is emptied.
+const emptied = {
+  cutOff: 'arguments[0]',
+  excuse: 'arguments[0]',
+  findFault: 'undefined',
+  voidVerdict: `{ ...arguments[0], status: 'down', points: 0, error: arguments[2], log: [], durationMs: 0, checkedAt: new Date() }`,
+};
 
 /** Patches a copy of the build so that it blames teams for a worker's faults, and returns its command. */
 export function buildWithoutVoidRule(workspace: Workspace): string[] {
