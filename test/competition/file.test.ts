@@ -279,6 +279,7 @@ users:
   test.each([
     ['nothing', '', /must hold the keys/],
     ['a tab', 'name: Cup\nrounds:\n\tinterval: 1', /^3: A tab indents/],
+    ['a no-break space', 'name:\u00a0Cup\nteams: 1', /^1: This line has a no-break space/],
     ['a repeated key', `${withService('')}name: Again`, /^5: The key "name" is also on line 1/],
     [
       'a password that YAML takes for a tag',

@@ -26,7 +26,9 @@ class Refusal extends Error {
 const tooDeep = `This is nested deeper than ${maxDepth} levels. Flatten it.`;
 
 function describeSyntax({ code, message }: YAMLError, source: string): string {
-  if (code === 'TAB_AS_INDENT') return 'A tab indents this line. Indent with spaces.';
+  if (/:\u00a0|^ *\u00a0/.test(source))
+    return 'This line has a no-break space, as in text copied from a web page. Type a plain space.';
+  if (code === 'TAB_AS_INDENT' || /^ *\t/.test(source)) return 'A tab indents this line. Indent with spaces.';
   if (code === 'MULTIPLE_DOCS') return 'A second document starts here. Remove the "---".';
   if (code === 'RESOURCE_EXHAUSTION') return tooDeep;
   const hint = /\{(team|info\.)|\$\{/.test(source)
