@@ -54,6 +54,7 @@ services:
       resources: { limits: { memory: 2G } }
     sysctls:
       net.ipv4.ping_group_range: 1000 1000
+      net.ipv4.ip_unprivileged_port_start: 0
     ulimits:
       nofile: { soft: 65536, hard: 65536 }
     volumes:

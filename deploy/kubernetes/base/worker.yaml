@@ -22,9 +22,10 @@ spec:
         runAsGroup: 1000
         fsGroup: 1000
         seccompProfile: { type: RuntimeDefault }
-        # Lets the icmp type ping without a capability.
+        # With no capability, the icmp type can still ping, and the nfs type can connect from a low port.
         sysctls:
           - { name: net.ipv4.ping_group_range, value: 1000 1000 }
+          - { name: net.ipv4.ip_unprivileged_port_start, value: '0' }
       topologySpreadConstraints:
         - maxSkew: 1
           topologyKey: kubernetes.io/hostname
