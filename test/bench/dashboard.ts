@@ -83,6 +83,7 @@ export async function run({ quick }: Settings): Promise<string> {
       views.push({ name, page, meter: await meterOf(page), updates: [] as number[] });
     }
     for (let round = 3; round < (quick ? 5 : 8); round++) {
+      // The pages' requests wait for the round's end, so that only the update is counted.
       const played = playNow(engine);
       await Promise.all(
         views.map(async ({ page, meter, updates }) => {
@@ -92,7 +93,12 @@ export async function run({ quick }: Settings): Promise<string> {
               `round ?${round}`,
               { polling: 200 },
             );
-          updates.push(await meter(() => played.then(shown)));
+          let release!: () => void;
+          const released = new Promise<void>((resolve) => (release = resolve));
+          await page.route('**/api/**', (route) => released.then(() => route.continue()));
+          await played;
+          updates.push(await meter(() => (release(), shown())));
+          await page.unrouteAll({ behavior: 'ignoreErrors' });
         }),
       );
     }

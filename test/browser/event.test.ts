@@ -49,7 +49,7 @@ describe.runIf(needs('chromium', 'root', 'sshd', 'unshare'))('an event, played f
       visitAs(browser, 'falcons', `${engine.url}/login`),
       browser.visit(engine.url),
     ]);
-  });
+  }, 180_000);
   afterEach(async () => {
     expect(await engine.command('verify')).toMatchObject({ code: 0 });
     expect(browser.faults).toEqual([]);

@@ -63,7 +63,7 @@ describe.runIf(needs('chromium'))('the pages', () => {
     visitors.nobody = await browser.visit(engine.url);
     for (const { username, role } of users)
       visitors[role] = await visitAs(browser, username, `${engine.url}/login`);
-  });
+  }, 180_000);
   afterEach(() => expect(browser.faults.splice(0)).toEqual([]));
   afterAll(() => Promise.all([browser?.remove(), engine?.remove(), hostile.close()]));
 

@@ -24,7 +24,7 @@ export default function AccountPage(): ReactNode {
     <Page
       narrow
       title={user?.username ?? 'Account'}
-      lead={user?.role === 'blue' ? `Blue team ${user.team}` : user?.role === 'red' ? 'Red team' : 'Staff'}
+      lead={user?.role === 'blue' ? `Blue team ${user.team}` : `Role: ${user?.role}`}
       actions={<button onClick={() => leave.run()}>Sign out</button>}
     >
       <Failure error={leave.error} />

@@ -6,7 +6,7 @@ import { useNow } from '../ui/use-now.js';
 /** The time to the next round and to the end, as entries of a description list. */
 export function Countdown(): ReactNode {
   const { data: clock } = useClock();
-  const now = useNow();
+  const now = useNow(clock ? clock.readAt + (clock.nextRoundInMs ?? clock.endsInMs ?? 0) : 0);
   if (!clock) return null;
   const left = (ms: number): number => Math.max(0, ms - Math.max(0, now - clock.readAt));
   const { state, nextRoundInMs, endsInMs, intervalMs } = clock;

@@ -1,11 +1,12 @@
 import { useEffect, useState } from 'react';
 
-/** The steady clock of `performance.now()`, read four times a second. */
-export function useNow(): number {
+/** The steady clock of `performance.now()`, read once a second, just as a countdown to `deadline` turns. */
+export function useNow(deadline: number): number {
   const [now, setNow] = useState(() => performance.now());
   useEffect(() => {
-    const timer = setInterval(() => setNow(performance.now()), 250);
-    return () => clearInterval(timer);
-  }, []);
+    const untilTurn = (((deadline - performance.now()) % 1000) + 1000) % 1000;
+    const timer = setTimeout(() => setNow(performance.now()), untilTurn + 20);
+    return () => clearTimeout(timer);
+  }, [deadline, now]);
   return now;
 }
