@@ -24,16 +24,21 @@ export interface BackupFlags {
   force?: boolean;
 }
 
+const writeFailures = ['ENOSPC', 'EDQUOT', 'EFBIG', 'EIO', 'EPIPE'];
+
+const unwritable = (place: string, error: unknown): InputError =>
+  new InputError(
+    `The backup cannot be written to ${place} (${messageOf(error).split(',')[0]}). Give another place.`,
+  );
+
 /** The file appears only once all of it is on the disk, and only its owner can read it. */
 async function writeWhole<Value>(file: string, write: (output: Writable) => Promise<Value>): Promise<Value> {
   const partial = `${file}.${process.pid}.partial`;
-  const refusal = (error: unknown): InputError =>
-    new InputError(`${file} cannot be written (${codeOf(error) ?? messageOf(error)}). Give another place.`);
   let output: Writable;
   try {
     output = createWriteStream(partial, { fd: openSync(partial, 'wx', 0o600), flush: true });
   } catch (error) {
-    throw refusal(error);
+    throw unwritable(file, error);
   }
   try {
     const value = await write(output);
@@ -41,7 +46,7 @@ async function writeWhole<Value>(file: string, write: (output: Writable) => Prom
     return value;
   } catch (error) {
     rmSync(partial, { force: true });
-    throw ['ENOSPC', 'EDQUOT', 'EFBIG', 'EIO'].includes(codeOf(error) ?? '') ? refusal(error) : error;
+    throw error;
   }
 }
 
@@ -60,9 +65,14 @@ export async function backUpTo(
   const withSecret = secret && !environment.secret();
   const write = (output: Writable): Promise<number> =>
     withDatabase({ data }, (settings) => backUp(settings, output, { release: version(), withSecret }));
-  const round = await (file === '-' ? write(process.stdout) : writeWhole(file, write));
+  const place = file === '-' ? 'standard output' : file;
+  const round = await (file === '-' ? write(process.stdout) : writeWhole(file, write)).catch(
+    (error: unknown) => {
+      throw writeFailures.includes(codeOf(error) ?? '') ? unwritable(place, error) : error;
+    },
+  );
   console.error(
-    `Backed up to ${file === '-' ? 'standard output' : file}, as of round ${round}.`,
+    `Backed up to ${place}, as of round ${round}.`,
     withSecret
       ? 'It holds the key to every stored password, so keep it as safe as the data folder.'
       : 'It does not hold the secret, which a restore will need.',
