@@ -9,7 +9,6 @@ import { benchMetric, postLoad, type Load } from '../../apps/cli/src/bench/inges
 import { reportOn } from '../../apps/cli/src/bench/ingest-report.js';
 import { adminToken, Up } from '../engine/engine.js';
 import { query } from '../lab/embedded-postgres.js';
-import { embeddedUrl } from '../metrics/embedded-url.js';
 import { MetricsClient } from '../metrics/metrics-client.js';
 
 const [hosts, metrics] = [200, 100];
@@ -66,7 +65,7 @@ export async function run({ quick }: { quick: boolean }): Promise<string> {
     retention: { policies },
   });
   try {
-    const url = embeddedUrl(up);
+    const url = up.databaseUrl;
     const api = new MetricsClient(up.url);
     const load: Load = { hosts, metrics, rate: 0, seconds: quick ? 15 : 300, connections: 64 };
     const posted = await postLoad({ url: up.url, token: adminToken }, load);

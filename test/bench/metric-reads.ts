@@ -7,7 +7,6 @@ import {
   writerSettings,
 } from '@roundcall/store/metrics';
 import { Up } from '../engine/engine.js';
-import { embeddedUrl } from '../metrics/embedded-url.js';
 import { iso, MetricsClient } from '../metrics/metrics-client.js';
 
 // An hour of these series is a million measurements.
@@ -44,7 +43,7 @@ export async function run({ quick }: { quick: boolean }): Promise<string> {
     },
     { flags: ['--workers', '0'] },
   );
-  const connection = { connectionString: embeddedUrl(up) };
+  const connection = { connectionString: up.databaseUrl };
   const database = new MetricsDatabase(connection, 2, writerSettings);
   const bare = new pg.Client(connection);
   try {

@@ -217,11 +217,13 @@ services:
     const after = await configOf(
       withService(
         'credentials: { password: new-one }, points: 2',
-        'teams: [{ number: 2 }, { number: 3 }]\nrounds: { interval: 30 }',
+        'teams: [{ number: 2 }, { number: 3 }]\nrounds: { interval: 30 }\nsla: { threshold: 3, penalty: 5 }',
       ),
     );
     expect(describeChanges(before, after)).toEqual([
       'Change rounds.interval from 60 to 30.',
+      'Change sla.threshold from unset to 3.',
+      'Change sla.penalty from unset to 5.',
       'Add team 3.',
       'Retire team 1.',
       'Change service "web": credentials, points from 1 to 2.',

@@ -13,8 +13,6 @@ const shown = new Set([
   'from',
   'until',
   'teams',
-  'sla',
-  'rounds',
   'plugins',
   'role',
   'team',
@@ -25,14 +23,13 @@ const shown = new Set([
 const asStored = (value: unknown): unknown =>
   value === undefined ? value : JSON.parse(JSON.stringify(value));
 
-function describeFields(before: object, after: object): string[] {
+function describeFields(before: object, after: object, showAll: boolean = false): string[] {
   const [was, is] = [before, after].map(asStored) as [Record<string, unknown>, Record<string, unknown>];
   return [...new Set([...Object.keys(was), ...Object.keys(is)])].flatMap((key) => {
     if (isDeepStrictEqual(was[key], is[key])) return [];
-    if (key === 'rounds')
-      return describeFields(was[key] as object, is[key] as object).map((change) => `rounds.${change}`);
-    const plain = shown.has(key) || 'interval' in is;
-    return plain
+    if (key === 'rounds' || key === 'sla')
+      return describeFields(was[key] ?? {}, is[key] ?? {}, true).map((change) => `${key}.${change}`);
+    return showAll || shown.has(key)
       ? `${key} from ${JSON.stringify(was[key]) ?? 'unset'} to ${JSON.stringify(is[key]) ?? 'unset'}`
       : key;
   });
