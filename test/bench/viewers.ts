@@ -35,12 +35,13 @@ export async function run({ quick }: Settings): Promise<string> {
   /** Each viewer does what the page does: on an event, it loads the board, the chart and the clock. */
   async function watched(): Promise<number> {
     const shownAt: number[] = [];
+    const closing = new RegExp(`(^|\\n\\n)data: \\{"round":${(await up.scoreboard()).round + 1},`);
     const streams = await Promise.all(Array.from({ length: viewerCount }, () => open('/stream')));
     for (const stream of streams) {
       stream
         .on('error', () => undefined)
         .on('data', async (event) => {
-          if (!String(event).startsWith('data:')) return;
+          if (!closing.test(String(event))) return;
           await Promise.all(['/scoreboard', '/scoreboard/history', '/clock'].map(load));
           shownAt.push(Date.now());
         });
