@@ -74,7 +74,8 @@ export async function run({ quick }: Settings): Promise<string> {
   const rows = [];
   try {
     for (const [name, cost] of Object.entries(costs)) {
-      const { early, later } = await alternate(25, {
+      // A read takes a few milliseconds and needs many samples. Many closes would leave round 100 behind.
+      const { early, later } = await alternate(name === 'Closing a round' ? 25 : 500, {
         early: () => cost(stores[0]),
         later: () => cost(stores[1]),
       });
