@@ -3,7 +3,8 @@ import { makeCertificate } from './certificate.js';
 import { startServer, type LabServer } from './server.js';
 
 // X picks a free display, and with only its abstract socket it leaves no file behind.
-const display = ['-displayfd', '1', '-nolisten', 'unix', '-nolisten', 'tcp'];
+// By default it resets when its last client leaves, and refuses one that comes just then.
+const display = ['-displayfd', '1', '-noreset', '-nolisten', 'unix', '-nolisten', 'tcp'];
 
 /** Its password is `wonderland`. Needs `Xtigervnc`, `tigervncpasswd` and `openssl`. */
 export function startTigerVnc(securityTypes: string, ...flags: string[]): Promise<LabServer> {

@@ -51,11 +51,6 @@ export const outputOptions = {
 
 export const tlsOption = z.boolean().default(false).describe('Whether the connection uses TLS.');
 
-export const startTlsOption = z
-  .union([z.boolean(), z.literal('starttls')], 'Use true, false or starttls.')
-  .default(false)
-  .describe('`true` for TLS from the first byte, or `starttls` to upgrade after the greeting.');
-
 export interface Expectation {
   contains?: string;
   matches?: string;
