@@ -9,6 +9,7 @@ import {
   type YAMLMap,
   type YAMLSeq,
 } from 'yaml';
+import { keepLiteral } from '@roundcall/core/competition';
 import type { Converted } from './converted.js';
 
 const maxFlowCharacters = 70;
@@ -31,9 +32,8 @@ function isShort(node: YAMLMap | YAMLSeq): boolean {
 }
 
 function keepSpelling(node: Scalar, text: string): void {
-  // Without the tag it would read a variable.
-  if (/^\$\{\w+\}$/.test(text)) node.tag = 'tag:yaml.org,2002:str';
-  else if (/^-----BEGIN [\x20-\x7e\n]+-----\n$/.test(text)) node.type = 'BLOCK_LITERAL';
+  keepLiteral(node);
+  if (/^-----BEGIN [\x20-\x7e\n]+-----\n$/.test(text)) node.type = 'BLOCK_LITERAL';
   // A block cannot hold every mix of blank lines and leading spaces.
   else if (/[\p{C}\u2028\u2029]/u.test(text)) node.type = 'QUOTE_DOUBLE';
   // Older readers end a bare value at a question mark, and patterns read better in quotes.

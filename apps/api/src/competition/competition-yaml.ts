@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Document, visit } from 'yaml';
-import type { CompetitionConfig } from '@roundcall/core/competition';
+import { keepLiteral, type CompetitionConfig } from '@roundcall/core/competition';
 
 function without(entry: object, defaults: Record<string, unknown>): object {
   return Object.fromEntries(
@@ -29,12 +29,6 @@ export function competitionYaml(config: CompetitionConfig): string {
       compat: 'yaml-1.1',
     },
   );
-  visit(document, {
-    Scalar(_, node) {
-      // The tag keeps a password such as ${HOME} from being read as a variable.
-      if (typeof node.value === 'string' && /^\$\{\w+\}$/.test(node.value))
-        node.tag = 'tag:yaml.org,2002:str';
-    },
-  });
+  visit(document, { Scalar: (_, node) => keepLiteral(node) });
   return document.toString({ lineWidth: 0, blockQuote: false, doubleQuotedAsJSON: true });
 }

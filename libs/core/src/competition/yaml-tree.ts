@@ -1,4 +1,5 @@
 import { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument, type Node, type YAMLError } from 'yaml';
+import { literalTag } from './literal-text.js';
 import type { Path, Problem } from './problems.js';
 
 /** YAML with aliases and merges followed, in which every value keeps its line and its spelling. */
@@ -115,7 +116,7 @@ export function readTree(text: string): { tree?: Tree; errors: Problem[] } {
         size: size + spelling.length,
         value: isScalar(node) ? node.value : null,
         text: spelling,
-        literal: node?.tag === 'tag:yaml.org,2002:str',
+        literal: node?.tag === literalTag,
       };
     }
     // YAML reads a bare `{team+100}` as a map with one key and no value.
