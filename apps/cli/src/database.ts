@@ -36,21 +36,13 @@ export async function withDatabase<Value>(
 ): Promise<Value> {
   const folder = new DataFolder(data ?? defaultDataFolder);
   const outsideUrl = environment.databaseUrl();
-  if (outsideUrl && !(data && folder.hasDatabase)) {
-    return work({
-      databaseUrl: outsideUrl,
-      secret: environment.secret() ?? folder.keptSecret() ?? required('secret').secret,
-    });
-  }
+  const onRunning = (databaseUrl: string): Promise<Value> =>
+    work({ databaseUrl, secret: environment.secret() ?? folder.keptSecret() ?? required('secret').secret });
+  if (outsideUrl && !(data && folder.hasDatabase)) return onRunning(outsideUrl);
   if (!folder.exists && !(create && data)) throw noCompetition(folder);
 
   const lock = await lockOrJoin(folder, { pid: process.pid, command: 'other' });
-  if (!(lock instanceof FolderLock)) {
-    return work({
-      databaseUrl: lock.databaseUrl ?? '',
-      secret: environment.secret() ?? folder.keptSecret() ?? required('secret').secret,
-    });
-  }
+  if (!(lock instanceof FolderLock)) return onRunning(lock.databaseUrl ?? '');
   try {
     if (!folder.hasDatabase && !create) throw noCompetition(folder);
     const secret = environment.secret() ?? folder.secret();

@@ -1,11 +1,5 @@
 import { spawn, type ChildProcess, type SpawnOptions } from 'node:child_process';
 
-/** When a spawn fails for lack of descriptors, Node 20's `kill` signals pid 0: our own whole process group. */
-export function disarmIfUnborn<Child extends ChildProcess>(child: Child): Child {
-  if (child.pid === undefined) child.kill = () => false;
-  return child;
-}
-
 export interface Tether extends Omit<SpawnOptions, 'stdio' | 'detached'> {
   /** Everything after standard input. */
   stdio: (number | 'pipe' | 'ipc' | 'ignore')[];
@@ -29,5 +23,7 @@ export function spawnTethered(
     detached: true,
     stdio: ['pipe', ...stdio],
   });
-  return disarmIfUnborn(child);
+  // When a spawn fails for lack of descriptors, Node 20's `kill` signals pid 0: our own whole process group.
+  if (child.pid === undefined) child.kill = () => false;
+  return child;
 }
