@@ -8,29 +8,43 @@ const databases = ['typeorm', 'pg', 'pg-copy-streams'];
 const queues = ['bullmq', 'ioredis'];
 const web = ['@nestjs/*', 'express'];
 
+// Each lib may import only those before it.
+const libs = [
+  'input',
+  'loader',
+  'runtime',
+  'monitoring',
+  'core',
+  'network',
+  'agent-checks',
+  'checks',
+  'routes',
+  'public',
+  'import',
+  'queue',
+  'store',
+];
+const rulesOnly = ['input', 'loader', 'monitoring', 'core', 'routes'];
+const tagsOf = (names) => names.map((name) => `lib:${name}`);
+
 const depConstraints = [
-  {
-    sourceTag: 'type:core',
-    onlyDependOnLibsWithTags: [],
-    bannedExternalImports: [...databases, ...queues, ...web],
-  },
-  { sourceTag: 'type:lib', onlyDependOnLibsWithTags: ['type:core'], bannedExternalImports: web },
-  {
-    sourceTag: 'type:app',
-    onlyDependOnLibsWithTags: ['type:core', 'type:lib'],
-    bannedExternalImports: queues,
-  },
-  { sourceTag: 'type:browser', onlyDependOnLibsWithTags: ['type:core'] },
-  { sourceTag: 'type:cli', onlyDependOnLibsWithTags: ['type:core', 'type:lib', 'type:app', 'type:agent'] },
-  { sourceTag: 'type:agent', onlyDependOnLibsWithTags: ['type:core', 'type:lib'] },
+  ...libs.map((name, index) => ({
+    sourceTag: `lib:${name}`,
+    onlyDependOnLibsWithTags: tagsOf(libs.slice(0, index)),
+    bannedExternalImports: rulesOnly.includes(name) ? [...databases, ...queues, ...web] : web,
+  })),
+  { sourceTag: 'type:app', onlyDependOnLibsWithTags: ['type:lib'], bannedExternalImports: queues },
+  { sourceTag: 'type:browser', onlyDependOnLibsWithTags: tagsOf(rulesOnly) },
+  { sourceTag: 'type:cli', onlyDependOnLibsWithTags: ['type:lib', 'type:app', 'type:agent'] },
+  { sourceTag: 'type:agent', onlyDependOnLibsWithTags: ['type:lib'] },
   {
     sourceTag: 'type:agent',
-    notDependOnLibsWithTags: ['uses:database', 'uses:queue'],
+    notDependOnLibsWithTags: tagsOf(['store', 'queue']),
     bannedExternalImports: ['typeorm', 'bullmq', ...web],
   },
   {
     sourceTag: 'trust:no-database',
-    notDependOnLibsWithTags: ['uses:database'],
+    notDependOnLibsWithTags: ['lib:store'],
     bannedExternalImports: databases,
   },
 ];

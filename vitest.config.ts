@@ -15,7 +15,7 @@ export default defineConfig({
   oxc: { decorator: { legacy: true } },
   test: {
     include: ['{apps,libs,test}/**/*.test.ts'],
-    setupFiles: ['test/seed.ts'],
+    setupFiles: ['test/set-up.ts'],
     reporters: ['default', './test/count-reporter.ts'],
     maxWorkers: 2,
     testTimeout: 90_000,

@@ -8,7 +8,7 @@ for (const name of stale) rmSync(`dist/${name}`);
 await build({
   entryPoints: {
     cli: 'apps/cli/src/main.ts',
-    public: 'libs/core/src/public.ts',
+    public: 'libs/public/src/index.ts',
     'agent-thread': 'apps/agent/src/collector/thread-main.ts',
     persister: 'apps/api/src/metrics/persister/thread-main.ts',
     runner: 'apps/worker/src/runner/main.ts',

@@ -1,5 +1,5 @@
 import { registerBuiltInTypes } from '@roundcall/checks';
-import { outputOptions } from '@roundcall/checks/network';
+import { outputOptions } from '@roundcall/network';
 import { isBuiltIn, ServiceRegistry, type ServiceTypeClass } from '@roundcall/core';
 import { format, resolveConfig } from 'prettier';
 import { z } from 'zod';

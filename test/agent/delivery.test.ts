@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { findListener } from '@roundcall/core/detection';
+import { findListener } from '@roundcall/monitoring/detection';
 import { Cluster } from '../engine/engine.js';
 import { needs } from '../lab/needs.js';
 import { startNginx } from '../lab/nginx.js';

@@ -6,9 +6,9 @@ import { join, resolve } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import { testCheck } from '@roundcall/core';
-import { builtInCheckNames, importCheck, readCheckFile, runCheck } from '@roundcall/core/agent-checks';
-import { loadPlugins } from '@roundcall/core/plugins';
-import { Agent } from '../../libs/checks/src/agent.js';
+import { builtInCheckNames, importCheck, readCheckFile, runCheck } from '@roundcall/monitoring/agent-checks';
+import { loadPlugins } from '@roundcall/loader';
+import { Agent } from '../../libs/checks/src/agent/agent.js';
 import { agentFolder } from './agent-folder.js';
 
 async function serve(answer: RequestListener) {

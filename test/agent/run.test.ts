@@ -3,7 +3,7 @@ import { createSocket } from 'node:dgram';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { statOf } from '@roundcall/core/detection';
+import { statOf } from '@roundcall/monitoring/processes';
 import { needs } from '../lab/needs.js';
 import { agentFolder, checkThat, oneInstance } from './agent-folder.js';
 

@@ -4,8 +4,8 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { cpus, freemem, loadavg, totalmem } from 'node:os';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { loadBuiltInCheck } from '@roundcall/checks/agent-checks';
-import type { BuiltInCheckName, Instance } from '@roundcall/core/agent-checks';
+import { loadBuiltInCheck } from '@roundcall/agent-checks';
+import type { BuiltInCheckName, Instance } from '@roundcall/monitoring/agent-checks';
 import { needs } from '../lab/needs.js';
 import { agentFolder } from './agent-folder.js';
 

@@ -1,16 +1,14 @@
 import { createHash } from 'node:crypto';
 import { PassThrough } from 'node:stream';
-import { Output, Reader } from '@roundcall/checks/network';
+import { Output, Reader } from '@roundcall/network';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { parseNtpAnswer } from '../../libs/checks/src/ntp.js';
+import { parseNtpAnswer } from '../../libs/checks/src/ntp/ntp.js';
 import { encodePacket, opcodes, parsePacket } from '../../libs/checks/src/openvpn/packet.js';
 import { tlsAuth, tlsCrypt } from '../../libs/checks/src/openvpn/wrapping.js';
 import { communityMessage, getPdu, parseCommunityMessage } from '../../libs/checks/src/snmp/pdu.js';
 import { parseUserMessage, userMessage } from '../../libs/checks/src/snmp/user-security.js';
-import { CookieJar } from '../../libs/checks/src/web/cookie-jar.js';
-import { deflateStart } from '../../libs/checks/src/web/deflate-start.js';
-import { readReply } from '../../libs/checks/src/web/lenient-exchange.js';
+import { CookieJar, deflateStart, readReply } from '@roundcall/network/http';
 import { elementsOf } from '../../libs/checks/src/winrm/messages.js';
 import { frameSealed, unframeSealed } from '../../libs/checks/src/winrm/transport.js';
 

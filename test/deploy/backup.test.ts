@@ -4,7 +4,7 @@ import { Readable } from 'node:stream';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { InputError } from '@roundcall/core';
+import { InputError } from '@roundcall/input';
 import { Store } from '@roundcall/store';
 import { Archive } from '@roundcall/store/backup';
 import { sealedColumns } from '../../libs/store/src/backup/sealed-columns.js';

@@ -2,9 +2,8 @@ import { createHmac, randomBytes } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { Duplex } from 'node:stream';
 import { TLSSocket, type SecureContext } from 'node:tls';
-import { Reader } from '../../libs/checks/src/network/index.js';
-import { responseKey } from '../../libs/checks/src/ntlm/ntlm-client.js';
-import { join, u16be, u16le, u32be, u32le, u8, utf16, zeros } from '../../libs/checks/src/wire/fields.js';
+import { join, Reader, u16be, u16le, u32be, u32le, u8, utf16, zeros } from '@roundcall/network';
+import { responseKey } from '@roundcall/network/ntlm';
 
 // A stand-in for SQL Server, written from MS-TDS, since Debian has no real one. It knows alice and
 // LAB\alice, with the password `wonderland`, and the database shop.

@@ -2,7 +2,7 @@ import { createHash, createHmac, randomBytes } from 'node:crypto';
 import { createServer, type IncomingMessage } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import { buffer } from 'node:stream/consumers';
-import { rc4 } from '../../libs/checks/src/ntlm/rc4.js';
+import { rc4 } from '@roundcall/network/ntlm';
 import { listen } from './listen.js';
 
 // No WinRM server runs on Linux. This one follows MS-WSMV and MS-NLMP, and pywinrm is tested against it.

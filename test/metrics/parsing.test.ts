@@ -7,8 +7,8 @@ import {
   parseDimensionFilter,
   parseDimensionPairs,
   readBatch,
-} from '@roundcall/core/metrics';
-import { longestTtlSeconds } from '@roundcall/core/retention';
+} from '@roundcall/monitoring/metrics';
+import { longestTtlSeconds } from '@roundcall/monitoring/retention';
 
 const awkward = (minLength: number) =>
   fc.string({ unit: fc.constantFrom(...'a\\",:|=[]{}é'), minLength, maxLength: 5 });

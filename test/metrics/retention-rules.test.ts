@@ -2,8 +2,9 @@ import fc from 'fast-check';
 import { afterAll, describe, expect, test } from 'vitest';
 import { stringify } from 'yaml';
 import { registerBuiltInTypes } from '@roundcall/checks';
-import { parsePolicyChanges, readPolicyFile, validateCompetition } from '@roundcall/core/competition';
-import { parseDimensionPairs } from '@roundcall/core/metrics';
+import { parsePolicyChanges, readPolicyFile } from '@roundcall/monitoring/policy-files';
+import { validateCompetition } from '@roundcall/core/competition';
+import { parseDimensionPairs } from '@roundcall/monitoring/metrics';
 import {
   defaultRetention,
   describeSeconds,
@@ -13,7 +14,7 @@ import {
   Retention,
   withChanges,
   type Policy,
-} from '@roundcall/core/retention';
+} from '@roundcall/monitoring/retention';
 import { Workspace } from '../engine/workspace.js';
 import { docText, examplesIn } from './doc-examples.js';
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { CheckReport, Collected, Dimensions } from '@roundcall/core/agent-checks';
-import { InputError, messageOf, plainText } from '@roundcall/core/input';
+import type { CheckReport, Collected, Dimensions } from '@roundcall/monitoring/agent-checks';
+import { InputError, messageOf, plainText } from '@roundcall/input';
 import { catchStrays } from './collector/local-host.js';
 import { CheckCatalogue } from './collector/plan.js';
 import { closeAll, schedule } from './collector/schedule.js';

@@ -1,4 +1,4 @@
-import { plainText } from '@roundcall/core/input';
+import { plainText } from '@roundcall/input';
 import { readExistingSettings, type Flags } from './settings.js';
 import { isRunning, readStatus, type AgentStatus, type CheckStatus } from './status.js';
 

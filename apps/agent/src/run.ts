@@ -1,7 +1,7 @@
 import { accessSync, constants, mkdirSync, statSync, type Stats } from 'node:fs';
 import { join } from 'node:path';
-import { describeFailure, type Collected } from '@roundcall/core/agent-checks';
-import { codeOf, InputError, messageOf } from '@roundcall/core/input';
+import { describeFailure, type Collected } from '@roundcall/monitoring/agent-checks';
+import { codeOf, InputError, messageOf } from '@roundcall/input';
 import { createLogger, Outage, stopSignal, type Logger } from '@roundcall/runtime';
 import { catchStrays } from './collector/local-host.js';
 import { loop } from './collector/loop.js';

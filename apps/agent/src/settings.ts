@@ -1,14 +1,9 @@
 import { existsSync, statSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join, resolve } from 'node:path';
-import {
-  dimensionsOf,
-  durationOf,
-  isRecord,
-  readYamlFile,
-  type AgentConfig,
-} from '@roundcall/core/agent-checks';
-import { InputError, messageOf, suggest } from '@roundcall/core/input';
+import { dimensionsOf, durationOf, isRecord, type AgentConfig } from '@roundcall/monitoring/agent-checks';
+import { readYamlFile } from '@roundcall/input/yaml';
+import { InputError, messageOf, suggest } from '@roundcall/input';
 
 /** What a command's flags say. They win over agent.yaml, which wins over the environment. */
 export interface Flags {

@@ -1,7 +1,7 @@
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { statOf } from '@roundcall/core/detection';
-import { codeOf, InputError } from '@roundcall/core/input';
+import { statOf } from '@roundcall/monitoring/processes';
+import { codeOf, InputError } from '@roundcall/input';
 
 export interface InstanceState {
   index: number;

@@ -10,7 +10,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import type { Writable } from 'node:stream';
-import { codeOf, InputError, messageOf } from '@roundcall/core';
+import { codeOf, InputError, messageOf } from '@roundcall/input';
 import { Archive, backUp, restore } from '@roundcall/store/backup';
 import { DataFolder, FolderLock } from '@roundcall/store/embedded';
 import { withDatabase } from './database.js';

@@ -1,5 +1,5 @@
 import { registerBuiltInTypes } from '@roundcall/checks';
-import { InputError } from '@roundcall/core';
+import { InputError } from '@roundcall/input';
 import {
   describeProblem,
   validateCompetitionFile,

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError } from '@roundcall/core';
+import { InputError } from '@roundcall/input';
 import { Store, type StoreSettings } from '@roundcall/store';
 import { DataFolder, FolderLock, type Holder } from '@roundcall/store/embedded';
 import { environment, required } from './environment.js';

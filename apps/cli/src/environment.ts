@@ -1,4 +1,4 @@
-import { InputError } from '@roundcall/core/input';
+import { InputError } from '@roundcall/input';
 
 const minSecretLength = 32;
 

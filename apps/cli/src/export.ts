@@ -1,6 +1,6 @@
 import { open, rename, rm, stat } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
-import { codeOf, InputError, messageOf, plainText } from '@roundcall/core';
+import { codeOf, InputError, messageOf, plainText } from '@roundcall/input';
 import type { ExportFormat, ExportSubject } from '@roundcall/store';
 import { environment } from './environment.js';
 

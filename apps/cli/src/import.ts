@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { registerBuiltInTypes } from '@roundcall/checks';
-import { InputError, messageOf, plainText } from '@roundcall/core/input';
+import { InputError, messageOf, plainText } from '@roundcall/input';
 import { importCompetition, type ImportSettings, type Note } from '@roundcall/import';
 
 export interface ImportFlags extends ImportSettings {

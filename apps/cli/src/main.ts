@@ -1,5 +1,6 @@
 import { CommanderError } from 'commander';
-import { InputError } from '@roundcall/core/input';
+import { InputError } from '@roundcall/input';
+import { provideApi } from '@roundcall/loader';
 import { createProgram } from './program.js';
 import { version } from './version.js';
 
@@ -11,6 +12,8 @@ function exitCodeOf(error: unknown): number {
 
 // A reader such as `head` may leave early, and so may the process that started this one.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+provideApi(() => import('@roundcall/public'));
 
 try {
   await createProgram(version()).parseAsync();

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { InputError, resultOf, suggest, type Result } from '@roundcall/core';
+import { InputError, suggest } from '@roundcall/input';
+import { resultOf, type Result } from '@roundcall/core';
 import type { CompetitionConfig } from '@roundcall/core/competition';
 import { checksFor, jobsFor, planRound, type RoundPlan } from '@roundcall/core/rounds';
 import { scanOnce } from '@roundcall/worker/judging';

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { InputError } from '@roundcall/core/input';
+import { InputError } from '@roundcall/input';
 
 /** An address that this machine lacks would void every check that takes its turn. */
 export async function checkSourceAddresses(addresses: readonly string[]): Promise<void> {

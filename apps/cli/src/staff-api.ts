@@ -1,4 +1,4 @@
-import { codeOf, InputError, messageOf, plainText } from '@roundcall/core/input';
+import { codeOf, InputError, messageOf, plainText } from '@roundcall/input';
 import { environment } from './environment.js';
 
 const timeoutMs = 60_000;

@@ -1,4 +1,4 @@
-import { messageOf } from '@roundcall/core';
+import { messageOf } from '@roundcall/input';
 import { entryOf } from '@roundcall/core/competition';
 import { checksFor, countSlots, jobIdOf, jobsFor, type ScanJob } from '@roundcall/core/rounds';
 import type { Queues } from '@roundcall/queue';

@@ -1,5 +1,5 @@
 import type { Registry } from 'prom-client';
-import { messageOf } from '@roundcall/core';
+import { messageOf } from '@roundcall/input';
 import { Queues, type QueueSettings } from '@roundcall/queue';
 import { createLogger, Outage, pause, withDeadline, type Part } from '@roundcall/runtime';
 import { Leadership, Store, type StoreSettings } from '@roundcall/store';

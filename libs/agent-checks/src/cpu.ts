@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Instance } from '@roundcall/core/agent-checks';
+import type { Instance } from '@roundcall/monitoring/agent-checks';
 import { HostCheck } from './host-check.js';
 import { InstanceSettings } from './instance-settings.js';
 

@@ -1,7 +1,7 @@
 import type { StatsFs } from 'node:fs';
 import { statfs } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import type { Instance } from '@roundcall/core/agent-checks';
+import type { Instance } from '@roundcall/monitoring/agent-checks';
 import { HostCheck, mib } from './host-check.js';
 import { InstanceSettings } from './instance-settings.js';
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { AgentCheck, type Dimensions } from '@roundcall/core/agent-checks';
-import { readHostTable, readProc } from '@roundcall/core/detection';
+import { AgentCheck, type Dimensions } from '@roundcall/monitoring/agent-checks';
+import { readHostTable, readProc } from '@roundcall/monitoring/processes';
 
 export const mib = 2 ** 20;
 

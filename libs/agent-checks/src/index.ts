@@ -1,4 +1,4 @@
-import type { AgentCheckClass, BuiltInCheckName } from '@roundcall/core/agent-checks';
+import type { AgentCheckClass, BuiltInCheckName } from '@roundcall/monitoring/agent-checks';
 
 // Each loads when it is first named, so an agent pays only for the libraries of the checks that it runs.
 const modules: Record<BuiltInCheckName, () => Promise<{ default: AgentCheckClass }>> = {

@@ -7,9 +7,9 @@ import {
   type AgentCheck,
   type Dimensions,
   type Instance,
-} from '@roundcall/core/agent-checks';
-import { InputError, messageOf } from '@roundcall/core/input';
-import { compilePattern } from '../network/pattern.js';
+} from '@roundcall/monitoring/agent-checks';
+import { InputError, messageOf } from '@roundcall/input';
+import { compilePattern } from '@roundcall/network/text';
 
 /** Reads an instance's settings, with `init_config` behind them. Each error names the key and the fix. */
 export class InstanceSettings {

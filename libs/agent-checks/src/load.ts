@@ -1,4 +1,4 @@
-import type { Instance } from '@roundcall/core/agent-checks';
+import type { Instance } from '@roundcall/monitoring/agent-checks';
 import { HostCheck } from './host-check.js';
 import { InstanceSettings } from './instance-settings.js';
 

@@ -2,13 +2,17 @@ import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { Client } from 'pg';
-import type { Dimensions } from '@roundcall/core/agent-checks';
-import { codeOf } from '@roundcall/core/input';
-import { connectTcp } from '../network/connect.js';
-import { Reader } from '../network/reader.js';
-import { onAbort, type Target } from '../network/target.js';
-import { startTls, type TlsSettings } from '../network/tls.js';
-import { relay } from '../network/wire-cap.js';
+import type { Dimensions } from '@roundcall/monitoring/agent-checks';
+import { codeOf } from '@roundcall/input';
+import {
+  connectTcp,
+  onAbort,
+  relay,
+  startTls,
+  type Target,
+  type TlsSettings,
+} from '@roundcall/network/sockets';
+import { Reader } from '@roundcall/network/bytes';
 import type { InstanceSettings } from './instance-settings.js';
 import { ServerCheck, type Probe } from './server-check.js';
 

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { AgentCheck, type Instance } from '@roundcall/core/agent-checks';
-import { isNamed, listProcesses, statOf, statusOf, type HostProcess } from '@roundcall/core/detection';
+import { AgentCheck, type Instance } from '@roundcall/monitoring/agent-checks';
+import { isNamed, listProcesses, statOf, statusOf, type HostProcess } from '@roundcall/monitoring/processes';
 import { HostCheck } from './host-check.js';
 import { InstanceSettings } from './instance-settings.js';
 

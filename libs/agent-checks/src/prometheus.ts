@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { DynamicCheckHelper, type Instance } from '@roundcall/core/agent-checks';
+import { DynamicCheckHelper, type Instance } from '@roundcall/monitoring/agent-checks';
 import type { InstanceSettings } from './instance-settings.js';
 import { parseExposition, type PrometheusSample } from './prometheus-text.js';
 import { ServerCheck, type Probe } from './server-check.js';

@@ -1,7 +1,7 @@
-import type { Dimensions } from '@roundcall/core/agent-checks';
-import { connectTcp } from '../network/connect.js';
-import { Reader } from '../network/reader.js';
-import { quote } from '../network/text.js';
+import type { Dimensions } from '@roundcall/monitoring/agent-checks';
+import { connectTcp } from '@roundcall/network/sockets';
+import { Reader } from '@roundcall/network/bytes';
+import { quote } from '@roundcall/network/text';
 import type { InstanceSettings } from './instance-settings.js';
 import { ServerCheck, type Probe } from './server-check.js';
 

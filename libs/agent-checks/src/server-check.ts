@@ -4,9 +4,9 @@ import {
   type Dimensions,
   type Instance,
   type ServiceAnswer,
-} from '@roundcall/core/agent-checks';
-import { describeDuration } from '@roundcall/core/input';
-import { onAbort, type Target } from '../network/target.js';
+} from '@roundcall/monitoring/agent-checks';
+import { describeDuration } from '@roundcall/input';
+import { onAbort, type Target } from '@roundcall/network/sockets';
 import { InstanceSettings } from './instance-settings.js';
 
 /** One instance's server, and how to ask it. */

@@ -1,4 +1,4 @@
-import { connectTcp } from '../network/connect.js';
+import { connectTcp } from '@roundcall/network/sockets';
 import type { InstanceSettings } from './instance-settings.js';
 import { ServerCheck, type Probe } from './server-check.js';
 

@@ -1,6 +1,5 @@
-import type { Target } from '../network/target.js';
-import type { Reading, Reply } from '../web/reply.js';
-import { basicAuthorization, Visit, withHeaders } from '../web/visit.js';
+import type { Target } from '@roundcall/network/sockets';
+import { basicAuthorization, Visit, withHeaders, type Reading, type Reply } from '@roundcall/network/http';
 import type { InstanceSettings } from './instance-settings.js';
 
 export interface WebRequest {

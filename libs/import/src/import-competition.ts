@@ -1,13 +1,7 @@
 import { dirname, resolve } from 'node:path';
-import {
-  competitionLimits,
-  fill,
-  readTree,
-  validateCompetition,
-  type Competition,
-  type Problem,
-} from '@roundcall/core/competition';
-import { InputError, plainText, readTextFile } from '@roundcall/core/input';
+import { competitionLimits, fill, validateCompetition, type Competition } from '@roundcall/core/competition';
+import { readTree } from '@roundcall/input/yaml';
+import { InputError, plainText, readTextFile, type Problem } from '@roundcall/input';
 import type { Converted } from './converted.js';
 import { Notes, type Note } from './notes.js';
 import { convertQuotient } from './quotient/convert.js';

@@ -1,4 +1,4 @@
-import { InputError, plainText } from '@roundcall/core/input';
+import { InputError, plainText } from '@roundcall/input';
 
 /** `lost` was not carried over. `changed` was, but works another way or rests on a guess. */
 export interface Note {

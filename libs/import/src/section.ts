@@ -1,4 +1,5 @@
-import { fill, type Tree } from '@roundcall/core/competition';
+import { fill } from '@roundcall/core/competition';
+import type { Tree } from '@roundcall/input/yaml';
 import type { Notes } from './notes.js';
 
 type Scalar = Extract<Tree, { kind: 'scalar' }>;

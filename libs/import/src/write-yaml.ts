@@ -9,7 +9,7 @@ import {
   type YAMLMap,
   type YAMLSeq,
 } from 'yaml';
-import { keepLiteral } from '@roundcall/core/competition';
+import { keepLiteral } from '@roundcall/input/yaml';
 import type { Converted } from './converted.js';
 
 const maxFlowCharacters = 70;

@@ -1,6 +1,5 @@
 export * from './duration.js';
-export * from './input-error.js';
-export * from './nearest.js';
+export * from './errors/index.js';
 export * from './plain-text.js';
 export * from './text-file.js';
 export * from './server-url.js';

@@ -1,4 +1,4 @@
-import { codeOf, InputError, messageOf } from './input-error.js';
+import { codeOf, InputError, messageOf } from './errors/input-error.js';
 
 /** A server's URL without its login, which is safe to print. */
 export function describeServer(url: string, variable: string, schemes: readonly string[]): string {

@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
-import { codeOf, InputError, messageOf } from './input-error.js';
+import { codeOf, InputError, messageOf } from './errors/input-error.js';
 
 function encodingOf(bytes: Uint8Array): string {
   const [first, second] = bytes;

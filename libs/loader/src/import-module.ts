@@ -1,12 +1,20 @@
 import type { Jiti } from 'jiti';
-import { InputError, messageOf } from '../input/index.js';
+import { InputError, messageOf } from '@roundcall/input';
 
 export const moduleExtensions: readonly string[] = ['.ts', '.js', '.mjs'];
 
 let loader: Promise<Jiti> | undefined;
 
+let loadApi: (() => Promise<object>) | undefined;
+
+/** Says what `roundcall` gives a user's file. The API stands on this lib, so each process hands it in. */
+export function provideApi(load: () => Promise<object>): void {
+  loadApi = load;
+}
+
 async function createLoader(cacheFolder: string | undefined): Promise<Jiti> {
-  const [{ createJiti }, roundcall] = await Promise.all([import('jiti'), import('../public.js')]);
+  if (!loadApi) throw new Error('Call provideApi before loading a plugin.');
+  const [{ createJiti }, roundcall] = await Promise.all([import('jiti'), loadApi()]);
   // The default cache is a shared temporary folder, where another user could plant code.
   return createJiti(import.meta.url, { virtualModules: { roundcall }, fsCache: cacheFolder ?? false });
 }

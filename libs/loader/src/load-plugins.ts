@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, join, resolve } from 'node:path';
-import { InputError } from '../input/index.js';
+import { InputError } from '@roundcall/input';
 import { importModule, moduleExtensions } from './import-module.js';
 
 function placesOf(entry: string, folder: string): string[] {

@@ -1,12 +1,8 @@
-export { connectTcp, type ConnectSettings } from './connect.js';
-export * from './options.js';
-export * from './output.js';
-export * from './pattern.js';
-export * from './program.js';
-export * from './reader.js';
-export * from './resolve.js';
-export * from './target.js';
-export * from './text.js';
-export * from './tls.js';
-export * from './udp.js';
-export * from './wire-cap.js';
+// HTTP and NTLM have their own entries. So has each folder, for the agent, which loads only what it uses.
+export * from './bytes/index.js';
+export * from './conversation/index.js';
+export * from './matching/index.js';
+export * from './network-type.js';
+export * from './programs/index.js';
+export * from './sockets/index.js';
+export * from './text/index.js';

@@ -1,5 +1,5 @@
 import { ServiceType, type Service } from '@roundcall/core';
-import { onAbort } from './network/index.js';
+import { onAbort } from './sockets/target.js';
 
 export function rejectedLogin(protocol: string, username: string | undefined): string {
   return `${protocol} rejected the login for ${username}. If you changed the password, submit the change.`;

@@ -1,5 +1,62 @@
 // What `import … from 'roundcall'` gives. Every name here is kept in all later releases.
 export { z } from 'zod';
-export * from './service-types/public.js';
-export * from './agent-checks/public.js';
-export * from './detection/public.js';
+export {
+  EngineFault,
+  MissingToolError,
+  NotImplementedError,
+  register,
+  ServiceRegistry,
+  ServiceType,
+  testCheck,
+  testMassCheck,
+  type Credentials,
+  type Kind,
+  type PluginDb,
+  type Report,
+  type Result,
+  type Service,
+  type ServiceTypeClass,
+  type Status,
+  type Team,
+  type TestResult,
+  type TestService,
+  type Tool,
+} from '@roundcall/core';
+export {
+  AgentCheck,
+  DynamicCheckHelper,
+  registerAgentCheck,
+  runCheck,
+  ServicesCheck,
+  type AgentConfig,
+  type AgentEvent,
+  type AgentMetric,
+  type AgentServiceCheck,
+  type CheckLog,
+  type CheckReport,
+  type CheckSetup,
+  type EventFields,
+  type Instance,
+  type InstanceStatus,
+  type Mapping,
+  type MetricOptions,
+  type PushOptions,
+  type ServiceAnswer,
+  type ServiceCheckOptions,
+} from '@roundcall/monitoring/agent-checks';
+export {
+  findProcessByCommandLine,
+  findProcessByName,
+  type HostProcess,
+} from '@roundcall/monitoring/processes';
+export {
+  findListener,
+  Plugin,
+  Plugins,
+  ServicePlugin,
+  watchApi,
+  watchProcess,
+  type CheckConfig,
+  type Listener,
+  type ServiceDescription,
+} from '@roundcall/monitoring/detection';

@@ -7,7 +7,7 @@ import {
   type WorkerOptions,
 } from 'bullmq';
 import { Redis } from 'ioredis';
-import { describeServer, InputError, messageOf, reasonOf } from '@roundcall/core';
+import { describeServer, InputError, messageOf, reasonOf } from '@roundcall/input';
 
 /** The only code that knows whether Redis or PostgreSQL holds the queues. */
 export interface Backend {

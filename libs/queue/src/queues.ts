@@ -1,4 +1,5 @@
-import { codeOf, messageOf, type Verdict } from '@roundcall/core';
+import { codeOf, messageOf } from '@roundcall/input';
+import type { Verdict } from '@roundcall/core';
 import type { ScanJob, WorkerReport } from '@roundcall/core/rounds';
 import { connectBackend, type Backend, type Warnings } from './backend.js';
 import { Channel } from './channel.js';

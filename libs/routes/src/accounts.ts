@@ -1,4 +1,4 @@
-import type { Role } from '../competition/schema.js';
+import type { Role } from '@roundcall/core/competition';
 
 /** Whoever makes a request: a user, or an API token under its name. */
 export interface Caller {

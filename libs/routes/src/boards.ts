@@ -1,5 +1,5 @@
-import type { State } from '../rounds/timing.js';
-import type { BoardService, Clock, History, Scoreboard } from '../scoring/scoreboard.js';
+import type { State } from '@roundcall/core/rounds';
+import type { BoardService, Clock, History, Scoreboard } from '@roundcall/core/scoring';
 
 export interface BoardSettings {
   /** The public routes keep showing the scores of the moment of the freeze, whoever asks. */

@@ -1,5 +1,5 @@
-import type { Problem } from '../competition/problems.js';
-import type { State } from '../rounds/timing.js';
+import type { Problem } from '@roundcall/input';
+import type { State } from '@roundcall/core/rounds';
 import type { BoardSettings } from './boards.js';
 
 export interface Overview {

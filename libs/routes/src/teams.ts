@@ -1,4 +1,4 @@
-import type { Credentials, Result, Status } from '../service-types/service.js';
+import type { Credentials, Result, Status } from '@roundcall/core';
 import type { AdjustmentRuling } from './rulings.js';
 
 export interface TeamService {

@@ -1,6 +1,5 @@
-import type { WorkerReport } from '../rounds/worker-report.js';
-import type { VoidCause } from '../service-types/check.js';
-import type { Result, Status } from '../service-types/service.js';
+import type { WorkerReport } from '@roundcall/core/rounds';
+import type { Result, Status, VoidCause } from '@roundcall/core';
 
 export interface SlotCounts {
   queued: number;

@@ -1,5 +1,5 @@
 import type { AddressInfo, Server } from 'node:net';
-import { codeOf, InputError } from '@roundcall/core';
+import { codeOf, InputError } from '@roundcall/input';
 
 export interface Address {
   host: string;

@@ -1,5 +1,5 @@
 import { destination, pino, type Logger } from 'pino';
-import { InputError } from '@roundcall/core';
+import { InputError } from '@roundcall/input';
 
 export type { Logger };
 

@@ -1,6 +1,6 @@
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { collectDefaultMetrics, Registry } from 'prom-client';
-import { messageOf } from '@roundcall/core';
+import { messageOf } from '@roundcall/input';
 import { listen, urlOf, type Address } from './listen.js';
 
 /** A scheduler or a worker. The command that starts it serves its probes. */

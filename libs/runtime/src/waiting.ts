@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describeDuration } from '@roundcall/core';
+import { describeDuration } from '@roundcall/input';
 
 /** Sleeps, and wakes early without an error when the signal aborts. */
 export async function pause(ms: number, signal?: AbortSignal): Promise<void> {

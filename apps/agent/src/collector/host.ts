@@ -1,4 +1,4 @@
-import type { Collected } from '@roundcall/core/agent-checks';
+import type { Collected } from '@roundcall/monitoring/agent-checks';
 
 /** Where a check's object lives: in this thread, or in one of its own. */
 export interface CheckHost {

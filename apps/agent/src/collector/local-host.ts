@@ -6,8 +6,8 @@ import {
   type AgentCheck,
   type AgentCheckClass,
   type Collected,
-} from '@roundcall/core/agent-checks';
-import { InputError, messageOf } from '@roundcall/core/input';
+} from '@roundcall/monitoring/agent-checks';
+import { InputError, messageOf } from '@roundcall/input';
 import { createLogger } from '@roundcall/runtime';
 import type { CheckHost } from './host.js';
 import type { CheckPlan } from './plan.js';

@@ -8,8 +8,8 @@ import {
   readCheckFile,
   type AgentConfig,
   type CheckFile,
-} from '@roundcall/core/agent-checks';
-import { InputError, suggest } from '@roundcall/core/input';
+} from '@roundcall/monitoring/agent-checks';
+import { InputError, suggest } from '@roundcall/input';
 import { agentConfigOf, type Settings } from '../settings.js';
 
 /** All that it takes to run one check. It is plain data, so it can go to another thread. */

@@ -1,5 +1,5 @@
-import { loadBuiltInCheck } from '@roundcall/checks/agent-checks';
-import type { BuiltInCheckName, Collected } from '@roundcall/core/agent-checks';
+import { loadBuiltInCheck } from '@roundcall/agent-checks';
+import type { BuiltInCheckName, Collected } from '@roundcall/monitoring/agent-checks';
 import { createLogger } from '@roundcall/runtime';
 import type { CheckHost } from './host.js';
 import { LocalHost } from './local-host.js';

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { AgentCheck, type Instance } from '@roundcall/core/agent-checks';
+import { AgentCheck, type Instance } from '@roundcall/monitoring/agent-checks';
 import { LocalHost } from './local-host.js';
 import { loop } from './loop.js';
 import { ScheduledCheck } from './scheduled-check.js';

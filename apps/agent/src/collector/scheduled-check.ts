@@ -1,5 +1,5 @@
-import { durationOf, inTurns, type Collected, type Instance } from '@roundcall/core/agent-checks';
-import { describeDuration, messageOf, plainText } from '@roundcall/core/input';
+import { durationOf, inTurns, type Collected, type Instance } from '@roundcall/monitoring/agent-checks';
+import { describeDuration, messageOf, plainText } from '@roundcall/input';
 import type { Logger } from '@roundcall/runtime';
 import type { CheckStatus, InstanceState } from '../status.js';
 import { ThreadLost, type CheckHost } from './host.js';

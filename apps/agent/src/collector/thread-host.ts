@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads';
-import type { Collected } from '@roundcall/core/agent-checks';
-import { readProc } from '@roundcall/core/detection';
-import { codeOf, InputError, messageOf } from '@roundcall/core/input';
+import type { Collected } from '@roundcall/monitoring/agent-checks';
+import { readProc } from '@roundcall/monitoring/processes';
+import { codeOf, InputError, messageOf } from '@roundcall/input';
 import { withDeadline } from '@roundcall/runtime';
 import { ThreadLost, type CheckHost } from './host.js';
 import type { CheckPlan } from './plan.js';

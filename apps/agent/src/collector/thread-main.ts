@@ -2,10 +2,13 @@
 import { readlinkSync } from 'node:fs';
 import { basename } from 'node:path';
 import { parentPort, workerData } from 'node:worker_threads';
-import { importCheck } from '@roundcall/core/agent-checks';
-import { messageOf } from '@roundcall/core/input';
+import { importCheck } from '@roundcall/monitoring/agent-checks';
+import { messageOf } from '@roundcall/input';
+import { provideApi } from '@roundcall/loader';
 import { catchStrays, LocalHost } from './local-host.js';
 import type { Answer, Request, ThreadData } from './thread-host.js';
+
+provideApi(() => import('@roundcall/public'));
 
 const { plan, cacheFolder, threadId } = workerData as ThreadData;
 const host = new LocalHost(plan, () => importCheck(plan.module ?? '', cacheFolder));

@@ -1,4 +1,4 @@
-import type { AgentMetric, Collected } from '@roundcall/core/agent-checks';
+import type { AgentMetric, Collected } from '@roundcall/monitoring/agent-checks';
 
 /** One request's worth. */
 export interface Batch {

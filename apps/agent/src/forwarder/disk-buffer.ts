@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf } from '@roundcall/core/input';
+import { messageOf } from '@roundcall/input';
 import type { Outage } from '@roundcall/runtime';
 import type { Batch } from './batches.js';
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import type { Collected } from '@roundcall/core/agent-checks';
-import { codeOf, messageOf, plainText } from '@roundcall/core/input';
+import type { Collected } from '@roundcall/monitoring/agent-checks';
+import { codeOf, messageOf, plainText } from '@roundcall/input';
 import { Outage, type Logger } from '@roundcall/runtime';
 import type { Settings } from '../settings.js';
 import type { ForwarderStatus } from '../status.js';

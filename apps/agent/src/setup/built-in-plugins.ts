@@ -1,15 +1,7 @@
 import { basename } from 'node:path';
-import type { Instance } from '@roundcall/core/agent-checks';
-import {
-  defaultProcRoot,
-  Plugin,
-  Plugins,
-  readProc,
-  statusOf,
-  watchProcess,
-  type HostProcess,
-  type Listener,
-} from '@roundcall/core/detection';
+import type { Instance } from '@roundcall/monitoring/agent-checks';
+import { defaultProcRoot, readProc, statusOf, type HostProcess } from '@roundcall/monitoring/processes';
+import { Plugin, Plugins, watchProcess, type Listener } from '@roundcall/monitoring/detection';
 import { findServers, type Server, type ServerKind } from './servers.js';
 
 class System extends Plugin {

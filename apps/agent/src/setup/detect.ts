@@ -1,6 +1,6 @@
-import { detectionModulesIn, importClass, isRecord, onlyFile } from '@roundcall/core/agent-checks';
-import { Plugins, type Plugin } from '@roundcall/core/detection';
-import { InputError, suggest } from '@roundcall/core/input';
+import { detectionModulesIn, importClass, isRecord, onlyFile } from '@roundcall/monitoring/agent-checks';
+import { Plugins, type Plugin } from '@roundcall/monitoring/detection';
+import { InputError, suggest } from '@roundcall/input';
 import { withDeadline } from '@roundcall/runtime';
 import { builtInPlugins } from './built-in-plugins.js';
 

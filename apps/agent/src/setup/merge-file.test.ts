@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { parseYamlFile } from '@roundcall/core/agent-checks';
-import { Plugins, type CheckConfig } from '@roundcall/core/detection';
+import { parseYamlFile } from '@roundcall/input/yaml';
+import { Plugins, type CheckConfig } from '@roundcall/monitoring/detection';
 import { mergeFile } from './merge-file.js';
 
 const merge = (text: string | undefined, config: CheckConfig) =>

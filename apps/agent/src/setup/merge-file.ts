@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { isMap, isSeq, Document, type Node } from 'yaml';
-import { checkFileOf, isRecord, type Instance, type YamlFile } from '@roundcall/core/agent-checks';
-import type { CheckConfig } from '@roundcall/core/detection';
+import { checkFileOf, isRecord, type Instance } from '@roundcall/monitoring/agent-checks';
+import type { YamlFile } from '@roundcall/input/yaml';
+import type { CheckConfig } from '@roundcall/monitoring/detection';
 
 type Path = (string | number)[];
 

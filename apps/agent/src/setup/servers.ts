@@ -1,10 +1,5 @@
-import {
-  listListeners,
-  listProcesses,
-  statusOf,
-  type HostProcess,
-  type Listener,
-} from '@roundcall/core/detection';
+import { listListeners, type Listener } from '@roundcall/monitoring/detection';
+import { listProcesses, statusOf, type HostProcess } from '@roundcall/monitoring/processes';
 
 export interface Server {
   process: HostProcess;

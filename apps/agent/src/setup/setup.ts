@@ -16,11 +16,10 @@ import {
   describeFailure,
   isBuiltInCheck,
   onlyFile,
-  parseYamlFile,
-  readYamlFile,
-} from '@roundcall/core/agent-checks';
-import { Plugins, type CheckConfig } from '@roundcall/core/detection';
-import { codeOf, InputError, messageOf } from '@roundcall/core/input';
+} from '@roundcall/monitoring/agent-checks';
+import { parseYamlFile, readYamlFile } from '@roundcall/input/yaml';
+import { Plugins, type CheckConfig } from '@roundcall/monitoring/detection';
+import { codeOf, InputError, messageOf } from '@roundcall/input';
 import { readSettings, type Flags } from '../settings.js';
 import { chooseDetectors, detect } from './detect.js';
 import { mergeFile } from './merge-file.js';

@@ -1,7 +1,7 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
-import { Aggregator, dimensionsOfTags, Unfit, type AgentMetric } from '@roundcall/core/agent-checks';
-import { codeOf, messageOf } from '@roundcall/core/input';
+import { Aggregator, dimensionsOfTags, Unfit, type AgentMetric } from '@roundcall/monitoring/agent-checks';
+import { codeOf, messageOf } from '@roundcall/input';
 import type { Settings } from '../settings.js';
 import type { StatsdStatus } from '../status.js';
 import { parseLine } from './parse.js';

@@ -1,4 +1,4 @@
-import type { MetricKind } from '@roundcall/core/agent-checks';
+import type { MetricKind } from '@roundcall/monitoring/agent-checks';
 
 export interface StatsdLine {
   kind: MetricKind;

@@ -1,6 +1,6 @@
 import { Inject, Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import type { Request, Response } from 'express';
-import type { Caller } from '@roundcall/core/routes';
+import type { Caller } from '@roundcall/routes';
 import { sameSecret } from '@roundcall/store';
 import { Refusal } from '../http/refusals.js';
 import { Callers, credentialOf, type Credential } from './callers.js';

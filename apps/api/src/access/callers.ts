@@ -1,7 +1,7 @@
 import { createHash, createHmac, randomBytes } from 'node:crypto';
 import { createParamDecorator, Inject, Injectable, type ExecutionContext } from '@nestjs/common';
 import type { Request } from 'express';
-import type { Caller } from '@roundcall/core/routes';
+import type { Caller } from '@roundcall/routes';
 import { sameSecret, Store } from '@roundcall/store';
 import { ApiSettings } from '../api-settings.js';
 import { readCookie, sessionCookie } from './cookies.js';

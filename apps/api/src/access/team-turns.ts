@@ -1,7 +1,7 @@
 import { Injectable, type CallHandler, type ExecutionContext, type NestInterceptor } from '@nestjs/common';
 import type { Response } from 'express';
 import { finalize, type Observable } from 'rxjs';
-import type { Caller } from '@roundcall/core/routes';
+import type { Caller } from '@roundcall/routes';
 import { tooOften } from '../http/refusals.js';
 
 const maxRunning = 2;

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { Controller, Get, HttpCode, Inject, Post, Put, Req, Res } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import { z } from 'zod';
-import type { Reply, Session } from '@roundcall/core/routes';
+import type { Reply, Session } from '@roundcall/routes';
 import { pause } from '@roundcall/runtime';
 import { loginOf, sameSecret, sessionSeconds, Store, type SignedIn } from '@roundcall/store';
 import { checkIntent } from '../access/access.guard.js';

@@ -1,7 +1,7 @@
 import { Controller, Delete, Get, Inject, Post, Req } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
-import type { ApiToken, Reply } from '@roundcall/core/routes';
+import type { ApiToken, Reply } from '@roundcall/routes';
 import { Store } from '@roundcall/store';
 import { Author, Callers, digestOf } from '../access/callers.js';
 import { Rule } from '../access/rule.js';

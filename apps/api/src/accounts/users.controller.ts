@@ -2,7 +2,7 @@ import { Controller, Delete, Get, Inject, Patch, Post, Put, Req } from '@nestjs/
 import type { Request } from 'express';
 import { z } from 'zod';
 import { competitionLimits } from '@roundcall/core/competition';
-import type { Reply } from '@roundcall/core/routes';
+import type { Reply } from '@roundcall/routes';
 import { competitionOf, Store } from '@roundcall/store';
 import { Author, Callers } from '../access/callers.js';
 import { Rule } from '../access/rule.js';

@@ -1,6 +1,6 @@
 import { Controller, Get, Inject, Query } from '@nestjs/common';
 import { z } from 'zod';
-import type { Reply } from '@roundcall/core/routes';
+import type { Reply } from '@roundcall/routes';
 import { Store } from '@roundcall/store';
 import { Rule } from '../access/rule.js';
 import { pageSize, parseInput, wholeNumber } from '../http/request-input.js';

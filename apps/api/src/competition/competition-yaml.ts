@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Document, visit } from 'yaml';
-import { keepLiteral, type CompetitionConfig } from '@roundcall/core/competition';
+import { keepLiteral } from '@roundcall/input/yaml';
+import type { CompetitionConfig } from '@roundcall/core/competition';
 
 function without(entry: object, defaults: Record<string, unknown>): object {
   return Object.fromEntries(

@@ -2,7 +2,7 @@ import { Controller, Get, HttpCode, Inject, Param, Patch, Post, Req } from '@nes
 import type { Request } from 'express';
 import { z } from 'zod';
 import type { State } from '@roundcall/core/rounds';
-import type { Overview, Reply } from '@roundcall/core/routes';
+import type { Overview, Reply } from '@roundcall/routes';
 import { Store, type Move } from '@roundcall/store';
 import { Author } from '../access/callers.js';
 import { Rule } from '../access/rule.js';

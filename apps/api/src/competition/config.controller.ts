@@ -7,7 +7,7 @@ import {
   validateCompetition,
   type Validation,
 } from '@roundcall/core/competition';
-import type { Preview, Reply } from '@roundcall/core/routes';
+import type { Preview, Reply } from '@roundcall/routes';
 import { competitionOf, Store, type Current } from '@roundcall/store';
 import { Author, Callers } from '../access/callers.js';
 import { Rule } from '../access/rule.js';

@@ -1,14 +1,14 @@
 import { Controller, Get, HttpCode, Inject, Post, Req } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
-import { dimensionsSchema, metricText } from '@roundcall/core/competition';
+import { dimensionsSchema, metricText } from '@roundcall/monitoring/policy-files';
 import {
   alertTypes,
   type Host,
   type HostEvent,
   type Listing,
   type ServiceCheck,
-} from '@roundcall/core/metrics';
+} from '@roundcall/monitoring/metrics';
 import type { NoticeFilter, NoticePlace, NoticeTable } from '@roundcall/store/metrics';
 import { Rule } from '../access/rule.js';
 import { wholeNumber } from '../http/request-input.js';

@@ -1,7 +1,7 @@
 import { pipeline } from 'node:stream/promises';
 import { Controller, Get, Inject, Res } from '@nestjs/common';
 import type { Response } from 'express';
-import { codeOf } from '@roundcall/core';
+import { codeOf } from '@roundcall/input';
 import { Store, type ExportFormat, type ExportSubject } from '@roundcall/store';
 import { Rule } from '../access/rule.js';
 

@@ -1,5 +1,5 @@
 import express, { type Express } from 'express';
-import { InputError } from '@roundcall/core';
+import { InputError } from '@roundcall/input';
 
 /** `trustProxy` says whose X-Forwarded-For and X-Forwarded-Proto to believe: a count of proxies, or their addresses. */
 export function createExpress(trustProxy: string | undefined): Express {

@@ -1,6 +1,6 @@
 import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
 import type { Response } from 'express';
-import { codeOf, InputError, messageOf } from '@roundcall/core';
+import { codeOf, InputError, messageOf } from '@roundcall/input';
 import { PasswordListError } from '@roundcall/core/pools';
 import type { Logger } from '@roundcall/runtime';
 import { ConflictError, NotFoundError } from '@roundcall/store';

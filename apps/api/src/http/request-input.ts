@@ -1,8 +1,7 @@
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import { raw, type Request, type Response } from 'express';
 import { z, type ZodType } from 'zod';
-import { decodeText, describeSize } from '@roundcall/core';
-import { describePath, parseWith } from '@roundcall/core/competition';
+import { decodeText, describePath, describeSize, parseWith } from '@roundcall/input';
 import { Refusal } from './refusals.js';
 
 // No body is read until its route asks, so a caller who is refused cannot make the API hold one.

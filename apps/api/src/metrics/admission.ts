@@ -1,8 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Request } from 'express';
 import { Counter, Registry } from 'prom-client';
-import { describeSize } from '@roundcall/core';
-import { metricLimits } from '@roundcall/core/metrics';
+import { describeSize } from '@roundcall/input';
+import { metricLimits } from '@roundcall/monitoring/metrics';
 import { Refusal } from '../http/refusals.js';
 
 const maxHeldBytes = 16 * 2 ** 20;

@@ -1,7 +1,7 @@
 import { Controller, Get, Inject, Req } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
-import { checkMetrics, type CheckHistory } from '@roundcall/core/metrics';
+import { checkMetrics, type CheckHistory } from '@roundcall/monitoring/metrics';
 import { Rule } from '../access/rule.js';
 import { NumberParam, parseInput, storableText, wholeNumber } from '../http/request-input.js';
 import { isoTime } from './query-fields.js';

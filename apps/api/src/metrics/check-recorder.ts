@@ -1,6 +1,7 @@
 import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { Counter, Registry } from 'prom-client';
-import { messageOf, type Verdict } from '@roundcall/core';
+import { messageOf } from '@roundcall/input';
+import type { Verdict } from '@roundcall/core';
 import { Outage, pause, withDeadline, type Logger } from '@roundcall/runtime';
 import { LOG } from '../api-settings.js';
 import { ResultIntake } from '../results/result-intake.js';

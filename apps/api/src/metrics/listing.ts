@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import type { Listing } from '@roundcall/core/metrics';
+import type { Listing } from '@roundcall/monitoring/metrics';
 import type { Page, Paging } from '@roundcall/store/metrics';
 import { Refusal } from '../http/refusals.js';
 

@@ -1,7 +1,7 @@
 import { Controller, Get, Inject, Req } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
-import { metricText } from '@roundcall/core/competition';
+import { metricText } from '@roundcall/monitoring/policy-files';
 import {
   metricLimits,
   statisticNames,
@@ -9,7 +9,7 @@ import {
   type MeasurementsElement,
   type SeriesElement,
   type StatisticsElement,
-} from '@roundcall/core/metrics';
+} from '@roundcall/monitoring/metrics';
 import type { Page, Paging, Place, Reading, Selection } from '@roundcall/store/metrics';
 import { Rule } from '../access/rule.js';
 import { Refusal } from '../http/refusals.js';

@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
-import { InputError } from '@roundcall/core';
-import { metricLimits } from '@roundcall/core/metrics';
+import { InputError } from '@roundcall/input';
+import { metricLimits } from '@roundcall/monitoring/metrics';
 
 function maxSeriesOf(text: string | undefined): number {
   if (!text) return metricLimits.series;

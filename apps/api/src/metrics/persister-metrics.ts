@@ -1,6 +1,6 @@
 import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
-import { persisterMetrics } from '@roundcall/core/metrics';
+import { persisterMetrics } from '@roundcall/monitoring/metrics';
 import { pause, withDeadline } from '@roundcall/runtime';
 import { MetricsSettings } from './metrics-settings.js';
 import { Persister } from './persister.js';

@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { Inject, Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
-import { messageOf } from '@roundcall/core';
-import type { RetentionRules } from '@roundcall/core/retention';
+import { messageOf } from '@roundcall/input';
+import type { RetentionRules } from '@roundcall/monitoring/retention';
 import { Outage, type Logger } from '@roundcall/runtime';
 import { connectionOf } from '@roundcall/store';
 import { ApiSettings, LOG } from '../api-settings.js';

@@ -1,7 +1,7 @@
 import { z, type ZodType } from 'zod';
-import { InputError } from '@roundcall/core';
-import { metricText } from '@roundcall/core/competition';
-import { metricLimits, parseDimensionFilter } from '@roundcall/core/metrics';
+import { InputError } from '@roundcall/input';
+import { metricText } from '@roundcall/monitoring/policy-files';
+import { metricLimits, parseDimensionFilter } from '@roundcall/monitoring/metrics';
 import { Refusal } from '../http/refusals.js';
 import { parseInput, storableText, wholeNumber } from '../http/request-input.js';
 

@@ -1,6 +1,6 @@
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import type { Request } from 'express';
-import { codeOf } from '@roundcall/core';
+import { codeOf } from '@roundcall/input';
 import { withDeadline } from '@roundcall/runtime';
 import { connectionOf } from '@roundcall/store';
 import { MeasurementReader, MetricsDatabase, NoticeReader, SeriesReader } from '@roundcall/store/metrics';

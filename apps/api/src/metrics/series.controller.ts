@@ -1,8 +1,8 @@
 import { Controller, Get, HttpCode, Inject, Post, Req } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
-import { dimensionsSchema, metricText } from '@roundcall/core/competition';
-import type { Listing, SeriesElement } from '@roundcall/core/metrics';
+import { dimensionsSchema, metricText } from '@roundcall/monitoring/policy-files';
+import type { Listing, SeriesElement } from '@roundcall/monitoring/metrics';
 import type { Page, Paging, SeriesFilter, SeriesReader } from '@roundcall/store/metrics';
 import { Rule } from '../access/rule.js';
 import { Admission } from './admission.js';

@@ -1,6 +1,7 @@
 import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { Counter, Registry } from 'prom-client';
-import { codeOf, messageOf, resultOf, type Verdict } from '@roundcall/core';
+import { codeOf, messageOf } from '@roundcall/input';
+import { resultOf, type Verdict } from '@roundcall/core';
 import { Queues, type Consumer, type ResultBatch } from '@roundcall/queue';
 import { Outage, pause, withDeadline, type Logger } from '@roundcall/runtime';
 import { isTrial, Store } from '@roundcall/store';

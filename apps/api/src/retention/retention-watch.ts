@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Inject, Injectable } from '@nestjs/common';
-import { defaultRetention, type Policy, type RetentionRules } from '@roundcall/core/retention';
+import { defaultRetention, type Policy, type RetentionRules } from '@roundcall/monitoring/retention';
 import { Store } from '@roundcall/store';
 import { readPolicies } from '@roundcall/store/metrics';
 

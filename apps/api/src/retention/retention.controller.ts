@@ -1,13 +1,13 @@
 import { Controller, Get, HttpCode, Inject, Post, Put, Req } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
-import { InputError } from '@roundcall/core';
+import { InputError } from '@roundcall/input';
 import {
   dimensionsSchema,
   metricText,
   parsePolicyChanges,
   policyChangesSchema,
-} from '@roundcall/core/competition';
+} from '@roundcall/monitoring/policy-files';
 import {
   describeChange,
   policyLimits,
@@ -15,7 +15,7 @@ import {
   type Explanation,
   type Policy,
   type RetentionRules,
-} from '@roundcall/core/retention';
+} from '@roundcall/monitoring/retention';
 import { audit, Store } from '@roundcall/store';
 import { changePolicies } from '@roundcall/store/metrics';
 import { Author } from '../access/callers.js';

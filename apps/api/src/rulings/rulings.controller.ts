@@ -1,7 +1,7 @@
 import { Controller, Delete, Get, Inject, Post, Req } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
-import type { AdjustmentRuling, Reply, VoidRuling } from '@roundcall/core/routes';
+import type { AdjustmentRuling, Reply, VoidRuling } from '@roundcall/routes';
 import { toHundredths, toPoints } from '@roundcall/core/scoring';
 import { Store } from '@roundcall/store';
 import { Author } from '../access/callers.js';

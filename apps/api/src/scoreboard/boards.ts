@@ -1,5 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
-import type { PublicScoreboard, Statuses } from '@roundcall/core/routes';
+import type { PublicScoreboard, Statuses } from '@roundcall/routes';
 import type { Clock, History } from '@roundcall/core/scoring';
 import { publicName, Store, type Current, type Sql } from '@roundcall/store';
 import { PreparedJson } from '../http/prepared-json.js';

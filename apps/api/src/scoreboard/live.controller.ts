@@ -1,7 +1,7 @@
 import { Controller, Get, Inject, Patch, Req, Res } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import { z } from 'zod';
-import type { BoardSettings } from '@roundcall/core/routes';
+import type { BoardSettings } from '@roundcall/routes';
 import { Store } from '@roundcall/store';
 import { Author } from '../access/callers.js';
 import { Rule } from '../access/rule.js';

@@ -1,7 +1,7 @@
 import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import type { Response } from 'express';
 import { Gauge, Registry } from 'prom-client';
-import type { BoardEvent } from '@roundcall/core/routes';
+import type { BoardEvent } from '@roundcall/routes';
 import { pause } from '@roundcall/runtime';
 import type { Current } from '@roundcall/store';
 import { Refusal } from '../http/refusals.js';

@@ -6,7 +6,7 @@ import {
   type TeamConfig,
 } from '@roundcall/core/competition';
 import { infoOf, offers } from '@roundcall/core/rounds';
-import type { InfoField } from '@roundcall/core/routes';
+import type { InfoField } from '@roundcall/routes';
 import { oneLine } from '../http/request-input.js';
 
 export const infoValue = oneLine(256);

@@ -7,7 +7,7 @@ import {
   type TeamConfig,
 } from '@roundcall/core/competition';
 import { checkFor, offers, planRound, slotKey, startingPoolOf } from '@roundcall/core/rounds';
-import type { TeamPool, TeamService, TeamView } from '@roundcall/core/routes';
+import type { TeamPool, TeamService, TeamView } from '@roundcall/routes';
 import { toHundredths, toPoints, uptimeOf } from '@roundcall/core/scoring';
 import { competitionOf, readStandings, Store, teamOf, type Current, type Sql } from '@roundcall/store';
 import { infoFields } from './editable-info.js';

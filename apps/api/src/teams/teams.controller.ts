@@ -1,9 +1,9 @@
 import { Controller, Get, Inject, Param, Patch, Put, Req } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
-import { suggest } from '@roundcall/core';
+import { suggest } from '@roundcall/input';
 import { decodePasswordList, passwordListLimits, readPasswordChange } from '@roundcall/core/pools';
-import type { Reply, TeamView } from '@roundcall/core/routes';
+import type { Reply, TeamView } from '@roundcall/routes';
 import { competitionOf, Store, teamOf } from '@roundcall/store';
 import { Author } from '../access/callers.js';
 import { Rule } from '../access/rule.js';

@@ -1,5 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { messageOf, type Result } from '@roundcall/core';
+import { messageOf } from '@roundcall/input';
+import type { Result } from '@roundcall/core';
 import { entryOf } from '@roundcall/core/competition';
 import { checkFor, jobsFor, offers, type ScanJob } from '@roundcall/core/rounds';
 import { Queues } from '@roundcall/queue';

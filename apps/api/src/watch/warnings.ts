@@ -1,4 +1,4 @@
-import type { Warning, WorkerView } from '@roundcall/core/routes';
+import type { Warning, WorkerView } from '@roundcall/routes';
 import type { ServiceTally } from '@roundcall/store';
 
 // A worker reports every second.

@@ -1,7 +1,7 @@
 import { Controller, Get, HttpCode, Inject, Param, Post, Query, Req, Res } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import { z } from 'zod';
-import type { Reply, ResultDetail, Watch } from '@roundcall/core/routes';
+import type { Reply, ResultDetail, Watch } from '@roundcall/routes';
 import { Store, type SlotId } from '@roundcall/store';
 import { Rule } from '../access/rule.js';
 import { Refusal } from '../http/refusals.js';

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { slotKey, type WorkerReport } from '@roundcall/core/rounds';
-import type { RoundProgress, SlotCounts, Watch } from '@roundcall/core/routes';
+import type { RoundProgress, SlotCounts, Watch } from '@roundcall/routes';
 import { Store, type Round, type ServiceTally } from '@roundcall/store';
 import { serviceWarnings, workerWarnings } from './warnings.js';
 

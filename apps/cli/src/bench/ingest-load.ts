@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Pool } from 'undici';
-import { InputError, messageOf, plainText } from '@roundcall/core/input';
+import { InputError, messageOf, plainText } from '@roundcall/input';
 
 export interface Load {
   hosts: number;

@@ -4,7 +4,7 @@ import {
   type Listing,
   type MeasurementsElement,
   type StatisticsElement,
-} from '@roundcall/core/metrics';
+} from '@roundcall/monitoring/metrics';
 import { benchMetric, benchTenant, type Load, type Posted } from './ingest-load.js';
 
 export interface IngestReport {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { InputError } from '@roundcall/core/input';
+import { InputError } from '@roundcall/input';
 import type { Load } from '../bench/ingest-load.js';
 import { wholeNumber } from '../flags.js';
 import { StaffApi } from '../staff-api.js';

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
-import { InputError } from '@roundcall/core/input';
-import { parseDimensionPairs, type Dimensions } from '@roundcall/core/metrics';
+import { InputError } from '@roundcall/input';
+import { parseDimensionPairs, type Dimensions } from '@roundcall/monitoring/metrics';
 import {
   describeChange,
   describeSeconds,
@@ -11,7 +11,7 @@ import {
   type Explanation,
   type Policy,
   type PolicyChange,
-} from '@roundcall/core/retention';
+} from '@roundcall/monitoring/retention';
 import { wholeNumber } from '../flags.js';
 import { StaffApi } from '../staff-api.js';
 
@@ -54,7 +54,9 @@ export function addRetentionCommands(program: Command): void {
     .command('put')
     .description('add, replace or delete the policies in a JSON file, all or nothing')
     .argument('<file>', 'one policy or a list')
-    .action(async (file: string) => put((await import('@roundcall/core/competition')).readPolicyFile(file)));
+    .action(async (file: string) =>
+      put((await import('@roundcall/monitoring/policy-files')).readPolicyFile(file)),
+    );
 
   retention
     .command('set')

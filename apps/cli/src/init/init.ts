@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { InputError, messageOf } from '@roundcall/core/input';
+import { InputError, messageOf } from '@roundcall/input';
 
 // Each file that is written, and where the package keeps it.
 const files = {

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { InputError } from '@roundcall/core';
+import { InputError } from '@roundcall/input';
 import type { Competition } from '@roundcall/core/competition';
 import type { Store } from '@roundcall/store';
 

@@ -1,7 +1,7 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
-import { InputError } from '@roundcall/core';
+import { InputError } from '@roundcall/input';
 import type { QueueSettings } from '@roundcall/queue';
 import { pause, type Logger } from '@roundcall/runtime';
 

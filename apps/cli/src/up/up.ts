@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { startApi } from '@roundcall/api';
-import { InputError, messageOf } from '@roundcall/core';
+import { InputError, messageOf } from '@roundcall/input';
 import type { Competition } from '@roundcall/core/competition';
 import { createLogger, createRegistry, listen, Outage, pause, type Address } from '@roundcall/runtime';
 import { startScheduler } from '@roundcall/scheduler';

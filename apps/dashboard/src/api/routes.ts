@@ -1,4 +1,4 @@
-import type { Body, Query as QueryOf, Reply, Route } from '@roundcall/core/routes';
+import type { Body, Query as QueryOf, Reply, Route } from '@roundcall/routes';
 import { call, urlOf, withQuery } from './client.js';
 import { useApi, type Query } from './use-api.js';
 

@@ -1,5 +1,5 @@
 import { useQuery } from '@tanstack/react-query';
-import type { Caller } from '@roundcall/core/routes';
+import type { Caller } from '@roundcall/routes';
 import { proveWith, type ApiError } from './client.js';
 import { send } from './routes.js';
 import { replies, type Query } from './use-api.js';

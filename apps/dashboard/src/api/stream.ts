@@ -1,5 +1,5 @@
 import { useEffect } from 'react';
-import type { Caller } from '@roundcall/core/routes';
+import type { Caller } from '@roundcall/routes';
 import { urlOf } from './client.js';
 import { refresh } from './use-api.js';
 

@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { useSearchParams } from 'wouter';
-import { filterText, statisticNames, type Listing } from '@roundcall/core/metrics';
+import { filterText, statisticNames, type Listing } from '@roundcall/monitoring/metrics';
 import { withQuery } from '../api/client.js';
 import { useApi } from '../api/use-api.js';
 import { Field } from '../ui/form.js';

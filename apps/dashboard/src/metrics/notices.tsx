@@ -1,6 +1,11 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import { describeDimensions, type HostEvent, type Listing, type ServiceCheck } from '@roundcall/core/metrics';
+import {
+  describeDimensions,
+  type HostEvent,
+  type Listing,
+  type ServiceCheck,
+} from '@roundcall/monitoring/metrics';
 import { withQuery } from '../api/client.js';
 import { useApi } from '../api/use-api.js';
 import { formatTime } from '../ui/format.js';

@@ -1,5 +1,5 @@
 import { useRef, useState, type ReactNode } from 'react';
-import { describeDimensions, parseDimensionPairs } from '@roundcall/core/metrics';
+import { describeDimensions, parseDimensionPairs } from '@roundcall/monitoring/metrics';
 import {
   describeSelector,
   describeTtl,
@@ -8,7 +8,7 @@ import {
   type Policy,
   type PolicyChange,
   type RetentionRules,
-} from '@roundcall/core/retention';
+} from '@roundcall/monitoring/retention';
 import { call } from '../api/client.js';
 import { useAction, useApi } from '../api/use-api.js';
 import { Field, Form } from '../ui/form.js';

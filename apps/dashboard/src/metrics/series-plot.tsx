@@ -4,7 +4,7 @@ import {
   type Dimensions,
   type Listing,
   type StatisticsElement,
-} from '@roundcall/core/metrics';
+} from '@roundcall/monitoring/metrics';
 import { withQuery } from '../api/client.js';
 import { useApi } from '../api/use-api.js';
 import { formatNumber, plural } from '../ui/format.js';

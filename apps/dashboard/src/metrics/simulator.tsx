@@ -1,13 +1,13 @@
 import { useState, type ReactNode } from 'react';
 
-import { parseDimensionPairs } from '@roundcall/core/metrics';
+import { parseDimensionPairs } from '@roundcall/monitoring/metrics';
 import {
   describeSeconds,
   describeSelector,
   describeTtl,
   Retention,
   type RetentionRules,
-} from '@roundcall/core/retention';
+} from '@roundcall/monitoring/retention';
 import { Field } from '../ui/form.js';
 import { Empty } from '../ui/loaded.js';
 import { Notice } from '../ui/notice.js';

@@ -1,5 +1,5 @@
 import { useRef, useState, type ReactNode } from 'react';
-import type { Statuses } from '@roundcall/core/routes';
+import type { Statuses } from '@roundcall/routes';
 import { useReply } from '../api/routes.js';
 import { Cells } from '../scoreboard/cells.js';
 import { useNearRows } from '../scoreboard/near-rows.js';

@@ -1,5 +1,5 @@
 import { useMemo, type ReactNode } from 'react';
-import type { PublicScoreboard } from '@roundcall/core/routes';
+import type { PublicScoreboard } from '@roundcall/routes';
 import type { BoardTeam } from '@roundcall/core/scoring';
 import { useClock } from '../api/use-clock.js';
 import { formatNumber } from '../ui/format.js';

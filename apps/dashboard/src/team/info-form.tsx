@@ -1,5 +1,5 @@
 import { useState, type ChangeEvent, type ReactNode } from 'react';
-import type { InfoField } from '@roundcall/core/routes';
+import type { InfoField } from '@roundcall/routes';
 import { send } from '../api/routes.js';
 import { refresh, useAction } from '../api/use-api.js';
 import { Ask } from '../ui/ask.js';

@@ -1,5 +1,5 @@
 import { useRef, useState, type ReactNode } from 'react';
-import type { TeamPool } from '@roundcall/core/routes';
+import type { TeamPool } from '@roundcall/routes';
 import { send } from '../api/routes.js';
 import { useAction } from '../api/use-api.js';
 import { Field, Form } from '../ui/form.js';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { TeamService } from '@roundcall/core/routes';
+import type { TeamService } from '@roundcall/routes';
 import { historyLink } from '../shell/links.js';
 import { formatNumber, formatPercent, plural } from '../ui/format.js';
 import { Card } from '../ui/page.js';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { TeamService } from '@roundcall/core/routes';
+import type { TeamService } from '@roundcall/routes';
 import { formatNumber, formatSigned } from '../ui/format.js';
 import { Card, Figures } from '../ui/page.js';
 import { Table } from '../ui/table.js';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { useParams } from 'wouter';
-import type { TeamView } from '@roundcall/core/routes';
+import type { TeamView } from '@roundcall/routes';
 import { useReply } from '../api/routes.js';
 import { useUser } from '../api/session.js';
 import { teamLink } from '../shell/links.js';

@@ -1,6 +1,6 @@
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { parseTarget } from '@roundcall/core';
+import { parseTarget } from '@roundcall/input';
 
 const connectMs = 1500;
 const spacingMs = 50;

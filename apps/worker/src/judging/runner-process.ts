@@ -1,8 +1,9 @@
 import type { ChildProcess } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { InputError, messageOf, type Verdict } from '@roundcall/core';
-import { spawnTethered } from '@roundcall/core/processes';
+import { InputError, messageOf } from '@roundcall/input';
+import type { Verdict } from '@roundcall/core';
+import { spawnTethered } from '@roundcall/runtime/processes';
 import { traceFd, type Checks, type FromRunner, type RunnerSettings } from '../runner/messages.js';
 
 export interface Task {

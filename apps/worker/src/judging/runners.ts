@@ -1,4 +1,5 @@
-import { plainText, voidVerdict, type Verdict, type VoidCause } from '@roundcall/core';
+import { plainText } from '@roundcall/input';
+import { voidVerdict, type Verdict, type VoidCause } from '@roundcall/core';
 import { slotKey } from '@roundcall/core/rounds';
 import type { Checks, RunnerSettings } from '../runner/messages.js';
 import { RunnerProcess, type Task } from './runner-process.js';

@@ -1,6 +1,7 @@
 import { closeSync, openSync } from 'node:fs';
 import { devNull } from 'node:os';
-import { describeDuration, findFault, maxLostShare, type Verdict } from '@roundcall/core';
+import { describeDuration } from '@roundcall/input';
+import { findFault, maxLostShare, type Verdict } from '@roundcall/core';
 
 // A server may give up on a client that has been silent this long.
 const longStallMs = 2000;

@@ -1,6 +1,7 @@
 import { registerBuiltInTypes } from '@roundcall/checks';
-import { isBuiltIn, messageOf, ServiceRegistry } from '@roundcall/core';
-import { loadPlugins } from '@roundcall/core/plugins';
+import { isBuiltIn, ServiceRegistry } from '@roundcall/core';
+import { messageOf } from '@roundcall/input';
+import { loadPlugins, provideApi } from '@roundcall/loader';
 import type { FromRunner, RunnerSettings, ToRunner } from './messages.js';
 import { Runner } from './runner.js';
 
@@ -8,6 +9,8 @@ import { Runner } from './runner.js';
 const sendToWorker = process.send?.bind(process);
 delete process.send;
 const send = (message: FromRunner): void => void sendToWorker?.(message);
+
+provideApi(() => import('@roundcall/public'));
 
 let runner: Runner | undefined;
 

@@ -1,4 +1,5 @@
-import { CheckRun, messageOf, plainText, ServiceRegistry, type Verdict } from '@roundcall/core';
+import { CheckRun, ServiceRegistry, type Verdict } from '@roundcall/core';
+import { messageOf, plainText } from '@roundcall/input';
 import { excuse } from './excuses.js';
 import type { Checks, FromRunner, RunnerSettings } from './messages.js';
 import { Ownership } from './ownership.js';

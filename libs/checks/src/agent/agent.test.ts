@@ -2,10 +2,10 @@ import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { testCheck } from '@roundcall/core';
-import { AgentCheck, registerAgentCheck, type Instance } from '@roundcall/core/agent-checks';
-import { needs } from '../../../test/lab/needs.js';
-import { startNginx } from '../../../test/lab/nginx.js';
-import { freePort, startServer } from '../../../test/lab/server.js';
+import { AgentCheck, registerAgentCheck, type Instance } from '@roundcall/monitoring/agent-checks';
+import { needs } from '../../../../test/lab/needs.js';
+import { startNginx } from '../../../../test/lab/nginx.js';
+import { freePort, startServer } from '../../../../test/lab/server.js';
 import { Agent } from './agent.js';
 
 registerAgentCheck(

@@ -8,12 +8,11 @@ import {
   type AgentCheckClass,
   type AgentServiceCheck,
   type Instance,
-} from '@roundcall/core/agent-checks';
-import { InputError, suggest } from '@roundcall/core/input';
+} from '@roundcall/monitoring/agent-checks';
+import { InputError, suggest } from '@roundcall/input';
 import { z } from 'zod';
-import { loadBuiltInCheck } from './agent-checks/index.js';
-import { bracketed, defaultMaxBytes } from './network/index.js';
-import { NetworkType } from './network-type.js';
+import { loadBuiltInCheck } from '@roundcall/agent-checks';
+import { bracketed, defaultMaxBytes, NetworkType } from '@roundcall/network';
 
 const schema = z.strictObject({
   check: z

@@ -1,8 +1,8 @@
 import { testCheck } from '@roundcall/core';
 import { expect, test } from 'vitest';
-import { replyWith } from '../../../test/lab/listen.js';
+import { replyWith } from '../../../../test/lab/listen.js';
 import { Any } from './any.js';
-import { registerBuiltInTypes } from './index.js';
+import { registerBuiltInTypes } from '../index.js';
 
 registerBuiltInTypes();
 const page = 'HTTP/1.0 200 OK\r\n\r\nWelcome';

@@ -1,6 +1,6 @@
 import { optionsKnownTo, ServiceRegistry, ServiceType, type Service } from '@roundcall/core';
 import { z } from 'zod';
-import { quote } from './network/index.js';
+import { quote } from '@roundcall/network';
 
 const protocolSchema = z.strictObject({
   port: z.int().min(1).max(65_535).optional().describe("This protocol's port."),

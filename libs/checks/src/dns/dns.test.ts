@@ -2,10 +2,10 @@ import { execFileSync } from 'node:child_process';
 import { testCheck } from '@roundcall/core';
 import packet from 'dns-packet';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { startBind } from '../../../test/lab/bind.js';
-import { needs } from '../../../test/lab/needs.js';
-import type { LabServer } from '../../../test/lab/server.js';
-import { listenUdp } from '../../../test/lab/listen.js';
+import { startBind } from '../../../../test/lab/bind.js';
+import { needs } from '../../../../test/lab/needs.js';
+import type { LabServer } from '../../../../test/lab/server.js';
+import { listenUdp } from '../../../../test/lab/listen.js';
 import { Dns } from './dns.js';
 
 describe.runIf(needs('named', 'dig'))('against BIND', () => {

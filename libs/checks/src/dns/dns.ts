@@ -4,8 +4,7 @@ import { domainToASCII } from 'node:url';
 import type { Service } from '@roundcall/core';
 import type { Answer, DecodedPacket } from 'dns-packet';
 import { z } from 'zod';
-import { askUdp, connectTcp, mismatch, outputOptions, quote, Reader } from './network/index.js';
-import { NetworkType } from './network-type.js';
+import { askUdp, connectTcp, mismatch, NetworkType, outputOptions, quote, Reader } from '@roundcall/network';
 
 const records = ['A', 'AAAA', 'CAA', 'CNAME', 'MX', 'NS', 'PTR', 'SOA', 'SRV', 'TXT'] as const;
 

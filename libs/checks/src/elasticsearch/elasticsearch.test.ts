@@ -2,7 +2,7 @@ import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { testCheck } from '@roundcall/core';
 import { expect, test } from 'vitest';
-import { listen, replyWith } from '../../../test/lab/listen.js';
+import { listen, replyWith } from '../../../../test/lab/listen.js';
 import { Elasticsearch } from './elasticsearch.js';
 
 /** Debian has no Elasticsearch, so this follows the reference of its REST API. */

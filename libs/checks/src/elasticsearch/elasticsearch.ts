@@ -1,10 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
-import { mismatch, outputOptions, quote, tlsOption } from './network/index.js';
-import { NetworkType, rejectedLogin } from './network-type.js';
-import { loadUndici } from './web/strict-exchange.js';
-import { basicAuthorization, Visit, type PageRequest } from './web/visit.js';
+import { mismatch, NetworkType, outputOptions, quote, rejectedLogin, tlsOption } from '@roundcall/network';
+import { basicAuthorization, loadUndici, Visit, type PageRequest } from '@roundcall/network/http';
 
 const schema = z
   .strictObject({

@@ -1,7 +1,7 @@
 import { testMassCheck } from '@roundcall/core';
 import { expect, test } from 'vitest';
-import { freePort } from '../../../test/lab/server.js';
-import { replyWith } from '../../../test/lab/listen.js';
+import { freePort } from '../../../../test/lab/server.js';
+import { replyWith } from '../../../../test/lab/listen.js';
 import { Feed } from './feed.js';
 
 async function scores(port: number, url = `http://127.0.0.1:${port}/scores.json`) {

@@ -1,9 +1,7 @@
 import { ServiceType, type Service } from '@roundcall/core';
 import { z } from 'zod';
-import { decodeText, outputOptions, textLike } from './network/index.js';
-import { headersOption } from './web/options.js';
-import { loadUndici } from './web/strict-exchange.js';
-import { basicAuthorization, Visit, withHeaders } from './web/visit.js';
+import { decodeText, outputOptions, textLike } from '@roundcall/network';
+import { basicAuthorization, headersOption, loadUndici, Visit, withHeaders } from '@roundcall/network/http';
 
 const schema = z.strictObject({
   url: textLike(

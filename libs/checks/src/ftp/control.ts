@@ -1,5 +1,4 @@
-import { quote } from '../network/index.js';
-import { Lines } from '../wire/lines.js';
+import { Lines, quote } from '@roundcall/network';
 
 const maxLines = 1000;
 

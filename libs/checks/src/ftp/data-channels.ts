@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, isIPv6, type AddressInfo, type Socket } from 'node:net';
 import { findFault } from '@roundcall/core';
-import { connectTcp, onAbort, type Target } from '../network/index.js';
+import { connectTcp, onAbort, type Target } from '@roundcall/network';
 import { passivePort, refusal, type Control } from './control.js';
 
 /** A data connection. In active mode it arrives only after the command that needs it. */

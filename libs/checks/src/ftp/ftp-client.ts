@@ -1,9 +1,17 @@
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
 import { connect, TLSSocket } from 'node:tls';
-import { connectTcp, onAbort, quote, tlsOptions, type Output, type Target } from '../network/index.js';
-import { rejectedLogin } from '../network-type.js';
-import { noTls, type TlsMode } from '../wire/tls-choice.js';
+import {
+  connectTcp,
+  noTls,
+  onAbort,
+  quote,
+  rejectedLogin,
+  tlsOptions,
+  type Output,
+  type Target,
+  type TlsMode,
+} from '@roundcall/network';
 import { Control, refusal, type Reply } from './control.js';
 import { DataChannels } from './data-channels.js';
 

@@ -1,12 +1,18 @@
 import { randomBytes } from 'node:crypto';
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
-import { refusal } from './ftp/control.js';
-import { FtpClient } from './ftp/ftp-client.js';
-import { expectsOutput, Output, outputOptions } from './network/index.js';
-import { NetworkType } from './network-type.js';
-import { tidyUp } from './wire/tidy-up.js';
-import { portByTls, tlsChoiceOption, tlsModeOf } from './wire/tls-choice.js';
+import { refusal } from './control.js';
+import { FtpClient } from './ftp-client.js';
+import {
+  expectsOutput,
+  NetworkType,
+  Output,
+  outputOptions,
+  portByTls,
+  tidyUp,
+  tlsChoiceOption,
+  tlsModeOf,
+} from '@roundcall/network';
 
 const path = z
   .string()

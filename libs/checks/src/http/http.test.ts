@@ -5,10 +5,10 @@ import { text } from 'node:stream/consumers';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { testCheck } from '@roundcall/core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { needs } from '../../../test/lab/needs.js';
-import { startNginx } from '../../../test/lab/nginx.js';
-import type { LabServer } from '../../../test/lab/server.js';
-import { listen, replyWith } from '../../../test/lab/listen.js';
+import { needs } from '../../../../test/lab/needs.js';
+import { startNginx } from '../../../../test/lab/nginx.js';
+import type { LabServer } from '../../../../test/lab/server.js';
+import { listen, replyWith } from '../../../../test/lab/listen.js';
 import { Http, Https } from './http.js';
 
 const errorOf = async (port: number, options: Record<string, unknown> = {}, more: object = {}) =>

@@ -4,14 +4,20 @@ import {
   compilePattern,
   decodeText,
   expectationOptions,
+  NetworkType,
   outputOptions,
   patternOption,
   textLike,
-} from './network/index.js';
-import { NetworkType } from './network-type.js';
-import { headersOption, vhostOption } from './web/options.js';
-import { loadUndici } from './web/strict-exchange.js';
-import { basicAuthorization, Visit, withHeaders, type PageRequest } from './web/visit.js';
+} from '@roundcall/network';
+import {
+  basicAuthorization,
+  headersOption,
+  loadUndici,
+  vhostOption,
+  Visit,
+  withHeaders,
+  type PageRequest,
+} from '@roundcall/network/http';
 
 const statusCode = z.int().min(200).max(999);
 

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { testCheck } from '@roundcall/core';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { findProgram, needs } from '../../../test/lab/needs.js';
+import { findProgram, needs } from '../../../../test/lab/needs.js';
 import { Icmp } from './icmp.js';
 
 /** Has the real ping run in a network namespace of its own, after some commands. */

@@ -1,7 +1,6 @@
 import { EngineFault, type Service, type Tool } from '@roundcall/core';
 import { z } from 'zod';
-import { quote, resolveHost, runProgram, sourceFor } from './network/index.js';
-import { NetworkType } from './network-type.js';
+import { NetworkType, quote, resolveHost, runProgram, sourceFor } from '@roundcall/network';
 
 const schema = z.strictObject({
   count: z

@@ -1,7 +1,7 @@
 import { testCheck } from '@roundcall/core';
 import { expect, test } from 'vitest';
-import { testMailbox } from '../../../test/lab/mailbox-tests.js';
-import { serveLines } from '../../../test/lab/stand-in.js';
+import { testMailbox } from '../../../../test/lab/mailbox-tests.js';
+import { serveLines } from '../../../../test/lab/stand-in.js';
 import { Imap } from './imap.js';
 
 testMailbox(Imap, 'imap', ['ssl = no\nauth_mechanisms = login', 'auth_mechanisms = cram-md5']);

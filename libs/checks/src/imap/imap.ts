@@ -1,6 +1,6 @@
-import { MailboxType } from './mail/mailbox-type.js';
-import { imap } from './mail/protocols.js';
-import { portByTls } from './wire/tls-choice.js';
+import { MailboxType } from '../families/mail/mailbox-type.js';
+import { imap } from '../families/mail/protocols.js';
+import { portByTls } from '@roundcall/network';
 
 export class Imap extends MailboxType {
   static override defaultPort = portByTls(imap);

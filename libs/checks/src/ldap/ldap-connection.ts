@@ -2,16 +2,18 @@ import type { Socket } from 'node:net';
 import type * as Library from 'ldapts';
 import {
   decodeText,
+  elements,
+  malformed,
   quote,
   Reader,
+  readSequence,
   startTls,
   TooMuchDataError,
+  type Element,
   type Output,
   type Target,
   type TlsSettings,
-} from '../network/index.js';
-import { elements, readSequence, type Element } from '../wire/ber.js';
-import { malformed } from '../wire/cursor.js';
+} from '@roundcall/network';
 
 export const resultCodes = {
   /** Success, and the server's limits on size and effort, which still give the first entries. */

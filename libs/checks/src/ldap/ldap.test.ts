@@ -1,10 +1,10 @@
 import { testCheck } from '@roundcall/core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { testManners } from '../../../test/lab/manners.js';
-import { needs } from '../../../test/lab/needs.js';
-import { freePort } from '../../../test/lab/server.js';
-import { startSlapd } from '../../../test/lab/slapd.js';
-import { serve, tap } from '../../../test/lab/stand-in.js';
+import { testManners } from '../../../../test/lab/manners.js';
+import { needs } from '../../../../test/lab/needs.js';
+import { freePort } from '../../../../test/lab/server.js';
+import { startSlapd } from '../../../../test/lab/slapd.js';
+import { serve, tap } from '../../../../test/lab/stand-in.js';
 import { Ldap } from './ldap.js';
 
 const baseDn = 'dc=lab,dc=example';

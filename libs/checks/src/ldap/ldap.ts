@@ -1,9 +1,20 @@
-import { EngineFault, messageOf, type Credentials, type Service } from '@roundcall/core';
+import { EngineFault, type Credentials, type Service } from '@roundcall/core';
+import { messageOf } from '@roundcall/input';
 import { z } from 'zod';
-import { LdapConnection, resultCodes, type Result } from './ldap/ldap-connection.js';
-import { connectTcp, expectsOutput, Output, outputOptions, quote } from './network/index.js';
-import { NetworkType, rejectedLogin } from './network-type.js';
-import { noTls, portByTls, tlsChoiceOption, tlsModeOf } from './wire/tls-choice.js';
+import { LdapConnection, resultCodes, type Result } from './ldap-connection.js';
+import {
+  connectTcp,
+  expectsOutput,
+  NetworkType,
+  noTls,
+  Output,
+  outputOptions,
+  portByTls,
+  quote,
+  rejectedLogin,
+  tlsChoiceOption,
+  tlsModeOf,
+} from '@roundcall/network';
 
 function isBalanced(filter: string): boolean {
   let depth = 0;

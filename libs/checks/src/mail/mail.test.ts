@@ -1,11 +1,11 @@
 import { readdirSync } from 'node:fs';
 import { testCheck } from '@roundcall/core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { startDovecot, submissionTo, type Dovecot } from '../../../test/lab/dovecot.js';
-import { needs } from '../../../test/lab/needs.js';
-import { startOpenSmtpd } from '../../../test/lab/opensmtpd.js';
-import { freePort, type LabServer } from '../../../test/lab/server.js';
-import { serve, tap } from '../../../test/lab/stand-in.js';
+import { startDovecot, submissionTo, type Dovecot } from '../../../../test/lab/dovecot.js';
+import { needs } from '../../../../test/lab/needs.js';
+import { startOpenSmtpd } from '../../../../test/lab/opensmtpd.js';
+import { freePort, type LabServer } from '../../../../test/lab/server.js';
+import { serve, tap } from '../../../../test/lab/stand-in.js';
 import { Mail } from './mail.js';
 
 describe.runIf(needs('root', 'smtpd', 'dovecot', 'unshare', 'openssl'))(

@@ -1,13 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { explain, findFault, type Service } from '@roundcall/core';
 import { z } from 'zod';
-import type { Mailbox } from './mail/mailbox.js';
-import { imap, pop3, smtp } from './mail/protocols.js';
-import { compose, envelopeOptions, submit } from './mail/submit.js';
-import { defaultMaxBytes, verifyTlsOption, type Target } from './network/index.js';
-import { loginSuffixOption, MailType } from './mail/mail-type.js';
-import { tidyUp } from './wire/tidy-up.js';
-import { portByTls, tlsChoiceOption, tlsModeOf } from './wire/tls-choice.js';
+import type { Mailbox } from '../families/mail/mailbox.js';
+import { imap, pop3, smtp } from '../families/mail/protocols.js';
+import { compose, envelopeOptions, submit } from '../smtp/submit.js';
+import {
+  defaultMaxBytes,
+  portByTls,
+  tidyUp,
+  tlsChoiceOption,
+  tlsModeOf,
+  verifyTlsOption,
+  type Target,
+} from '@roundcall/network';
+import { loginSuffixOption, MailType } from '../families/mail/mail-type.js';
 
 const schema = z.strictObject({
   ...envelopeOptions,

@@ -9,14 +9,20 @@ import {
   queryFailure,
   wireBytesFor,
   type Session,
-} from './databases/database-type.js';
-import { harden, watchTls } from './databases/tedious-guards.js';
-import { connectTcp, quote, tolerantCiphers } from './network/index.js';
-import { rejectedLogin } from './network-type.js';
-import { splitDomain } from './ntlm/ntlm-client.js';
-import { malformed } from './wire/cursor.js';
-import { Tether, type Gate } from './wire/tether.js';
-import { UpgradeError, type TlsMode } from './wire/tls-choice.js';
+} from '../families/databases/database-type.js';
+import { harden, watchTls } from './tedious-guards.js';
+import {
+  connectTcp,
+  malformed,
+  quote,
+  rejectedLogin,
+  Tether,
+  tolerantCiphers,
+  UpgradeError,
+  type Gate,
+  type TlsMode,
+} from '@roundcall/network';
+import { splitDomain } from '@roundcall/network/ntlm';
 
 const schema = z.strictObject({
   ...databaseOptions,

@@ -1,7 +1,6 @@
 import type { Readable } from 'node:stream';
 import type { Connection } from 'tedious';
-import { malformed } from '../wire/cursor.js';
-import { noTls, UpgradeError, type TlsMode } from '../wire/tls-choice.js';
+import { malformed, noTls, UpgradeError, type TlsMode } from '@roundcall/network';
 
 let dropsWarnings = false;
 

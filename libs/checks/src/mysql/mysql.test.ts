@@ -1,13 +1,12 @@
 import { testCheck } from '@roundcall/core';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
-import { testManners } from '../../../test/lab/manners.js';
-import { startMariaDb } from '../../../test/lab/mariadb.js';
-import { needs } from '../../../test/lab/needs.js';
-import type { LabServer } from '../../../test/lab/server.js';
-import { serve } from '../../../test/lab/stand-in.js';
+import { testManners } from '../../../../test/lab/manners.js';
+import { startMariaDb } from '../../../../test/lab/mariadb.js';
+import { needs } from '../../../../test/lab/needs.js';
+import type { LabServer } from '../../../../test/lab/server.js';
+import { serve } from '../../../../test/lab/stand-in.js';
 import { Mysql } from './mysql.js';
-import { Reader } from './network/index.js';
-import { join, u16le, u8, zeros } from './wire/fields.js';
+import { join, Reader, u16le, u8, zeros } from '@roundcall/network';
 
 const alice = { username: 'alice', password: 'wonderland', timeoutMs: 30_000 };
 const up = { status: 'up', error: null };

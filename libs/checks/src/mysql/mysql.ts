@@ -7,12 +7,18 @@ import {
   wireBytesFor,
   type DatabaseOptions,
   type Session,
-} from './databases/database-type.js';
-import { connectTcp, quote, TooMuchDataError } from './network/index.js';
-import { rejectedLogin } from './network-type.js';
-import { malformed } from './wire/cursor.js';
-import { Tether, type Gate } from './wire/tether.js';
-import { noTls, type TlsMode } from './wire/tls-choice.js';
+} from '../families/databases/database-type.js';
+import {
+  connectTcp,
+  malformed,
+  noTls,
+  quote,
+  rejectedLogin,
+  Tether,
+  TooMuchDataError,
+  type Gate,
+  type TlsMode,
+} from '@roundcall/network';
 
 const product = 'MySQL';
 const first = { greeting: 10, error: 0xff };

@@ -1,6 +1,4 @@
-import type { Output } from '../network/index.js';
-import { malformed } from '../wire/cursor.js';
-import { zeros } from '../wire/fields.js';
+import { malformed, zeros, type Output } from '@roundcall/network';
 import { DeniedError } from './rpc.js';
 
 export const nfsProgram = 100_003;

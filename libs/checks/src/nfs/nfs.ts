@@ -1,12 +1,10 @@
 import { EngineFault, type Service } from '@roundcall/core';
 import { z } from 'zod';
-import { expectationOptions, Output, outputOptions } from './network/index.js';
-import { NetworkType } from './network-type.js';
-import { listFolder, partsOf, readFile, StatusError, walk, type FileSystem } from './nfs/file-system.js';
-import { Nfs3 } from './nfs/nfs3.js';
-import { Nfs4 } from './nfs/nfs4.js';
-import { DeniedError, NotServedError, RpcConnection } from './nfs/rpc.js';
-import { tidyUp } from './wire/tidy-up.js';
+import { expectationOptions, NetworkType, Output, outputOptions, tidyUp } from '@roundcall/network';
+import { listFolder, partsOf, readFile, StatusError, walk, type FileSystem } from './file-system.js';
+import { Nfs3 } from './nfs3.js';
+import { Nfs4 } from './nfs4.js';
+import { DeniedError, NotServedError, RpcConnection } from './rpc.js';
 
 const id = z.int().min(0).max(0xffffffff).default(0);
 const schema = z.strictObject({

@@ -1,7 +1,5 @@
 import { findFault } from '@roundcall/core';
-import type { Target } from '../network/index.js';
-import type { Cursor } from '../wire/cursor.js';
-import { join, u32be } from '../wire/fields.js';
+import { join, u32be, type Cursor, type Target } from '@roundcall/network';
 import { checkStatus, nfsProgram, pageBytes, type FileSystem, type Page } from './file-system.js';
 import { DeniedError, NotServedError, opaque, readOpaque, RpcConnection, type Identity } from './rpc.js';
 

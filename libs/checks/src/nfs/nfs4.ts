@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Cursor } from '../wire/cursor.js';
-import { join, u32be, zeros } from '../wire/fields.js';
+import { join, u32be, zeros, type Cursor } from '@roundcall/network';
 import {
   checkStatus,
   nfsProgram,

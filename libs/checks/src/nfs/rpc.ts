@@ -1,9 +1,19 @@
 import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { Socket } from 'node:net';
-import { connectTcp, onAbort, Reader, resolveHost, sourceFor, type Target } from '../network/index.js';
-import { Cursor, malformed } from '../wire/cursor.js';
-import { join, u32be, zeros } from '../wire/fields.js';
+import {
+  connectTcp,
+  Cursor,
+  join,
+  malformed,
+  onAbort,
+  Reader,
+  resolveHost,
+  sourceFor,
+  u32be,
+  zeros,
+  type Target,
+} from '@roundcall/network';
 
 export interface Identity {
   uid: number;

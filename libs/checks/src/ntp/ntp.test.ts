@@ -1,8 +1,8 @@
 import { testCheck } from '@roundcall/core';
 import { describe, expect, test } from 'vitest';
-import { startChrony } from '../../../test/lab/chrony.js';
-import { needs } from '../../../test/lab/needs.js';
-import { listenUdp } from '../../../test/lab/listen.js';
+import { startChrony } from '../../../../test/lab/chrony.js';
+import { needs } from '../../../../test/lab/needs.js';
+import { listenUdp } from '../../../../test/lab/listen.js';
 import { Ntp, parseNtpAnswer } from './ntp.js';
 
 describe.runIf(needs('chronyd'))('against chrony', () => {

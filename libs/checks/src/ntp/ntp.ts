@@ -1,8 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
-import { askUdp, quote } from './network/index.js';
-import { NetworkType } from './network-type.js';
+import { askUdp, NetworkType, quote } from '@roundcall/network';
 
 const schema = z.strictObject({
   maxOffset: z

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { Duplex } from 'node:stream';
-import { connectTcp, connectUdp, onAbort, Reader, type Target } from '../network/index.js';
+import { connectTcp, connectUdp, onAbort, Reader, type Target } from '@roundcall/network';
 import { encodePacket, opcodes, parsePacket, withLength, type Packet } from './packet.js';
 import type { Wrapping } from './wrapping.js';
 

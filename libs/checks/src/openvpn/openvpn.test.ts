@@ -1,8 +1,8 @@
 import { testCheck } from '@roundcall/core';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { makeCertificate } from '../../../test/lab/certificate.js';
-import { needs } from '../../../test/lab/needs.js';
-import { startOpenVpn } from '../../../test/lab/openvpn.js';
+import { makeCertificate } from '../../../../test/lab/certificate.js';
+import { needs } from '../../../../test/lab/needs.js';
+import { startOpenVpn } from '../../../../test/lab/openvpn.js';
 import { OpenVpn } from './openvpn.js';
 import { readFileSync } from 'node:fs';
 

@@ -1,13 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import * as tls from 'node:tls';
-import { EngineFault, messageOf, type Service } from '@roundcall/core';
+import { EngineFault, type Service } from '@roundcall/core';
+import { messageOf } from '@roundcall/input';
 import { z } from 'zod';
-import { onAbort, Reader, tlsOptions, tolerantCiphers } from './network/index.js';
-import { NetworkType, rejectedLogin } from './network-type.js';
-import { ControlChannel } from './openvpn/control-channel.js';
-import { withLength } from './openvpn/packet.js';
-import { tlsAuth, tlsCrypt, unwrapped, type Wrapping } from './openvpn/wrapping.js';
+import { NetworkType, onAbort, Reader, rejectedLogin, tlsOptions, tolerantCiphers } from '@roundcall/network';
+import { ControlChannel } from './control-channel.js';
+import { withLength } from './packet.js';
+import { tlsAuth, tlsCrypt, unwrapped, type Wrapping } from './wrapping.js';
 
 const schema = z
   .strictObject({

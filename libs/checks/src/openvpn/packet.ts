@@ -1,4 +1,4 @@
-import { u16be, u32be } from '../wire/fields.js';
+import { u16be, u32be } from '@roundcall/network';
 
 export const opcodes = { control: 4, ack: 5, clientReset: 7, serverReset: 8 } as const;
 

@@ -1,6 +1,6 @@
 import { createCipheriv, createHash, createHmac } from 'node:crypto';
 import { EngineFault } from '@roundcall/core';
-import { u32be } from '../wire/fields.js';
+import { u32be } from '@roundcall/network';
 import { headBytes } from './packet.js';
 
 /** How a server's shared key protects each control packet. */

@@ -1,11 +1,17 @@
 import { createHash } from 'node:crypto';
 import type { Credentials } from '@roundcall/core';
-import { connectTcp, quote, type Target } from '../network/index.js';
-import { rejectedLogin } from '../network-type.js';
-import { Lines } from '../wire/lines.js';
-import { noTls, UpgradeError, withFallback } from '../wire/tls-choice.js';
-import { newestCount, type Mailbox, type MailboxSettings } from './mailbox.js';
-import { chooseMechanism } from './sasl.js';
+import {
+  connectTcp,
+  Lines,
+  noTls,
+  quote,
+  rejectedLogin,
+  UpgradeError,
+  withFallback,
+  type Target,
+} from '@roundcall/network';
+import { newestCount, type Mailbox, type MailboxSettings } from '../families/mail/mailbox.js';
+import { chooseMechanism } from '../families/mail/sasl.js';
 
 interface Status {
   ok: boolean;

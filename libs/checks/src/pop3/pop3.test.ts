@@ -1,7 +1,7 @@
 import { testCheck } from '@roundcall/core';
 import { expect, test } from 'vitest';
-import { testMailbox } from '../../../test/lab/mailbox-tests.js';
-import { serveLines } from '../../../test/lab/stand-in.js';
+import { testMailbox } from '../../../../test/lab/mailbox-tests.js';
+import { serveLines } from '../../../../test/lab/stand-in.js';
 import { Pop3 } from './pop3.js';
 
 testMailbox(Pop3, 'pop3', ['ssl = no', 'auth_mechanisms = cram-md5', 'auth_mechanisms = login']);

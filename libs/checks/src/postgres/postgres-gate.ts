@@ -1,6 +1,4 @@
-import { TooMuchDataError } from '../network/index.js';
-import { Cursor, malformed } from '../wire/cursor.js';
-import type { Gate } from '../wire/tether.js';
+import { Cursor, malformed, TooMuchDataError, type Gate } from '@roundcall/network';
 
 const protocol = 'PostgreSQL';
 const nullLength = 0xffffffff;

@@ -1,12 +1,12 @@
 import { testCheck } from '@roundcall/core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { testManners } from '../../../test/lab/manners.js';
-import { needs } from '../../../test/lab/needs.js';
-import { postgresqlPrograms, startPostgresql } from '../../../test/lab/postgresql.js';
-import type { LabServer } from '../../../test/lab/server.js';
-import { serve } from '../../../test/lab/stand-in.js';
+import { testManners } from '../../../../test/lab/manners.js';
+import { needs } from '../../../../test/lab/needs.js';
+import { postgresqlPrograms, startPostgresql } from '../../../../test/lab/postgresql.js';
+import type { LabServer } from '../../../../test/lab/server.js';
+import { serve } from '../../../../test/lab/stand-in.js';
 import { Postgres } from './postgres.js';
-import { join, u16be, u32be } from './wire/fields.js';
+import { join, u16be, u32be } from '@roundcall/network';
 
 const alice = { username: 'alice', password: 'wonderland', timeoutMs: 30_000 };
 const up = { status: 'up', error: null };

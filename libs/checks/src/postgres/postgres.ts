@@ -8,14 +8,21 @@ import {
   wireBytesFor,
   type DatabaseOptions,
   type Session,
-} from './databases/database-type.js';
-import { postgresGate } from './databases/postgres-gate.js';
-import { connectTcp, quote, Reader, startTls } from './network/index.js';
-import { rejectedLogin } from './network-type.js';
-import { malformed } from './wire/cursor.js';
-import { u32be } from './wire/fields.js';
-import { Tether } from './wire/tether.js';
-import { noTls, UpgradeError, type TlsMode } from './wire/tls-choice.js';
+} from '../families/databases/database-type.js';
+import { postgresGate } from './postgres-gate.js';
+import {
+  connectTcp,
+  malformed,
+  noTls,
+  quote,
+  Reader,
+  rejectedLogin,
+  startTls,
+  Tether,
+  u32be,
+  UpgradeError,
+  type TlsMode,
+} from '@roundcall/network';
 
 const product = 'PostgreSQL';
 const sslRequest = u32be(8, 80877103);

@@ -1,12 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import type { TLSSocket } from 'node:tls';
-import { Reader } from '../network/index.js';
-import { rejectedLogin } from '../network-type.js';
-import { NtlmClient, type NtlmLogin } from '../ntlm/ntlm-client.js';
-import { describeStatus, isWrongLogin } from '../ntlm/nt-status.js';
-import { ber, descend, readSequence, tags } from '../wire/ber.js';
-import { malformed } from '../wire/cursor.js';
-import { u8 } from '../wire/fields.js';
+import { ber, descend, malformed, Reader, readSequence, rejectedLogin, tags, u8 } from '@roundcall/network';
+import { describeStatus, isWrongLogin, NtlmClient, type NtlmLogin } from '@roundcall/network/ntlm';
 
 const protocol = 'CredSSP';
 const { field, integer, octets, sequence } = tags;

@@ -1,8 +1,19 @@
 import type { Socket } from 'node:net';
-import { Reader } from '../network/index.js';
-import { ber, descend, tags } from '../wire/ber.js';
-import { Cursor, malformed } from '../wire/cursor.js';
-import { join, u16be, u16le, u32le, u8, utf16, zeros } from '../wire/fields.js';
+import {
+  ber,
+  Cursor,
+  descend,
+  join,
+  malformed,
+  Reader,
+  tags,
+  u16be,
+  u16le,
+  u32le,
+  u8,
+  utf16,
+  zeros,
+} from '@roundcall/network';
 
 // The connection sequence of MS-RDPBCGR, up to the exchange of basic settings.
 

@@ -1,13 +1,13 @@
 import { testCheck } from '@roundcall/core';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { startFreeRdp, startXrdp } from '../../../test/lab/desktops.js';
-import { testManners } from '../../../test/lab/manners.js';
-import { needs } from '../../../test/lab/needs.js';
-import type { LabServer } from '../../../test/lab/server.js';
-import { serve } from '../../../test/lab/stand-in.js';
+import { startFreeRdp, startXrdp } from '../../../../test/lab/desktops.js';
+import { testManners } from '../../../../test/lab/manners.js';
+import { needs } from '../../../../test/lab/needs.js';
+import type { LabServer } from '../../../../test/lab/server.js';
+import { serve } from '../../../../test/lab/stand-in.js';
 import { Rdp } from './rdp.js';
-import { ber, descend, elements } from './wire/ber.js';
+import { ber, descend, elements } from '@roundcall/network';
 
 const alice = { username: 'alice', password: 'wonderland', timeoutMs: 30_000 };
 const up = { status: 'up', error: null };

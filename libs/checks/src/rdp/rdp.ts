@@ -1,10 +1,9 @@
 import type { Socket } from 'node:net';
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
-import { connectTcp, startTls, verifyTlsOption } from './network/index.js';
-import { NetworkType } from './network-type.js';
-import { authenticate } from './rdp/credssp.js';
-import { exchangeSettings, negotiate, security } from './rdp/negotiation.js';
+import { connectTcp, NetworkType, startTls, verifyTlsOption } from '@roundcall/network';
+import { authenticate } from './credssp.js';
+import { exchangeSettings, negotiate, security } from './negotiation.js';
 
 const schema = z.strictObject({
   domain: z.string().min(1).optional().describe("The user's Windows domain."),

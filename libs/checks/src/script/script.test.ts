@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { testCheck } from '@roundcall/core';
 import { expect, test, vi } from 'vitest';
-import { listen } from '../../../test/lab/listen.js';
+import { listen } from '../../../../test/lab/listen.js';
 import { Script } from './script.js';
 
 const run = (code: string, options: object = {}, more: object = {}) =>

@@ -1,7 +1,6 @@
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
-import { Output, outputOptions, quote, runProgram, sourceFor } from './network/index.js';
-import { NetworkType } from './network-type.js';
+import { NetworkType, Output, outputOptions, quote, runProgram, sourceFor } from '@roundcall/network';
 
 const schema = z.strictObject({
   command: z

@@ -1,8 +1,6 @@
 import type { Socket } from 'node:net';
-import { Reader } from '../network/index.js';
-import { describeStatus } from '../ntlm/nt-status.js';
-import { Cursor, malformed } from '../wire/cursor.js';
-import { join, u32be } from '../wire/fields.js';
+import { Cursor, join, malformed, Reader, u32be } from '@roundcall/network';
+import { describeStatus } from '@roundcall/network/ntlm';
 
 export const status = {
   pending: 0x103,

@@ -1,6 +1,5 @@
 import { createCipheriv, createDecipheriv, createHmac, randomBytes, type CipherCCMTypes } from 'node:crypto';
-import { malformed, type Cursor } from '../wire/cursor.js';
-import { join, u16le, u32be, u32le, u8, zeros } from '../wire/fields.js';
+import { join, malformed, u16le, u32be, u32le, u8, zeros, type Cursor } from '@roundcall/network';
 
 export const encryptedMagic = 0x424d53fd;
 

@@ -1,7 +1,5 @@
-import { connectTcp, type Target } from '../network/index.js';
-import { NtlmClient, ntlmSignature, type NtlmLogin } from '../ntlm/ntlm-client.js';
-import { ber, tags } from '../wire/ber.js';
-import { malformed } from '../wire/cursor.js';
+import { ber, connectTcp, malformed, tags, type Target } from '@roundcall/network';
+import { NtlmClient, ntlmSignature, type NtlmLogin } from '@roundcall/network/ntlm';
 import { Transport, type Dialect } from './dialect.js';
 import { Smb1, smb1Magic } from './smb1.js';
 import { Smb2, smb2Magic } from './smb2.js';

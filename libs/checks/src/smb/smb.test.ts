@@ -3,12 +3,12 @@ import { createHash } from 'node:crypto';
 import { promisify } from 'node:util';
 import { testCheck } from '@roundcall/core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { testManners } from '../../../test/lab/manners.js';
-import { needs } from '../../../test/lab/needs.js';
-import { sharedFiles, startSamba } from '../../../test/lab/samba.js';
-import type { LabServer } from '../../../test/lab/server.js';
+import { testManners } from '../../../../test/lab/manners.js';
+import { needs } from '../../../../test/lab/needs.js';
+import { sharedFiles, startSamba } from '../../../../test/lab/samba.js';
+import type { LabServer } from '../../../../test/lab/server.js';
 import { Smb } from './smb.js';
-import { cmac } from './smb/protection.js';
+import { cmac } from './protection.js';
 
 const alice = { username: 'alice', password: 'wonderland', timeoutMs: 30_000 };
 const up = { status: 'up', error: null };

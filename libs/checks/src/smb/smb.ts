@@ -1,10 +1,16 @@
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
-import { expectationOptions, expectsOutput, Output, outputOptions } from './network/index.js';
-import { NetworkType, rejectedLogin } from './network-type.js';
-import { isWrongLogin } from './ntlm/nt-status.js';
-import { StatusError, type Dialect } from './smb/dialect.js';
-import { openSession } from './smb/session.js';
+import {
+  expectationOptions,
+  expectsOutput,
+  NetworkType,
+  Output,
+  outputOptions,
+  rejectedLogin,
+} from '@roundcall/network';
+import { isWrongLogin } from '@roundcall/network/ntlm';
+import { StatusError, type Dialect } from './dialect.js';
+import { openSession } from './session.js';
 
 const schema = z
   .strictObject({

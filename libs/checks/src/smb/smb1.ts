@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
-import { Cursor, malformed } from '../wire/cursor.js';
-import { join, u16le, u32le, u8, utf16, zeros } from '../wire/fields.js';
+import { Cursor, join, malformed, u16le, u32le, u8, utf16, zeros } from '@roundcall/network';
 import { namesIn, open, status, StatusError, type Dialect, type Transport } from './dialect.js';
 
 export const smb1Magic = 0x424d53ff;

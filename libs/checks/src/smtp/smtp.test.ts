@@ -1,11 +1,11 @@
 import { testCheck } from '@roundcall/core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { startDovecot, submissionTo, type Dovecot } from '../../../test/lab/dovecot.js';
-import { testManners } from '../../../test/lab/manners.js';
-import { needs } from '../../../test/lab/needs.js';
-import { startOpenSmtpd } from '../../../test/lab/opensmtpd.js';
-import type { LabServer } from '../../../test/lab/server.js';
-import { serveLines } from '../../../test/lab/stand-in.js';
+import { startDovecot, submissionTo, type Dovecot } from '../../../../test/lab/dovecot.js';
+import { testManners } from '../../../../test/lab/manners.js';
+import { needs } from '../../../../test/lab/needs.js';
+import { startOpenSmtpd } from '../../../../test/lab/opensmtpd.js';
+import type { LabServer } from '../../../../test/lab/server.js';
+import { serveLines } from '../../../../test/lab/stand-in.js';
 import { Smtp } from './smtp.js';
 
 const alice = { username: 'alice', password: 'wonderland' };

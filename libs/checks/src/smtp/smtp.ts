@@ -1,10 +1,9 @@
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
-import { smtp } from './mail/protocols.js';
-import { compose, envelopeOptions, submit } from './mail/submit.js';
-import { verifyTlsOption } from './network/index.js';
-import { loginSuffixOption, MailType } from './mail/mail-type.js';
-import { portByTls, tlsChoiceOption, tlsModeOf } from './wire/tls-choice.js';
+import { smtp } from '../families/mail/protocols.js';
+import { compose, envelopeOptions, submit } from './submit.js';
+import { portByTls, tlsChoiceOption, tlsModeOf, verifyTlsOption } from '@roundcall/network';
+import { loginSuffixOption, MailType } from '../families/mail/mail-type.js';
 
 const schema = z.strictObject({
   ...envelopeOptions,

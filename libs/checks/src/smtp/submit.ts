@@ -3,11 +3,21 @@ import { isIP, isIPv6, type Socket } from 'node:net';
 import type { Service } from '@roundcall/core';
 import type SMTPConnection from 'nodemailer/lib/smtp-connection';
 import { z } from 'zod';
-import { connectTcp, onAbort, quote, textLike, type Target } from '../network/index.js';
-import { rejectedLogin } from '../network-type.js';
-import { oneLine } from '../wire/lines.js';
-import { Tether, type Gate } from '../wire/tether.js';
-import { noTls, UpgradeError, withFallback, type TlsMode } from '../wire/tls-choice.js';
+import {
+  connectTcp,
+  noTls,
+  onAbort,
+  oneLine,
+  quote,
+  rejectedLogin,
+  Tether,
+  textLike,
+  UpgradeError,
+  withFallback,
+  type Gate,
+  type Target,
+  type TlsMode,
+} from '@roundcall/network';
 
 const address = textLike(/^[^\s<>]+$/, 'Give a bare address, such as alice@example.com.').max(254);
 

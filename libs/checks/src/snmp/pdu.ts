@@ -1,5 +1,4 @@
-import { ber, tags, type Element } from '../wire/ber.js';
-import { malformed } from '../wire/cursor.js';
+import { ber, malformed, tags, type Element } from '@roundcall/network';
 import { dottedOf, firstElement, integer, members, numberOf, octets, oid, sequence } from './values.js';
 
 const nullTag = 0x05;

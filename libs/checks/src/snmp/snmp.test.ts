@@ -1,10 +1,10 @@
 import { testCheck } from '@roundcall/core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { needs } from '../../../test/lab/needs.js';
-import type { LabServer } from '../../../test/lab/server.js';
-import { startSnmpd } from '../../../test/lab/snmpd.js';
+import { needs } from '../../../../test/lab/needs.js';
+import type { LabServer } from '../../../../test/lab/server.js';
+import { startSnmpd } from '../../../../test/lab/snmpd.js';
 import { Snmp } from './snmp.js';
-import { localKey } from './snmp/user-security.js';
+import { localKey } from './user-security.js';
 
 test('derives the key of RFC 3414, A.3.2', () => {
   expect(localKey('sha1', 'maplesyrup', Buffer.from('000000000000000000000002', 'hex')).toString('hex')).toBe(

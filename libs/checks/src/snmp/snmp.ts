@@ -1,16 +1,17 @@
 import { randomInt } from 'node:crypto';
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
-import { askUdp, mismatch, outputOptions, quote, textLike } from './network/index.js';
-import { NetworkType, rejectedLogin } from './network-type.js';
-import { communityMessage, getPdu, parseCommunityMessage, type Pdu } from './snmp/pdu.js';
 import {
-  parseUserMessage,
-  unknownEngine,
-  userMessage,
-  type Engine,
-  type User,
-} from './snmp/user-security.js';
+  askUdp,
+  mismatch,
+  NetworkType,
+  outputOptions,
+  quote,
+  rejectedLogin,
+  textLike,
+} from '@roundcall/network';
+import { communityMessage, getPdu, parseCommunityMessage, type Pdu } from './pdu.js';
+import { parseUserMessage, unknownEngine, userMessage, type Engine, type User } from './user-security.js';
 
 const schema = z.strictObject({
   oid: textLike(/^\.?[012](\.\d{1,10}){1,127}$/, 'Give the OID in numbers, such as 1.3.6.1.2.1.1.5.0.')

@@ -1,6 +1,5 @@
 import { createCipheriv, createDecipheriv, createHash, createHmac, randomBytes } from 'node:crypto';
-import { tags } from '../wire/ber.js';
-import { malformed } from '../wire/cursor.js';
+import { malformed, tags } from '@roundcall/network';
 import { firstElement, integer, members, numberOf, octets, sequence } from './values.js';
 import { parsePdu, type Pdu } from './pdu.js';
 

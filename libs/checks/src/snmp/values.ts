@@ -1,5 +1,4 @@
-import { ber, elements, tags, type Element } from '../wire/ber.js';
-import { Cursor, malformed } from '../wire/cursor.js';
+import { ber, Cursor, elements, malformed, tags, type Element } from '@roundcall/network';
 
 export const sequence = (...parts: Buffer[]): Buffer => ber(tags.sequence, ...parts);
 export const octets = (value: Buffer | string = ''): Buffer => ber(tags.octets, Buffer.from(value));

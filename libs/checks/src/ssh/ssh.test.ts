@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { generateKeyPairSync } from 'node:crypto';
 import { testCheck } from '@roundcall/core';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { needs } from '../../../test/lab/needs.js';
-import { startOpenSsh, type OpenSshSettings } from '../../../test/lab/openssh.js';
+import { needs } from '../../../../test/lab/needs.js';
+import { startOpenSsh, type OpenSshSettings } from '../../../../test/lab/openssh.js';
 import { Ssh } from './ssh.js';
 import { loadSsh } from './ssh-library.js';
 

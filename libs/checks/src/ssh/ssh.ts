@@ -2,8 +2,15 @@ import type { Socket } from 'node:net';
 import { EngineFault, type Service } from '@roundcall/core';
 import type { Algorithms, AnyAuthMethod, Client, ParsedKey } from 'ssh2';
 import { z } from 'zod';
-import { connectTcp, expectsOutput, Output, outputOptions, quote } from './network/index.js';
-import { NetworkType, rejectedLogin } from './network-type.js';
+import {
+  connectTcp,
+  expectsOutput,
+  NetworkType,
+  Output,
+  outputOptions,
+  quote,
+  rejectedLogin,
+} from '@roundcall/network';
 import { loadSsh } from './ssh-library.js';
 
 const schema = z

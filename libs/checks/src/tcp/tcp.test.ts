@@ -1,9 +1,9 @@
 import { testCheck } from '@roundcall/core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { needs } from '../../../test/lab/needs.js';
-import { startNginx } from '../../../test/lab/nginx.js';
-import { startOpenSsh } from '../../../test/lab/openssh.js';
-import { freePort, type LabServer } from '../../../test/lab/server.js';
+import { needs } from '../../../../test/lab/needs.js';
+import { startNginx } from '../../../../test/lab/nginx.js';
+import { startOpenSsh } from '../../../../test/lab/openssh.js';
+import { freePort, type LabServer } from '../../../../test/lab/server.js';
 import { Tcp } from './tcp.js';
 
 test('names the port that refused', async () => {

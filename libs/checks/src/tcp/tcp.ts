@@ -1,8 +1,7 @@
 import type { Socket } from 'node:net';
 import { EngineFault, type Service } from '@roundcall/core';
 import { z } from 'zod';
-import { connectTcp, expectsOutput, Output, outputOptions, tlsOption } from './network/index.js';
-import { NetworkType } from './network-type.js';
+import { connectTcp, expectsOutput, NetworkType, Output, outputOptions, tlsOption } from '@roundcall/network';
 
 const schema = z.strictObject({
   send: z

@@ -1,4 +1,4 @@
-import type { Output } from '../network/index.js';
+import type { Output } from '@roundcall/network';
 
 const maxLineBytes = 8192;
 

@@ -1,13 +1,13 @@
 import { testCheck } from '@roundcall/core';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { testManners } from '../../../test/lab/manners.js';
-import { needs } from '../../../test/lab/needs.js';
-import type { LabServer } from '../../../test/lab/server.js';
-import { serveLines } from '../../../test/lab/stand-in.js';
-import { startTelnetd } from '../../../test/lab/telnetd.js';
+import { testManners } from '../../../../test/lab/manners.js';
+import { needs } from '../../../../test/lab/needs.js';
+import type { LabServer } from '../../../../test/lab/server.js';
+import { serveLines } from '../../../../test/lab/stand-in.js';
+import { startTelnetd } from '../../../../test/lab/telnetd.js';
 import { Telnet } from './telnet.js';
-import { TelnetDecoder } from './telnet/telnet-decoder.js';
+import { TelnetDecoder } from './telnet-decoder.js';
 
 const alice = { username: 'alice', password: 'wonderland', timeoutMs: 30_000 };
 const up = { status: 'up', error: null };

@@ -4,14 +4,15 @@ import {
   compilePattern,
   connectTcp,
   expectationOptions,
+  NetworkType,
   Output,
   outputOptions,
   patternOption,
   quote,
-} from './network/index.js';
-import { NetworkType, rejectedLogin } from './network-type.js';
-import { CommandOutput } from './telnet/command-output.js';
-import { Terminal } from './telnet/terminal.js';
+  rejectedLogin,
+} from '@roundcall/network';
+import { CommandOutput } from './command-output.js';
+import { Terminal } from './terminal.js';
 
 const schema = z.strictObject({
   command: z

@@ -1,6 +1,5 @@
 import type { Socket } from 'node:net';
-import { decodeText, Reader, TooMuchDataError } from '../network/index.js';
-import { oneLine } from '../wire/lines.js';
+import { decodeText, oneLine, Reader, TooMuchDataError } from '@roundcall/network';
 import { TelnetDecoder } from './telnet-decoder.js';
 
 const loginBytes = 64 * 1024;

@@ -1,8 +1,6 @@
 import type { Socket } from 'node:net';
 import type { Service } from '@roundcall/core';
-import { quote, Reader } from '../network/index.js';
-import { malformed } from '../wire/cursor.js';
-import { join, u32be, u8 } from '../wire/fields.js';
+import { join, malformed, quote, Reader, u32be, u8 } from '@roundcall/network';
 import { answerChallenge, secure, securities, vencrypt, type Security } from './security.js';
 
 /** The opening of the remote framebuffer protocol, RFC 6143. */

@@ -2,7 +2,7 @@ import { createCipheriv } from 'node:crypto';
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
 import { connect } from 'node:tls';
-import { onAbort, startTls, tolerantCiphers, type Target } from '../network/index.js';
+import { onAbort, startTls, tolerantCiphers, type Target } from '@roundcall/network';
 
 /** RFB's security types, and VeNCrypt's, which are above 255. */
 export interface Security {

@@ -1,10 +1,10 @@
 import { testCheck } from '@roundcall/core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { startTigerVnc } from '../../../test/lab/desktops.js';
-import { testManners } from '../../../test/lab/manners.js';
-import { needs } from '../../../test/lab/needs.js';
-import type { LabServer } from '../../../test/lab/server.js';
-import { serve } from '../../../test/lab/stand-in.js';
+import { startTigerVnc } from '../../../../test/lab/desktops.js';
+import { testManners } from '../../../../test/lab/manners.js';
+import { needs } from '../../../../test/lab/needs.js';
+import type { LabServer } from '../../../../test/lab/server.js';
+import { serve } from '../../../../test/lab/stand-in.js';
 import { Vnc } from './vnc.js';
 
 const right = { password: 'wonderland', timeoutMs: 30_000 };

@@ -1,8 +1,7 @@
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
-import { connectTcp } from './network/index.js';
-import { NetworkType } from './network-type.js';
-import { Handshake } from './vnc/handshake.js';
+import { connectTcp, NetworkType } from '@roundcall/network';
+import { Handshake } from './handshake.js';
 
 const schema = z.strictObject({});
 type Options = z.infer<typeof schema>;

@@ -1,12 +1,8 @@
 import type { Socket } from 'node:net';
 import type { Service } from '@roundcall/core';
-import { bracketed, connectTcp, Reader } from '../network/index.js';
-import { rejectedLogin } from '../network-type.js';
-import { NtlmClient } from '../ntlm/ntlm-client.js';
-import { headerValues } from '../web/exchange.js';
-import { lenientExchange } from '../web/lenient-exchange.js';
-import { Reply } from '../web/reply.js';
-import { basicAuthorization } from '../web/visit.js';
+import { bracketed, connectTcp, Reader, rejectedLogin } from '@roundcall/network';
+import { NtlmClient } from '@roundcall/network/ntlm';
+import { basicAuthorization, headerValues, lenientExchange, Reply } from '@roundcall/network/http';
 
 export interface TransportOptions {
   tls: boolean;

@@ -5,10 +5,10 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { testCheck } from '@roundcall/core';
 import { describe, expect, test } from 'vitest';
-import { makeCertificate } from '../../../test/lab/certificate.js';
-import { needs } from '../../../test/lab/needs.js';
-import { replyWith } from '../../../test/lab/listen.js';
-import { ntHash, startWinRm } from '../../../test/lab/winrm.js';
+import { makeCertificate } from '../../../../test/lab/certificate.js';
+import { needs } from '../../../../test/lab/needs.js';
+import { replyWith } from '../../../../test/lab/listen.js';
+import { ntHash, startWinRm } from '../../../../test/lab/winrm.js';
 import { WinRm } from './winrm.js';
 
 const check = (port: number, options: object = {}, password = 'Password') =>

@@ -1,9 +1,8 @@
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
-import { Output, outputOptions, quote, tlsOption } from './network/index.js';
-import { NetworkType } from './network-type.js';
-import { elementsOf, envelope, messages, type Message } from './winrm/messages.js';
-import { Transport } from './winrm/transport.js';
+import { NetworkType, Output, outputOptions, quote, tlsOption } from '@roundcall/network';
+import { elementsOf, envelope, messages, type Message } from './messages.js';
+import { Transport } from './transport.js';
 
 const schema = z.strictObject({
   command: z.string().min(1).default('whoami').describe('The command for cmd.exe, which must exit 0.'),

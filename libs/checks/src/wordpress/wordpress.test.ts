@@ -1,8 +1,8 @@
 import { testCheck } from '@roundcall/core';
 import { describe, expect, test } from 'vitest';
-import { replyWith } from '../../../test/lab/listen.js';
-import { needs } from '../../../test/lab/needs.js';
-import { startWordPress, wordPressFiles } from '../../../test/lab/wordpress.js';
+import { replyWith } from '../../../../test/lab/listen.js';
+import { needs } from '../../../../test/lab/needs.js';
+import { startWordPress, wordPressFiles } from '../../../../test/lab/wordpress.js';
 import { WordPress } from './wordpress.js';
 
 describe.runIf(needs('php', 'mariadbd', wordPressFiles))('against WordPress', () => {

@@ -1,11 +1,14 @@
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
-import { outputOptions, tlsOption } from './network/index.js';
-import { NetworkType, rejectedLogin } from './network-type.js';
-import { headerValues } from './web/exchange.js';
-import { headersOption, vhostOption } from './web/options.js';
-import { loadUndici } from './web/strict-exchange.js';
-import { Visit, withHeaders } from './web/visit.js';
+import { NetworkType, outputOptions, rejectedLogin, tlsOption } from '@roundcall/network';
+import {
+  headersOption,
+  headerValues,
+  loadUndici,
+  vhostOption,
+  Visit,
+  withHeaders,
+} from '@roundcall/network/http';
 
 const schema = z.strictObject({
   path: z.string().default('/').describe("The site's front page, which is the output."),

@@ -1,14 +1,11 @@
 import { accessSync, constants } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { suggest } from '../input/index.js';
+import { describePath, parseWith, suggest, type Path, type Problems } from '@roundcall/input';
 import { optionsKnownTo } from '../service-types/options.js';
 import { entryOf } from './competition.js';
-import { parseWith } from './describe-issues.js';
 import { servicesOf, teamsOf, type Draft } from './draft.js';
-import { describePath, type Path, type Problems } from './problems.js';
-import { readValue, type Reading, type Shape } from './read-value.js';
+import { locate, readValue, type Reading, type Shape, type Tree } from '@roundcall/input/yaml';
 import type { KnownType, TypeCatalogue } from './type-catalogue.js';
-import { locate, type Tree } from './yaml-tree.js';
 
 type Options = Record<string, unknown>;
 

@@ -1,7 +1,5 @@
-import { suggest } from '../input/index.js';
-import { parseTarget } from '../input/addresses.js';
+import { parseTarget, suggest, type Path, type Problems } from '@roundcall/input';
 import { servicesOf, teamsOf, type Draft } from './draft.js';
-import type { Path, Problems } from './problems.js';
 
 function checkUnique(
   problems: Problems,

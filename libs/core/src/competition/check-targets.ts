@@ -1,7 +1,6 @@
-import { isHost, normaliseHost, parsePort } from '../input/addresses.js';
+import { isHost, normaliseHost, parsePort, type Path, type Problems } from '@roundcall/input';
 import { entryOf } from './competition.js';
 import { servicesOf, teamsOf, type Draft } from './draft.js';
-import type { Path, Problems } from './problems.js';
 import { fill, infoKeysIn, infoText } from './templates.js';
 import type { TypeCatalogue } from './type-catalogue.js';
 

@@ -1,4 +1,4 @@
-import type { Issue } from './describe-issues.js';
+import type { Issue } from '@roundcall/input';
 import type { CompetitionFile } from './schema.js';
 
 type Partly<Value> = Value extends (infer Item)[]

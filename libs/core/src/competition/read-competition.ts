@@ -1,16 +1,23 @@
 import { dirname, resolve } from 'node:path';
-import { describeSize, InputError, plainText, readTextFile } from '../input/index.js';
-import { loadPlugins } from '../plugins/index.js';
-import { readPolicies } from '../retention/policy-file.js';
+import {
+  describeSize,
+  InputError,
+  parseWith,
+  plainText,
+  Problems,
+  readTextFile,
+  type Path,
+  type Problem,
+} from '@roundcall/input';
+import { loadPlugins } from '@roundcall/loader';
+import { readPolicies } from './read-policies.js';
 import { OptionsCheck } from './check-options.js';
 import { checkReferences } from './check-references.js';
 import { checkTargets } from './check-targets.js';
 import type { Competition, CompetitionConfig, Pools } from './competition.js';
-import { parseWith } from './describe-issues.js';
 import { draftOf, servicesOf, teamsOf, type Draft } from './draft.js';
-import { Problems, type Path, type Problem } from './problems.js';
 import { readPools } from './read-pools.js';
-import { readValue, type Shape } from './read-value.js';
+import { locate, readTree, readValue, type Shape } from '@roundcall/input/yaml';
 import {
   competitionJsonSchema,
   competitionLimits,
@@ -18,7 +25,6 @@ import {
   type CompetitionFile,
 } from './schema.js';
 import { TypeCatalogue } from './type-catalogue.js';
-import { locate, readTree } from './yaml-tree.js';
 
 /**
  * Where the text came from. A file may read variables, pool files and plugins.

@@ -1,9 +1,8 @@
 import { resolve } from 'node:path';
-import { InputError, readTextFile } from '../input/index.js';
+import { InputError, readTextFile, type Path, type Problems } from '@roundcall/input';
 import { parsePasswordList, PasswordListError, passwordListLimits } from '../pools/index.js';
 import type { Credentials } from '../service-types/service.js';
 import { teamsOf, type Draft } from './draft.js';
-import type { Path, Problems } from './problems.js';
 
 /** Replaces each pool that names a file with that file's rows. */
 export function readPools(draft: Draft, folder: string | undefined, problems: Problems): void {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { parseDuration } from '../input/index.js';
+import { parseDuration } from '@roundcall/input';
 import { passwordListLimits } from '../pools/index.js';
-import { retentionSchema } from '../retention/schema.js';
+import { retentionSchema } from '@roundcall/monitoring/policy-files';
 
 // The parsed form is itself a valid file, so a stored competition can be edited and downloaded.
 

@@ -1,7 +1,7 @@
 import { z, type ZodType } from 'zod';
 import { isBuiltIn, ServiceRegistry } from '../service-types/registry.js';
 import { entryOf, type TypeFacts } from './competition.js';
-import type { Shape } from './read-value.js';
+import type { Shape } from '@roundcall/input/yaml';
 
 export interface KnownType {
   name: string;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { decodeText, InputError } from '../input/index.js';
+import { decodeText, InputError } from '@roundcall/input';
 import { decodePasswordList, parsePasswordList, PasswordListError, readPasswordChange } from './index.js';
 
 const usernames = ['alice', 'bob', 'CORP\\carol', 'zoë'];

@@ -1,4 +1,4 @@
-import { decodeText, InputError, messageOf } from '../input/index.js';
+import { decodeText, InputError, messageOf } from '@roundcall/input';
 import type { Credentials } from '../service-types/service.js';
 import { checkPasswordRows, PasswordListError, readPasswordRows } from './password-list.js';
 

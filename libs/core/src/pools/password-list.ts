@@ -1,4 +1,4 @@
-import { InputError } from '../input/index.js';
+import { InputError } from '@roundcall/input';
 import type { Credentials } from '../service-types/service.js';
 
 export const passwordListLimits = { bytes: 1024 * 1024, rows: 10_000, characters: 1024 };

@@ -1,4 +1,4 @@
-import { normaliseHost } from '../input/index.js';
+import { normaliseHost } from '@roundcall/input';
 import {
   entryOf,
   type CompetitionConfig,

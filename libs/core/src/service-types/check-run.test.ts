@@ -1,7 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { EngineFault, ServiceRegistry, ServiceType, testCheck, testMassCheck, z } from '../public.js';
+import { EngineFault } from './faults.js';
+import { ServiceRegistry } from './registry.js';
+import { ServiceType } from './service-type.js';
+import { testCheck, testMassCheck } from './test-check.js';
+import { z } from '@roundcall/public';
 import { CheckRun } from './check-run.js';
 
 const checking = (doCheck) =>

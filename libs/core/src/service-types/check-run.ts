@@ -1,4 +1,4 @@
-import { describeDuration, messageOf } from '../input/index.js';
+import { describeDuration, messageOf } from '@roundcall/input';
 import type { Check, Verdict } from './check.js';
 import { explain } from './explain.js';
 import { fault, findFault } from './faults.js';

@@ -1,4 +1,4 @@
-import { codeOf, messageOf } from '../input/index.js';
+import { codeOf, messageOf } from '@roundcall/input';
 
 /** Turns a system's network error into a sentence for the team. Any other error keeps its message. */
 export function explain(error: unknown, target: { host: string; port: number }): string {

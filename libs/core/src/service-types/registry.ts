@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import { InputError } from '../input/index.js';
+import { InputError } from '@roundcall/input';
 import type { ServiceTypeClass } from './service-type.js';
 
 interface Entry {

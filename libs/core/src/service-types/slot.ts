@@ -1,4 +1,4 @@
-import { plainText } from '../input/index.js';
+import { plainText } from '@roundcall/input';
 import type { Check, Verdict, VoidCause } from './check.js';
 import { fault } from './faults.js';
 import { SlotDb } from './plugin-db.js';

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, win32 } from 'node:path';
-import { InputError, readTextFile, suggest, type Credentials } from '@roundcall/core';
+import { InputError, readTextFile, suggest } from '@roundcall/input';
+import type { Credentials } from '@roundcall/core';
 import { parsePasswordList, PasswordListError, passwordListLimits } from '@roundcall/core/pools';
 import { freeName } from '../converted.js';
 import type { Section } from '../section.js';

@@ -1,4 +1,5 @@
-import type { Problem, Tree } from '@roundcall/core/competition';
+import type { Problem } from '@roundcall/input';
+import type { Tree } from '@roundcall/input/yaml';
 import { parse, TomlDate, TomlError } from 'smol-toml';
 
 const maxDepth = 32;

@@ -1,5 +1,5 @@
 import type { core, ZodType } from 'zod';
-import { suggest } from '../input/index.js';
+import { suggest } from './nearest.js';
 import type { Path } from './problems.js';
 
 export interface Issue {

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { suggest } from '../input/index.js';
-import type { Path, Problems } from './problems.js';
+import { suggest } from '../errors/nearest.js';
+import type { Path, Problems } from '../errors/problems.js';
 import type { Tree } from './yaml-tree.js';
 
 /** The parts of JSON Schema that tell how to read a value. */

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as Yaml from 'yaml';
-import { InputError, messageOf, readTextFile } from '../input/index.js';
+import { InputError, messageOf } from '../errors/input-error.js';
+import { readTextFile } from '../text-file.js';
 
 const maxBytes = 2 ** 20;
 

@@ -1,6 +1,6 @@
 import { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument, type Node, type YAMLError } from 'yaml';
 import { literalTag } from './literal-text.js';
-import type { Path, Problem } from './problems.js';
+import type { Path, Problem } from '../errors/problems.js';
 
 /** YAML with aliases and merges followed, in which every value keeps its line and its spelling. */
 export type Tree = { line: number; size: number } & (

@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import { parse } from 'node:path';
-import { messageOf, plainText } from '../input/index.js';
+import { messageOf, plainText } from '@roundcall/input';
 import { Aggregator } from './aggregator.js';
 import { readCheckFile, type Instance } from './check-file.js';
 import { dimensionsOf, lineOf, Unfit } from './fields.js';

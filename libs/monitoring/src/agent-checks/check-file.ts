@@ -1,6 +1,6 @@
-import { parseDuration, suggest } from '../input/index.js';
+import { parseDuration, suggest } from '@roundcall/input';
 import { isRecord } from './fields.js';
-import { readYamlFile, type YamlFile } from './yaml-file.js';
+import { readYamlFile, type YamlFile } from '@roundcall/input/yaml';
 
 export type Instance = Record<string, unknown>;
 

@@ -1,4 +1,4 @@
-import { InputError, suggest } from '../input/index.js';
+import { InputError, suggest } from '@roundcall/input';
 import type { AgentCheck } from './agent-check.js';
 import type { Instance } from './check-file.js';
 import { isRecord } from './fields.js';

@@ -1,5 +1,5 @@
 // The API refuses a whole batch for one bad field, so each is made to fit before it is collected.
-import { plainText } from '../input/index.js';
+import { plainText } from '@roundcall/input';
 import { metricLimits } from '../metrics/limits.js';
 import type { Dimensions } from './reports.js';
 

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join, parse } from 'node:path';
-import { codeOf, InputError, messageOf } from '../input/index.js';
-import { moduleExtensions } from '../plugins/index.js';
+import { codeOf, InputError, messageOf } from '@roundcall/input';
+import { moduleExtensions } from '@roundcall/loader';
 
 /** The files in these folders that have one of the extensions, by the rest of their name. */
 function filesByName(folders: readonly string[], extensions: readonly string[]): Map<string, string[]> {

@@ -5,7 +5,9 @@ export { dimensionsOf, dimensionsOfTags, isRecord, tagsOf, Unfit } from './field
 export * from './folder.js';
 export * from './in-turns.js';
 export * from './load-check.js';
-export * from './public.js';
+export { DynamicCheckHelper, type PushOptions } from './dynamic-check-helper.js';
+export type { Mapping } from './mapping.js';
+export { runCheck } from './run-check.js';
+export { ServicesCheck, type ServiceAnswer } from './services-check.js';
 export * from './reports.js';
 export type { MetricKind } from './series.js';
-export * from './yaml-file.js';

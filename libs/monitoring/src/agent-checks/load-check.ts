@@ -1,4 +1,5 @@
-import { InputError } from '../input/index.js';
+import { InputError } from '@roundcall/input';
+import { importModule } from '@roundcall/loader';
 import type { AgentCheckClass } from './agent-check.js';
 
 type Class = abstract new (...args: never[]) => unknown;
@@ -15,7 +16,6 @@ export async function importClass(
   method: string,
   cacheFolder?: string,
 ): Promise<Class> {
-  const { importModule } = await import('../plugins/index.js');
   const module = await importModule(file, cacheFolder);
   if (has(module.default, method)) return module.default;
   const classes = [...new Set(Object.values(module))].filter((value) => has(value, method));

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import type * as Re2 from 're2js';
-import { InputError, messageOf, suggest } from '../input/index.js';
+import { InputError, messageOf, suggest } from '@roundcall/input';
 import { isRecord } from './fields.js';
 import type { Dimensions } from './reports.js';
 

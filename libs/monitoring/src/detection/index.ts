@@ -1,3 +1,4 @@
 export * from './listeners.js';
-export * from './processes.js';
-export * from './public.js';
+export { Plugin } from './plugin.js';
+export { Plugins, watchApi, watchProcess, type CheckConfig } from './plugins.js';
+export { ServicePlugin, type ServiceDescription } from './service-plugin.js';

@@ -2,7 +2,7 @@ import { readdirSync, readlinkSync } from 'node:fs';
 import { SocketAddress } from 'node:net';
 import { endianness } from 'node:os';
 import { join } from 'node:path';
-import { defaultProcRoot, listProcesses, readHostTable, type HostProcess } from './processes.js';
+import { defaultProcRoot, listProcesses, readHostTable, type HostProcess } from '../processes/processes.js';
 
 export interface Listener {
   /** The address that it is bound to, such as `0.0.0.0`. */

@@ -1,6 +1,6 @@
 import { Plugin } from './plugin.js';
 import { Plugins, watchApi, watchProcess } from './plugins.js';
-import { findProcessByCommandLine } from './processes.js';
+import { findProcessByCommandLine } from '../processes/processes.js';
 
 export interface ServiceDescription {
   /** Becomes the dimension `service`. */

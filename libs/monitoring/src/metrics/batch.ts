@@ -1,4 +1,4 @@
-import { InputError } from '../input/input-error.js';
+import { InputError } from '@roundcall/input/errors';
 import { FieldError, isFields, type Fields } from './fields.js';
 
 const notJson = (): InputError => new InputError('The body is not valid JSON.');

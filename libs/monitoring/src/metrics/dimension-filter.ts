@@ -1,4 +1,4 @@
-import { InputError } from '../input/input-error.js';
+import { InputError } from '@roundcall/input/errors';
 import { nameProblem } from './fields.js';
 import { metricLimits } from './limits.js';
 

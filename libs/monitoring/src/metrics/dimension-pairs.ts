@@ -1,4 +1,4 @@
-import { InputError } from '../input/input-error.js';
+import { InputError } from '@roundcall/input/errors';
 import { nameProblem, type Dimensions } from './fields.js';
 
 /** Such as `hostname=web1, team=3`, in the form that `parseDimensionPairs` reads. */

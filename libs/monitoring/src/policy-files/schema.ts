@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { metricLimits, nameProblem } from '../metrics/index.js';
-import { policyLimits } from './policy.js';
-import { defaultRetention } from './retention.js';
-import { parseTtl, ttlAdvice } from './ttl.js';
+import { policyLimits } from '../retention/policy.js';
+import { defaultRetention } from '../retention/retention.js';
+import { parseTtl, ttlAdvice } from '../retention/ttl.js';
 
 export const metricText = z.string().superRefine((text, context) => {
   const message = nameProblem(text);

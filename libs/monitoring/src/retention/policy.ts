@@ -1,4 +1,4 @@
-import { InputError } from '../input/input-error.js';
+import { InputError } from '@roundcall/input/errors';
 import { describeDimensions, type Dimensions } from '../metrics/index.js';
 import { describeTtl, type Ttl } from './ttl.js';
 

@@ -1,4 +1,4 @@
-import type { Reader } from '../network/index.js';
+import type { Reader } from './reader.js';
 import { Cursor, malformed } from './cursor.js';
 import { join, u16be, u8 } from './fields.js';
 

@@ -1,6 +1,6 @@
 import type { Duplex } from 'node:stream';
-import { decodeText } from './text.js';
-import { TooMuchDataError } from './wire-cap.js';
+import { decodeText } from '../text/text.js';
+import { TooMuchDataError } from '../sockets/wire-cap.js';
 
 const nothing: Buffer = Buffer.alloc(0);
 

@@ -1,5 +1,7 @@
 import type { Socket } from 'node:net';
-import { Reader, startTls, type Target, type TlsSettings } from '../network/index.js';
+import { Reader } from '../bytes/reader.js';
+import { startTls, type TlsSettings } from '../sockets/tls.js';
+import type { Target } from '../sockets/target.js';
 import { UpgradeError } from './tls-choice.js';
 
 const loginBytes = 64 * 1024;

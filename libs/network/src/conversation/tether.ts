@@ -1,14 +1,10 @@
 import type { Socket } from 'node:net';
 import { Duplex } from 'node:stream';
-import {
-  onAbort,
-  Reader,
-  startTls,
-  TooMuchDataError,
-  type Target,
-  type TlsSettings,
-} from '../network/index.js';
-import { malformed } from './cursor.js';
+import { onAbort, type Target } from '../sockets/target.js';
+import { Reader } from '../bytes/reader.js';
+import { startTls, type TlsSettings } from '../sockets/tls.js';
+import { TooMuchDataError } from '../sockets/wire-cap.js';
+import { malformed } from '../bytes/cursor.js';
 import { UpgradeError } from './tls-choice.js';
 
 /** Reads what the library may see next, or undefined at the end. `room` is how much more is allowed. */

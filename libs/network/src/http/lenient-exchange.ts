@@ -1,5 +1,6 @@
 import type { Duplex } from 'node:stream';
-import { quote, type Reader } from '../network/index.js';
+import { quote } from '../text/text.js';
+import type { Reader } from '../bytes/reader.js';
 import { headerValues, maxHeaderBytes, type HttpRequest, type ReplySink } from './exchange.js';
 
 const maxHeaderLines = 2000;

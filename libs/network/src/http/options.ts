@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { textLike } from '../network/index.js';
+import { textLike } from '../matching/options.js';
 
 export const vhostOption = textLike(
   /^([\w.-]+|\[[\da-f:]+\])(:\d+)?$/i,

@@ -1,6 +1,8 @@
 import type { Transform } from 'node:stream';
 import * as zlib from 'node:zlib';
-import { onAbort, Output, type Expectation } from '../network/index.js';
+import { onAbort } from '../sockets/target.js';
+import { Output } from '../matching/output.js';
+import type { Expectation } from '../matching/options.js';
 import { deflateStart } from './deflate-start.js';
 import { headerValues, type RawHeaders, type ReplySink } from './exchange.js';
 

@@ -1,5 +1,9 @@
 import { isIP, type Socket } from 'node:net';
-import { bracketed, connectTcp, defaultMaxBytes, quote, Reader, type Target } from '../network/index.js';
+import { bracketed, type Target } from '../sockets/target.js';
+import { connectTcp } from '../sockets/connect.js';
+import { defaultMaxBytes } from '../matching/options.js';
+import { quote } from '../text/text.js';
+import { Reader } from '../bytes/reader.js';
 import { CookieJar } from './cookie-jar.js';
 import { headerValues, maxHeaderBytes, type HttpRequest, type RawHeaders } from './exchange.js';
 import { lenientExchange } from './lenient-exchange.js';

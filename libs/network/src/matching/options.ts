@@ -1,6 +1,6 @@
-import { messageOf } from '@roundcall/core';
+import { messageOf } from '@roundcall/input';
 import { z } from 'zod';
-import { compilePattern } from './pattern.js';
+import { compilePattern } from '../text/pattern.js';
 
 export const defaultMaxBytes = 1024 * 1024;
 

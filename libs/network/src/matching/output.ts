@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash, type Hash } from 'node:crypto';
 import { defaultMaxBytes, type Expectation } from './options.js';
-import { compilePattern } from './pattern.js';
+import { compilePattern } from '../text/pattern.js';
 import { Spool } from './spool.js';
 
 const nothing: Buffer = Buffer.alloc(0);

@@ -2,8 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { EngineFault, messageOf } from '@roundcall/core';
-import { onAbort } from './target.js';
+import { EngineFault } from '@roundcall/core';
+import { messageOf } from '@roundcall/input';
+import { onAbort } from '../sockets/target.js';
 
 const maxBytesInMemory = 128 * 1024;
 const nothing: Buffer = Buffer.alloc(0);

@@ -1,7 +1,7 @@
 import { createHash, createHmac, randomBytes } from 'node:crypto';
 import { md4 } from 'js-md4';
-import { Cursor, malformed } from '../wire/cursor.js';
-import { join, u16le, u32le, u8, utf16, zeros } from '../wire/fields.js';
+import { Cursor, malformed } from '../bytes/cursor.js';
+import { join, u16le, u32le, u8, utf16, zeros } from '../bytes/fields.js';
 import { rc4 } from './rc4.js';
 
 export interface NtlmLogin {

@@ -2,8 +2,8 @@ import { spawn } from 'node:child_process';
 import { accessSync, constants, statSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { EngineFault, MissingToolError, type Tool } from '@roundcall/core';
-import { defaultMaxBytes } from './options.js';
-import { onAbort } from './target.js';
+import { defaultMaxBytes } from '../matching/options.js';
+import { onAbort } from '../sockets/target.js';
 
 export interface ProgramSettings {
   signal: AbortSignal;

@@ -1,4 +1,4 @@
-import type { Caller } from '@roundcall/core/routes';
+import type { Caller } from '@roundcall/routes';
 import type { Competitions } from '../competition/competitions.js';
 import type { Sql } from '../database/database.js';
 import { loginOf, type Account } from './entities.js';

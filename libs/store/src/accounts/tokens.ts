@@ -1,4 +1,4 @@
-import type { ApiToken, Caller } from '@roundcall/core/routes';
+import type { ApiToken, Caller } from '@roundcall/routes';
 import { audit } from '../audit/audit-log.js';
 import type { Competitions } from '../competition/competitions.js';
 import { NotFoundError } from '../competition/refused-changes.js';

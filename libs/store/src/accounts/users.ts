@@ -1,5 +1,5 @@
-import { InputError } from '@roundcall/core';
-import type { SheetEntry, User } from '@roundcall/core/routes';
+import { InputError } from '@roundcall/input';
+import type { SheetEntry, User } from '@roundcall/routes';
 import { audit, commandLine } from '../audit/audit-log.js';
 import { teamOf, type Competitions, type Current } from '../competition/competitions.js';
 import { ConflictError, NotFoundError } from '../competition/refused-changes.js';

@@ -1,5 +1,5 @@
-import { plainText } from '@roundcall/core';
-import type { AuditEntry } from '@roundcall/core/routes';
+import { plainText } from '@roundcall/input';
+import type { AuditEntry } from '@roundcall/routes';
 import type { Sql } from '../database/database.js';
 
 /** The author of whatever is done through a command. */

@@ -3,7 +3,7 @@ import { Readable, type Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
 import { z } from 'zod';
-import { codeOf, InputError, messageOf } from '@roundcall/core';
+import { codeOf, InputError, messageOf } from '@roundcall/input';
 
 // A backup is a gzip stream of the signature line and then frames, each a 32-bit length and that many bytes.
 // The first frame is the manifest as JSON. Each table follows as COPY text, ended by an empty frame.

@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import { to as copyTo } from 'pg-copy-streams';
-import { InputError } from '@roundcall/core';
+import { InputError } from '@roundcall/input';
 import { wrongSecret } from '../competition/competitions.js';
 import { connectDatabase } from '../database/database.js';
 import type { StoreSettings } from '../store.js';

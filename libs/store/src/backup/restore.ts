@@ -1,7 +1,7 @@
 import { pipeline } from 'node:stream/promises';
 import { from as copyFrom } from 'pg-copy-streams';
 import { MigrationExecutor } from 'typeorm';
-import { codeOf, InputError, messageOf } from '@roundcall/core';
+import { codeOf, InputError, messageOf } from '@roundcall/input';
 import { advisoryLocks, connectDatabase, type Sql } from '../database/database.js';
 import type { StoreSettings } from '../store.js';
 import type { Archive, Manifest } from './archive.js';

@@ -1,4 +1,4 @@
-import { InputError, suggest } from '@roundcall/core';
+import { InputError, suggest } from '@roundcall/input';
 import {
   describeChanges,
   type Competition,
@@ -6,7 +6,7 @@ import {
   type TeamConfig,
 } from '@roundcall/core/competition';
 import { stateOf, type Progress, type State } from '@roundcall/core/rounds';
-import type { BoardSettings } from '@roundcall/core/routes';
+import type { BoardSettings } from '@roundcall/routes';
 import { Sealer } from '@roundcall/core/sealing';
 import { applyFileUsers } from '../accounts/file-users.js';
 import { audit, commandLine } from '../audit/audit-log.js';

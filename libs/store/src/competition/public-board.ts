@@ -1,4 +1,4 @@
-import type { BoardSettings, PublicScoreboard } from '@roundcall/core/routes';
+import type { BoardSettings, PublicScoreboard } from '@roundcall/routes';
 import type { History, Scoreboard } from '@roundcall/core/scoring';
 import { audit } from '../audit/audit-log.js';
 import type { Sql } from '../database/database.js';

@@ -1,4 +1,4 @@
-import { InputError } from '@roundcall/core';
+import { InputError } from '@roundcall/input';
 
 /** A change names something that does not exist. */
 export class NotFoundError extends InputError {}

@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { DataSource, MigrationExecutor, type EntityManager } from 'typeorm';
-import { describeServer, InputError, reasonOf } from '@roundcall/core';
+import { describeServer, InputError, reasonOf } from '@roundcall/input';
 import { migrations } from '../migrations/index.js';
 import { entities } from './entities.js';
 

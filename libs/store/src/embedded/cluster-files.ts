@@ -16,7 +16,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError } from '@roundcall/core';
+import { InputError } from '@roundcall/input';
 import type { Account } from './binaries.js';
 
 /**

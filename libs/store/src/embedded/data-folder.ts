@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { InputError, messageOf } from '@roundcall/core';
+import { InputError, messageOf } from '@roundcall/input';
 import { EmbeddedPostgres } from './embedded-postgres.js';
 import { FolderLock, type Holder } from './folder-lock.js';
 

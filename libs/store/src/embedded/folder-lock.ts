@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { closeSync, openSync, rmSync } from 'node:fs';
 import { connect, createServer, type Server } from 'node:net';
 import { text } from 'node:stream/consumers';
-import { codeOf } from '@roundcall/core';
+import { codeOf } from '@roundcall/input';
 
 /** What the process that holds a data folder tells others who ask. */
 export interface Holder {

@@ -1,5 +1,5 @@
-import { codeOf } from '@roundcall/core/input';
-import type { Dimensions, Statistic } from '@roundcall/core/metrics';
+import { codeOf } from '@roundcall/input';
+import type { Dimensions, Statistic } from '@roundcall/monitoring/metrics';
 import { now, type MetricsDatabase } from './metrics-database.js';
 import { liveSeries, type SeriesFilter } from './series-reader.js';
 import { Statement, type Page, type Paging } from './statement.js';

@@ -1,6 +1,6 @@
 import { finished } from 'node:stream/promises';
 import { from as copyFrom } from 'pg-copy-streams';
-import { dropTimeOf } from '@roundcall/core/metrics';
+import { dropTimeOf } from '@roundcall/monitoring/metrics';
 import { copyDataOf, copySql, int8Array, type StoredMeasurement } from './binary-rows.js';
 import { now, type Connection, type MetricsDatabase } from './metrics-database.js';
 import type { Partitions } from './partitions.js';

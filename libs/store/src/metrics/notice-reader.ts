@@ -1,4 +1,4 @@
-import type { DimensionTest, Host, HostEvent, ServiceCheck } from '@roundcall/core/metrics';
+import type { DimensionTest, Host, HostEvent, ServiceCheck } from '@roundcall/monitoring/metrics';
 import { now, type MetricsDatabase } from './metrics-database.js';
 import { Statement, type Page, type Paging, type TimeRange } from './statement.js';
 

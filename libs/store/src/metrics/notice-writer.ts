@@ -1,4 +1,4 @@
-import { dropTimeOf, metricLimits, type HostEvent, type ServiceCheck } from '@roundcall/core/metrics';
+import { dropTimeOf, metricLimits, type HostEvent, type ServiceCheck } from '@roundcall/monitoring/metrics';
 import { now, type Connection, type MetricsDatabase } from './metrics-database.js';
 import type { PartitionedTable, Partitions } from './partitions.js';
 import { CapReached, digestOf } from './series-catalogue.js';

@@ -1,4 +1,4 @@
-import { codeOf } from '@roundcall/core/input';
+import { codeOf } from '@roundcall/input';
 import { now, type MetricsDatabase } from './metrics-database.js';
 
 export const partitionedTables = ['measurements', 'events', 'service_checks'] as const;

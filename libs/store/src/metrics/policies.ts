@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import { withChanges, type Policy, type PolicyChange } from '@roundcall/core/retention';
+import { withChanges, type Policy, type PolicyChange } from '@roundcall/monitoring/retention';
 import { digestOf } from './series-catalogue.js';
 
 interface Stored {

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Series } from '@roundcall/core/metrics';
+import type { Series } from '@roundcall/monitoring/metrics';
 import { now, type MetricsDatabase } from './metrics-database.js';
 
 /** A stated limit on what is stored has been reached. */

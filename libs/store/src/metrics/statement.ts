@@ -1,4 +1,4 @@
-import type { DimensionTest } from '@roundcall/core/metrics';
+import type { DimensionTest } from '@roundcall/monitoring/metrics';
 import type { MetricsDatabase } from './metrics-database.js';
 
 export interface Paging<Cursor> {

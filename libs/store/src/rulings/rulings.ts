@@ -1,5 +1,5 @@
 import { IsNull } from 'typeorm';
-import type { AdjustmentRuling, VoidRuling } from '@roundcall/core/routes';
+import type { AdjustmentRuling, VoidRuling } from '@roundcall/routes';
 import { toHundredths, toPoints } from '@roundcall/core/scoring';
 import { audit } from '../audit/audit-log.js';
 import { bumpRevision, teamOf, type Competitions } from '../competition/competitions.js';

@@ -1,5 +1,5 @@
 import type { Result, Status } from '@roundcall/core';
-import type { ResultDetail, RoundSummary, VoidSlot } from '@roundcall/core/routes';
+import type { ResultDetail, RoundSummary, VoidSlot } from '@roundcall/routes';
 import type { Sql } from '../database/database.js';
 import { resultColumns } from '../rounds/results.js';
 

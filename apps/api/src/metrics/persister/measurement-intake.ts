@@ -1,4 +1,4 @@
-import { codeOf } from '@roundcall/core/input';
+import { codeOf } from '@roundcall/input';
 import {
   FieldError,
   refuseEngineName,
@@ -9,8 +9,8 @@ import {
   valueMetaIn,
   type Fields,
   type Series,
-} from '@roundcall/core/metrics';
-import type { Retention } from '@roundcall/core/retention';
+} from '@roundcall/monitoring/metrics';
+import type { Retention } from '@roundcall/monitoring/retention';
 import {
   CapReached,
   MeasurementWriter,

@@ -1,5 +1,5 @@
 import type { PoolConfig } from 'pg';
-import type { RetentionRules } from '@roundcall/core/retention';
+import type { RetentionRules } from '@roundcall/monitoring/retention';
 
 export interface PersisterSettings {
   connection: PoolConfig;

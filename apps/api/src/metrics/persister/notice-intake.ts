@@ -7,8 +7,8 @@ import {
   ttlIn,
   type Dimensions,
   type Fields,
-} from '@roundcall/core/metrics';
-import type { Retention } from '@roundcall/core/retention';
+} from '@roundcall/monitoring/metrics';
+import type { Retention } from '@roundcall/monitoring/retention';
 import { CapReached, type Expiring, type NoticeWriter } from '@roundcall/store/metrics';
 import { oneAtATime } from './one-at-a-time.js';
 

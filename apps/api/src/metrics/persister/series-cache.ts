@@ -1,4 +1,4 @@
-import { isAbsent, isFields, type Fields } from '@roundcall/core/metrics';
+import { isAbsent, isFields, type Fields } from '@roundcall/monitoring/metrics';
 
 export interface KnownSeries {
   id: number;

@@ -1,9 +1,9 @@
 // The persister. Parsing and writing run on this thread, so that results and rounds never wait behind a batch.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
-import { codeOf, decodeText, InputError, messageOf } from '@roundcall/core/input';
-import { checkMetrics, FieldError, readBatch, type Fields } from '@roundcall/core/metrics';
-import { defaultRetention, Retention } from '@roundcall/core/retention';
+import { codeOf, decodeText, InputError, messageOf } from '@roundcall/input';
+import { checkMetrics, FieldError, readBatch, type Fields } from '@roundcall/monitoring/metrics';
+import { defaultRetention, Retention } from '@roundcall/monitoring/retention';
 import { MetricsDatabase, NoticeWriter, Partitions, writerSettings } from '@roundcall/store/metrics';
 import { MeasurementIntake } from './measurement-intake.js';
 import type {

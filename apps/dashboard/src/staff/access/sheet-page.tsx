@@ -1,5 +1,5 @@
 import { useState, type ReactNode } from 'react';
-import type { SheetEntry } from '@roundcall/core/routes';
+import type { SheetEntry } from '@roundcall/routes';
 import { send } from '../../api/routes.js';
 import { useAction } from '../../api/use-api.js';
 import { Choice, Field, Form, type Fields } from '../../ui/form.js';

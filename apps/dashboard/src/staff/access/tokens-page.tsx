@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { ApiToken } from '@roundcall/core/routes';
+import type { ApiToken } from '@roundcall/routes';
 import { send, useReply } from '../../api/routes.js';
 import { Ask } from '../../ui/ask.js';
 import { Field } from '../../ui/form.js';

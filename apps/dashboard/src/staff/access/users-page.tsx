@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { User } from '@roundcall/core/routes';
+import type { User } from '@roundcall/routes';
 import { send, useReply } from '../../api/routes.js';
 import { useUser } from '../../api/session.js';
 import { Ask } from '../../ui/ask.js';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { BoardSettings } from '@roundcall/core/routes';
+import type { BoardSettings } from '@roundcall/routes';
 import { send } from '../../api/routes.js';
 import { refresh, useAction } from '../../api/use-api.js';
 import { Choice } from '../../ui/form.js';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { Overview, Watch } from '@roundcall/core/routes';
+import type { Overview, Watch } from '@roundcall/routes';
 import { useReply } from '../../api/routes.js';
 import { useApi } from '../../api/use-api.js';
 import { roundLink } from '../../shell/links.js';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Overview } from '@roundcall/core/routes';
+import type { Overview } from '@roundcall/routes';
 import { send } from '../../api/routes.js';
 import { useAction } from '../../api/use-api.js';
 import { Ask } from '../../ui/ask.js';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { RoundProgress } from '@roundcall/core/routes';
+import type { RoundProgress } from '@roundcall/routes';
 import { roundLink } from '../../shell/links.js';
 import { formatCountdown, formatNumber } from '../../ui/format.js';
 import { Empty } from '../../ui/loaded.js';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { WorkerView } from '@roundcall/core/routes';
+import type { WorkerView } from '@roundcall/routes';
 import { formatDuration, formatNumber } from '../../ui/format.js';
 import { Card } from '../../ui/page.js';
 import { Table } from '../../ui/table.js';

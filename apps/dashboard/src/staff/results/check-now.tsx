@@ -1,5 +1,5 @@
 import { useState, type ReactNode } from 'react';
-import type { Body, Reply } from '@roundcall/core/routes';
+import type { Body, Reply } from '@roundcall/routes';
 import { send } from '../../api/routes.js';
 import { useAction, type Action } from '../../api/use-api.js';
 import { Dialog } from '../../ui/ask.js';

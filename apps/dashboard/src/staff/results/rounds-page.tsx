@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { RoundSummary } from '@roundcall/core/routes';
+import type { RoundSummary } from '@roundcall/routes';
 import { useReply } from '../../api/routes.js';
 import { roundLink } from '../../shell/links.js';
 import { formatDuration, formatNumber } from '../../ui/format.js';

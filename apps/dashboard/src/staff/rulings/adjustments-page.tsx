@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { AdjustmentRuling } from '@roundcall/core/routes';
+import type { AdjustmentRuling } from '@roundcall/routes';
 import { send, useReply } from '../../api/routes.js';
 import { useAction } from '../../api/use-api.js';
 import { Field, Form, type Fields } from '../../ui/form.js';

@@ -1,4 +1,4 @@
-import type { VoidSlot } from '@roundcall/core/routes';
+import type { VoidSlot } from '@roundcall/routes';
 
 export const causeNames: Record<VoidSlot['cause'], string> = {
   staff: 'Staff',

@@ -1,4 +1,4 @@
-import type { Ruling } from '@roundcall/core/routes';
+import type { Ruling } from '@roundcall/routes';
 import { Ask } from '../../ui/ask.js';
 import type { Column } from '../../ui/table.js';
 import { Time } from '../../ui/time.js';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { VoidRuling, VoidSlot } from '@roundcall/core/routes';
+import type { VoidRuling, VoidSlot } from '@roundcall/routes';
 import { send, useReply } from '../../api/routes.js';
 import { resultLink, roundLink } from '../../shell/links.js';
 import { formatNumber } from '../../ui/format.js';

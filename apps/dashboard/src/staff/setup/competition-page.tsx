@@ -1,5 +1,5 @@
 import { useEffect, useRef, useState, type ReactNode } from 'react';
-import type { Preview, Reply } from '@roundcall/core/routes';
+import type { Preview, Reply } from '@roundcall/routes';
 import { downloadUrl, send, useReply } from '../../api/routes.js';
 import { refresh, useAction } from '../../api/use-api.js';
 import { Ask } from '../../ui/ask.js';

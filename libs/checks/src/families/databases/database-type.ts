@@ -1,9 +1,16 @@
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
-import { Output, outputOptions, quote, TooMuchDataError } from '../network/index.js';
-import { NetworkType } from '../network-type.js';
-import { malformed } from '../wire/cursor.js';
-import { tlsModeOf, withFallback, type TlsMode } from '../wire/tls-choice.js';
+import {
+  malformed,
+  NetworkType,
+  Output,
+  outputOptions,
+  quote,
+  tlsModeOf,
+  TooMuchDataError,
+  withFallback,
+  type TlsMode,
+} from '@roundcall/network';
 
 export const databaseOptions = {
   database: z

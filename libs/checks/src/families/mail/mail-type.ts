@@ -1,6 +1,6 @@
 import type { Credentials, Service } from '@roundcall/core';
 import { z } from 'zod';
-import { NetworkType } from '../network-type.js';
+import { NetworkType } from '@roundcall/network';
 
 export const loginSuffixOption = z
   .string()

@@ -1,9 +1,7 @@
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
-import { expectsOutput, Output, outputOptions } from '../network/index.js';
+import { expectsOutput, Output, outputOptions, tidyUp, tlsChoiceOption, tlsModeOf } from '@roundcall/network';
 import { loginSuffixOption, MailType } from './mail-type.js';
-import { tidyUp } from '../wire/tidy-up.js';
-import { tlsChoiceOption, tlsModeOf } from '../wire/tls-choice.js';
 import type { Mailbox } from './mailbox.js';
 import type { MailboxProtocol } from './protocols.js';
 

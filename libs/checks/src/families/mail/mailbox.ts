@@ -1,5 +1,5 @@
 import type { Credentials } from '@roundcall/core';
-import type { TlsMode } from '../wire/tls-choice.js';
+import type { TlsMode } from '@roundcall/network';
 
 /** How many of a mailbox's newest messages a check looks at. */
 export const newestCount = 25;

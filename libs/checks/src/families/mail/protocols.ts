@@ -1,7 +1,7 @@
-import type { Target } from '../network/index.js';
-import { openImap } from './imap-mailbox.js';
+import type { Target } from '@roundcall/network';
+import { openImap } from '../../imap/imap-mailbox.js';
 import type { Mailbox, MailboxSettings } from './mailbox.js';
-import { openPop3 } from './pop3-mailbox.js';
+import { openPop3 } from '../../pop3/pop3-mailbox.js';
 
 export interface MailboxProtocol {
   name: string;

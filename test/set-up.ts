@@ -1,3 +1,5 @@
 import fc from 'fast-check';
+import { provideApi } from '@roundcall/loader';
 
+provideApi(() => import('@roundcall/public'));
 fc.configureGlobal({ seed: Number(process.env.ROUNDCALL_TEST_SEED ?? 1) });

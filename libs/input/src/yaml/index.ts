@@ -1,0 +1,4 @@
+export * from './literal-text.js';
+export * from './read-value.js';
+export * from './yaml-file.js';
+export * from './yaml-tree.js';

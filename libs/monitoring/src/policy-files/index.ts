@@ -1,0 +1,2 @@
+export * from './policy-file.js';
+export * from './schema.js';

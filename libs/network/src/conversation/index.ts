@@ -1,0 +1,4 @@
+export * from './lines.js';
+export * from './tether.js';
+export * from './tidy-up.js';
+export * from './tls-choice.js';

@@ -1,0 +1,3 @@
+export * from './options.js';
+export * from './output.js';
+export * from './spool.js';

@@ -1,0 +1,3 @@
+export * from './nt-status.js';
+export * from './ntlm-client.js';
+export * from './rc4.js';
