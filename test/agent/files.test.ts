@@ -30,11 +30,11 @@ test.each<[string, (text: string) => string | Buffer]>([
 });
 
 test.each([
-  ['init_config:\ninstances:\n\t- name: a\n', 'load.yaml:3: this line is indented with a tab'],
-  ['instances:\n  - a: 1\n    a: 2\n', 'load.yaml:3: this is not valid YAML'],
+  ['init_config:\ninstances:\n\t- name: a\n', 'load.yaml:3: A tab indents this line'],
+  ['instances:\n  - a: 1\n    a: 2\n', 'load.yaml:3: The key "a" is also on line 2'],
   ['init_config:\ninstance:\n  - {}\n', 'Did you mean "instances"?'],
-  ['instances:\n  - name:\u00a0a\n', 'load.yaml:2: this line has a no-break space'],
-  ['```yaml\ninstances: []\n```\n', 'load.yaml:1: this line is a Markdown fence'],
+  ['instances:\n  - name:\u00a0a\n', 'load.yaml:2: This line has a no-break space'],
+  ['```yaml\ninstances: []\n```\n', 'load.yaml:1: This line is a Markdown fence'],
   ['', 'write "instances: [{}]"'],
   ['instances:\n  name: a\n', 'load.yaml:2: instances must be a list'],
   ['instances:\n  - {}\n  - text\n', 'load.yaml:3: instance #1 must be'],
@@ -42,7 +42,7 @@ test.each([
     'init_config:\n  min_collection_interval: soon\ninstances: []',
     'load.yaml:2: min_collection_interval must be',
   ],
-  ['instances: &a [{ b: *a }]', 'load.yaml cannot be read'],
+  ['instances: &a [{ b: *a }]', 'load.yaml:1: This alias has no finished anchor'],
   [`instances: ${'['.repeat(20_000)}`, 'load.yaml'],
   [`# ${'x'.repeat(2 ** 20)}`, 'larger than the limit of 1 MiB'],
 ])("a check's file is refused with the reason (%#)", (text, message) => {

@@ -57,7 +57,7 @@ test('checks that fail in every way show as errors, while the others go on', asy
     /throws\n +-+\n +- instance #0 \[ERROR\]: No luck.\n +- Collected 0 metrics & 0 events/,
   );
   expect(stdout).toMatch(/good\n +-+\n +- instance #0 \[OK\]\n +- Collected 1 metric & 0 events/);
-  expect(stdout).toContain('tabs.yaml:2: this line is indented with a tab');
+  expect(stdout).toContain('tabs.yaml:2: A tab indents this line');
   expect(instancesOf('spins')[1].status).toBe('OK');
   expect(agent.log()).toContain('"name":"checks.good","msg":"Hello."');
 

@@ -282,6 +282,7 @@ users:
     ['nothing', '', /must hold the keys/],
     ['a tab', 'name: Cup\nrounds:\n\tinterval: 1', /^3: A tab indents/],
     ['a no-break space', 'name:\u00a0Cup\nteams: 1', /^1: This line has a no-break space/],
+    ['a Markdown fence', '```yaml\nname: Cup\n```', /^1: This line is a Markdown fence/],
     ['a repeated key', `${withService('')}name: Again`, /^5: The key "name" is also on line 1/],
     [
       'a password that YAML takes for a tag',

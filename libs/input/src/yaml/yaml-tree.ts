@@ -1,6 +1,7 @@
-import { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument, type Node, type YAMLError } from 'yaml';
+import type { Document, Node } from 'yaml';
 import { literalTag } from './literal-text.js';
 import type { Path, Problem } from '../errors/problems.js';
+import { maxDepth, parseSyntax, tooDeep, yamlLibrary } from './syntax.js';
 
 /** YAML with aliases and merges followed, in which every value keeps its line and its spelling. */
 export type Tree = { line: number; size: number } & (
@@ -9,7 +10,6 @@ export type Tree = { line: number; size: number } & (
   | { kind: 'map'; entries: Map<string, { line: number; tree: Tree }> }
 );
 
-const maxDepth = 32;
 const maxValues = 2_000_000;
 // Aliases may make a file this many times its own size, beyond a first allowance.
 const maxGrowth = 10;
@@ -24,43 +24,14 @@ class Refusal extends Error {
   }
 }
 
-const tooDeep = `This is nested deeper than ${maxDepth} levels. Flatten it.`;
-
-function describeSyntax({ code, message }: YAMLError, source: string): string {
-  if (/:\u00a0|^ *\u00a0/.test(source))
-    return 'This line has a no-break space, as in text copied from a web page. Type a plain space.';
-  if (code === 'TAB_AS_INDENT' || /^ *\t/.test(source)) return 'A tab indents this line. Indent with spaces.';
-  if (code === 'MULTIPLE_DOCS') return 'A second document starts here. Remove the "---".';
-  if (code === 'RESOURCE_EXHAUSTION') return tooDeep;
-  const hint = /\{(team|info\.)|\$\{/.test(source)
-    ? 'Put a value that holds braces in quotes.'
-    : 'Check the indentation, and quote a value that holds ": " or starts with a symbol.';
-  // The parser quotes the text that it stopped at, which may be a password.
-  return `This is not valid YAML: ${message.split(/: ["']|\n/)[0]}. ${hint}`;
-}
-
-export function readTree(text: string): { tree?: Tree; errors: Problem[] } {
-  const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, uniqueKeys: false });
-  const lineAt = (offset: number = 0): number => Math.max(1, lineCounter.linePos(offset).line);
+/** A file with errors has a tree only if they leave the rest of it readable. */
+export function readTree(text: string): { tree?: Tree; document?: Document; errors: Problem[] } {
+  const { isAlias, isMap, isScalar, isSeq } = yamlLibrary();
   const errors = new Map<number, Problem>();
   const report = (line: number, message: string): void => {
     if (!errors.has(line) && errors.size < 100) errors.set(line, { line, path: '', message });
   };
-  // An unknown tag is how YAML reads a password that starts with "!".
-  for (const error of [
-    ...document.errors,
-    ...document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED'),
-  ]) {
-    const line = lineAt(error.pos[0]);
-    const source = text.slice(lineCounter.lineStarts[line - 1], lineCounter.lineStarts[line]);
-    report(
-      line,
-      error.code === 'TAG_RESOLVE_FAILED'
-        ? 'A value that starts with "!" needs quotes.'
-        : describeSyntax(error, source),
-    );
-  }
+  const { document, lineAt } = parseSyntax(text, report);
   if (errors.size > 0) return { errors: [...errors.values()] };
 
   const anchors = new Map<string, Tree>();
@@ -150,7 +121,7 @@ export function readTree(text: string): { tree?: Tree; errors: Problem[] } {
   }
 
   try {
-    return { tree: convert(document.contents, 0, 1), errors: [...errors.values()] };
+    return { tree: convert(document.contents, 0, 1), document, errors: [...errors.values()] };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     return { errors: [{ line: error.line, path: '', message: error.message }] };
