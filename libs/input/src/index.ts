@@ -1,3 +1,4 @@
+export * from './csv.js';
 export * from './duration.js';
 export * from './errors/index.js';
 export * from './plain-text.js';

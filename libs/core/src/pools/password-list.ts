@@ -1,4 +1,4 @@
-import { InputError } from '@roundcall/input';
+import { InputError, readCsv, type CsvRow } from '@roundcall/input';
 import type { Credentials } from '../service-types/service.js';
 
 export const passwordListLimits = { bytes: 1024 * 1024, rows: 10_000, characters: 1024 };
@@ -18,51 +18,8 @@ export class PasswordListError extends InputError {
 const tooLong = (row: number): PasswordListError =>
   new PasswordListError([{ row, message: `a list holds at most ${passwordListLimits.rows} rows.` }]);
 
-interface Row {
-  row: number;
-  /** Without the empty ones at the end. */
-  cells: string[];
-  /** With them. */
-  width: number;
-  endsInQuote: boolean;
-}
-
-const quoted = /"([^"]*(?:""[^"]*)*)"/y;
 const usernameTitle = /^(user|login|account)([ _-]?(name|id))?s?$|^name$/i;
 const passwordTitle = /^(new[ _-]?)?(pass([ _-]?word)?|passwd|pwd|pw)s?$/i;
-
-/** A username holds no separator, so the first one outside quotes is the list's. */
-function separatorOf(lines: readonly string[]): string {
-  const first = lines.find((line) => /[^\s,;:"]/.test(line)) ?? '';
-  return /[,;\t:]/.exec(first.replace(/^ *"(?:[^"]|"")*"/, ''))?.[0] ?? ',';
-}
-
-/** Each line stands alone, unlike in CSV at large, so that a stray quote cannot swallow the rows below it. */
-function splitRow(line: string, separator: string): Omit<Row, 'row'> | undefined {
-  const cells: string[] = [];
-  let endsInQuote = false;
-  let filled = 0;
-  for (let at = 0; at <= line.length;) {
-    const endFrom = (start: number): number => {
-      const end = line.indexOf(separator, start);
-      return end < 0 ? line.length : end;
-    };
-    let end = endFrom(at);
-    let cell = line.slice(at, end).trim();
-    const isQuoted = cell.startsWith('"');
-    if (isQuoted) {
-      quoted.lastIndex = line.indexOf('"', at);
-      const inner = quoted.exec(line)?.[1];
-      end = endFrom(quoted.lastIndex);
-      if (inner === undefined || line.slice(quoted.lastIndex, end).trim() !== '') return undefined;
-      cell = inner.replaceAll('""', '"');
-    }
-    cells.push(cell);
-    if (cell !== '') [filled, endsInQuote] = [cells.length, isQuoted];
-    at = end + 1;
-  }
-  return { cells: cells.slice(0, filled), width: cells.length, endsInQuote };
-}
 
 /** Why a login cannot be used, if it cannot. */
 function faultOf({ username, password }: Credentials): string | undefined {
@@ -96,7 +53,7 @@ export function checkPasswordRows(
 }
 
 function columnsOf(
-  header: Row | undefined,
+  header: CsvRow | undefined,
 ): { username: number; password: number; count: number } | undefined {
   const cells = header?.cells ?? [];
   const titles = cells.map((cell, index) => ({ cell, index })).filter(({ cell }) => usernameTitle.test(cell));
@@ -113,27 +70,13 @@ export function readPasswordRows(
   text: string,
   usernames: readonly string[],
 ): { rows: PasswordRow[]; problems: PasswordListError['problems'] } {
-  const lines = text.split('\n');
-  const declared = /^"?sep=(.)"?\s*$/i.exec(lines[0] ?? '')?.[1];
-  if (declared) lines[0] = '';
-  const separator = declared ?? separatorOf(lines);
-
-  const problems: PasswordListError['problems'] = [];
-  const split: Row[] = [];
-  for (const [index, line] of lines.entries()) {
-    if (line.trim() === '') continue;
-    const row = index + 1;
-    // One more may be a header.
-    if (split.length + problems.length > passwordListLimits.rows) throw tooLong(row);
-    const cells = splitRow(line, separator);
-    if (!cells)
-      problems.push({
-        row,
-        message:
-          'its quotes do not pair up. Put the password in double quotes, and double each quote inside it.',
-      });
-    else if (cells.cells.length > 0) split.push({ row, ...cells });
-  }
+  // One more may be a header.
+  const { separator, rows: split, unpaired, surplusRow } = readCsv(text, passwordListLimits.rows + 1);
+  if (surplusRow) throw tooLong(surplusRow);
+  const problems = unpaired.map((row) => ({
+    row,
+    message: 'its quotes do not pair up. Put the password in double quotes, and double each quote inside it.',
+  }));
 
   const [first] = split;
   const isAccount = (name: string = ''): boolean =>
