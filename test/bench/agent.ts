@@ -6,6 +6,7 @@ import { adminToken, Up } from '../engine/engine.js';
 import { Process, repository, roundcall, until } from '../engine/processes.js';
 import { findProgram } from '../lab/needs.js';
 import { freePort } from '../lab/server.js';
+import { memoryMb } from './figures.js';
 
 const loopSeconds = 15;
 const loops = 6;
@@ -22,13 +23,6 @@ function cpuOf(pid: number): number {
     (sum, thread) => sum + parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8')),
     0,
   );
-}
-
-function megabytesOf(pid: number, field: 'VmRSS' | 'VmHWM'): string {
-  const kib = Number(
-    new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1],
-  );
-  return `${((kib * 1024) / 1e6).toFixed(0)} MB`;
 }
 
 export async function run(): Promise<string> {
@@ -92,7 +86,7 @@ export async function run(): Promise<string> {
     const elapsedMs = performance.now() - began;
     const rows = subjects.map(({ name, child: { pid } }, index) => {
       const share = (cpuOf(pid!) - before[index]!) / 1e4 / elapsedMs;
-      return `| ${name} | ${megabytesOf(pid!, 'VmRSS')} | ${megabytesOf(pid!, 'VmHWM')} | ${share.toFixed(3)}% |`;
+      return `| ${name} | ${memoryMb(pid!, 'VmRSS').toFixed(0)} MB | ${memoryMb(pid!, 'VmHWM').toFixed(0)} MB | ${share.toFixed(3)}% |`;
     });
     const delivered = (await sent(folder)) - sentBefore;
     if (delivered === 0) throw new Error('The agent delivered nothing while it was measured.');

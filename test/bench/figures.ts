@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { statusOf } from '@roundcall/monitoring/processes';
 
 export interface Settings {
   /** Smaller loads and fewer repeats, to see that everything runs. */
@@ -51,15 +51,9 @@ export async function elapsedMs(work: () => Promise<unknown>): Promise<number> {
 
 /** Resident memory in MB, now or at its peak. */
 export function memoryMb(pid: number, field: 'VmRSS' | 'VmHWM'): number {
-  try {
-    return (
-      (Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0) *
-        1024) /
-      1e6
-    );
-  } catch {
-    return 0;
-  }
+  const kib = statusOf(pid, field);
+  if (kib === undefined) throw new Error(`Process ${pid} has ended, so its memory cannot be read.`);
+  return (kib * 1024) / 1e6;
 }
 
 /** Runs `work` `count` times, `width` at once. */

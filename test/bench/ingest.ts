@@ -1,5 +1,4 @@
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import { pipeline } from 'node:stream/promises';
 import pg from 'pg';
@@ -10,6 +9,7 @@ import { reportOn } from '../../apps/cli/src/bench/ingest-report.js';
 import { adminToken, Up } from '../engine/engine.js';
 import { query } from '../lab/embedded-postgres.js';
 import { MetricsClient } from '../metrics/metrics-client.js';
+import { memoryMb } from './figures.js';
 
 const [hosts, metrics] = [200, 100];
 const [teams, services, roundSeconds] = [20, 10, 5];
@@ -70,9 +70,7 @@ export async function run({ quick }: { quick: boolean }): Promise<string> {
     const load: Load = { hosts, metrics, rate: 0, seconds: quick ? 15 : 300, connections: 64 };
     const posted = await postLoad({ url: up.url, token: adminToken }, load);
     await up.pause();
-    const peakKib = Number(
-      /VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${up.process.pid}/status`, 'utf8'))?.[1],
-    );
+    const peakMb = memoryMb(up.process.pid!, 'VmHWM');
     const report = await reportOn((path) => api.call('GET', path), load, posted);
 
     // The first and the last of the persister's 5 s periods are only partly under load.
@@ -106,7 +104,7 @@ export async function run({ quick }: { quick: boolean }): Promise<string> {
       `| Time to a batch's 204 with ${load.connections} in flight, median and 99th percentile | ${whole(median)} ms, ${whole(p99)} ms | |`,
       `| Rounds of ${teams * services} checks that closed late | ${rounds.late} of ${rounds.count}; the longest took ${rounds.longest.toFixed(2)} s | 0 |`,
       `| Checks of a working service that were not up | ${rounds.failed} | 0 |`,
-      `| Peak memory of the API, with the scheduler | ${whole((peakKib * 1024) / 1e6)} MB | 400 MB |`,
+      `| Peak memory of the API, with the scheduler | ${whole(peakMb)} MB | 400 MB |`,
       `| Bytes on disk per measurement, with indexes | ${whole(bytes / report.stored)} | |`,
     ].join('\n');
   } finally {

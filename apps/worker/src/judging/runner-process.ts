@@ -1,8 +1,8 @@
 import type { ChildProcess } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { InputError, messageOf } from '@roundcall/input';
 import type { Verdict } from '@roundcall/core';
+import { statusOf } from '@roundcall/monitoring/processes';
 import { spawnTethered } from '@roundcall/runtime/processes';
 import { traceFd, type Checks, type FromRunner, type RunnerSettings } from '../runner/messages.js';
 
@@ -155,13 +155,7 @@ export class RunnerProcess {
   }
 
   private residentMiB(): number {
-    try {
-      return (
-        Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${this.child?.pid}/status`, 'latin1'))?.[1]) / 1024
-      );
-    } catch {
-      return 0;
-    }
+    return (statusOf(this.child?.pid ?? 0, 'VmRSS') ?? 0) / 1024;
   }
 
   private die(reason: string): void {

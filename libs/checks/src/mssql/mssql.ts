@@ -6,6 +6,7 @@ import {
   brokenOff,
   databaseOptions,
   DatabaseType,
+  loginFailure,
   queryFailure,
   wireBytesFor,
   type Session,
@@ -14,8 +15,6 @@ import { harden, watchTls } from './tedious-guards.js';
 import {
   connectTcp,
   malformed,
-  quote,
-  rejectedLogin,
   Tether,
   tolerantCiphers,
   UpgradeError,
@@ -108,8 +107,7 @@ export class Mssql extends DatabaseType<Options> {
     await tether.wait(connected, (error: Error) => {
       if (error instanceof UpgradeError) return error;
       if (!said) return brokenOff(product, error);
-      if (said.number === loginFailed) return new Error(rejectedLogin(product, username));
-      return new Error(`${product} refused the login for ${username}: ${quote(said.message, 200)}.`);
+      return loginFailure(product, username, said, said.number === loginFailed);
     });
     tether.allow(wireBytesFor(options));
     return {

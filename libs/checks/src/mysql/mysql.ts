@@ -3,6 +3,7 @@ import type { QueryError } from 'mysql2';
 import {
   brokenOff,
   DatabaseType,
+  loginFailure,
   queryFailure,
   wireBytesFor,
   type DatabaseOptions,
@@ -12,8 +13,6 @@ import {
   connectTcp,
   malformed,
   noTls,
-  quote,
-  rejectedLogin,
   Tether,
   TooMuchDataError,
   type Gate,
@@ -87,8 +86,7 @@ export class Mysql extends DatabaseType {
 
     await tether.wait(Promise.race([connected, broken]), (error: QueryError) => {
       if (!fromServer(error)) return brokenOff(product, error);
-      if (error.errno === accessDenied) return new Error(rejectedLogin(product, username));
-      return new Error(`${product} refused the login for ${username}: ${quote(error.message, 200)}.`);
+      return loginFailure(product, username, error, error.errno === accessDenied);
     });
     loggedIn = true;
     tether.allow(wireBytesFor(options));

@@ -4,6 +4,7 @@ import type { QueryArrayConfig } from 'pg';
 import {
   brokenOff,
   DatabaseType,
+  loginFailure,
   queryFailure,
   wireBytesFor,
   type DatabaseOptions,
@@ -14,9 +15,7 @@ import {
   connectTcp,
   malformed,
   noTls,
-  quote,
   Reader,
-  rejectedLogin,
   startTls,
   Tether,
   u32be,
@@ -70,10 +69,7 @@ export class Postgres extends DatabaseType {
 
     await tether.wait(client.connect(), (error: ServerError) => {
       if (!error.severity) return brokenOff(product, error);
-      if (error.code === '28P01') return new Error(rejectedLogin(product, username));
-      const refusal = new Error(
-        `${product} refused the login for ${username}: ${quote(error.message, 200)}.`,
-      );
+      const refusal = loginFailure(product, username, error, error.code === '28P01');
       // pg_hba.conf may allow only connections without TLS, and psql then tries again too.
       return error.code === '28000' && 'encrypted' in socket ? new UpgradeError(refusal) : refusal;
     });

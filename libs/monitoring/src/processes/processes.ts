@@ -53,7 +53,11 @@ export function statOf(pid: number, procRoot: string): ProcessStat | undefined {
 }
 
 /** The number after `field:` in a process's status file, such as VmRSS in KiB. */
-export function statusOf(pid: number, field: 'Uid' | 'VmRSS', procRoot: string): number | undefined {
+export function statusOf(
+  pid: number,
+  field: 'Uid' | 'VmRSS' | 'VmHWM',
+  procRoot: string = '/proc',
+): number | undefined {
   const [, value] = new RegExp(`^${field}:\\s+(\\d+)`, 'm').exec(readProc(procRoot, pid, 'status')) ?? [];
   return value === undefined ? undefined : Number(value);
 }

@@ -6,6 +6,7 @@ import {
   Output,
   outputOptions,
   quote,
+  rejectedLogin,
   tlsModeOf,
   TooMuchDataError,
   withFallback,
@@ -46,6 +47,17 @@ export interface Session {
 
 /** Rows take more room on the wire than as text. */
 export const wireBytesFor = ({ maxBytes }: DatabaseOptions): number => 2 * maxBytes + 64 * 1024;
+
+/** A wrong password gets the usual advice, and any other refusal the server's own words. */
+export function loginFailure(
+  product: string,
+  username: string | undefined,
+  { message }: { message: string },
+  wrongPassword: boolean,
+): Error {
+  if (wrongPassword) return new Error(rejectedLogin(product, username));
+  return new Error(`${product} refused the login for ${username}: ${quote(message, 200)}.`);
+}
 
 export function queryFailure(product: string, message: string): Error {
   return new Error(`${product} accepted the login, but the query failed: ${quote(message, 200)}.`);
