@@ -1,9 +1,10 @@
-import { registerBuiltInTypes } from '@roundcall/checks';
+import { readFileSync } from 'node:fs';
+import { builtInTypeNames, registerBuiltInTypes } from '@roundcall/checks';
 import { outputOptions } from '@roundcall/network';
-import { isBuiltIn, ServiceRegistry, type ServiceTypeClass } from '@roundcall/core';
+import { ServiceRegistry, type ServiceTypeClass } from '@roundcall/core';
 import { format, resolveConfig } from 'prettier';
 import { z } from 'zod';
-import { introduction, notes, outputNotes, rules, type Notes } from './service-types-notes.js';
+import { notesOf, type Notes } from './service-types-notes.js';
 
 export const referencePath = 'docs/service-types.md';
 
@@ -65,8 +66,7 @@ function section(name: string, type: ServiceTypeClass, { passes, more }: Notes, 
     facts.push(
       `Workers need the ${code(commands[0])} program, from Debian's ${code(debianPackage)} package.`,
     );
-  if (twin)
-    return [`## ${name}`, `${facts.join(' ')} Its options are those of [${twin}](#${twin}).`, more ?? ''];
+  if (twin) return [`## ${name}`, `${facts.join(' ')} Its options are those of [${twin}](#${twin}).`, more];
 
   const shape = type.optionsSchema ? shapeOf(type.optionsSchema) : {};
   const options = (shape.properties ?? {}) as Record<string, Shape>;
@@ -83,29 +83,24 @@ function section(name: string, type: ServiceTypeClass, { passes, more }: Notes, 
       optionsTable(entry, (key) => key in options),
     ];
   });
-  return [`## ${name}`, facts.join(' '), optionsTable(shape, isShared), ...nested, more ?? ''];
+  return [`## ${name}`, facts.join(' '), optionsTable(shape, isShared), ...nested, more];
 }
 
 /** The text of docs/service-types.md. */
 export async function serviceTypesReference(): Promise<string> {
   registerBuiltInTypes();
-  const unexplained = ServiceRegistry.names().filter((name) => isBuiltIn(name) && !notes[name]);
-  if (unexplained.length > 0)
-    throw new Error(`Add ${unexplained.join(' and ')} to tools/service-types-notes.ts.`);
-  const types = Object.entries(notes).flatMap(([name, note]) => {
+  const types = builtInTypeNames.flatMap((name) => {
     const type = ServiceRegistry.get(name);
-    return type ? [{ name, type, note }] : [];
+    return type ? [{ name, type, note: notesOf(name) }] : [];
   });
+  const overview = table(
+    ['Type', 'Default port', 'Tested against'],
+    types.map(({ name, type, note }) => [`[${name}](#${name})`, portOf(type), note.testedAgainst]),
+  );
   const parts = [
-    introduction,
-    table(
-      ['Type', 'Default port', 'Tested against'],
-      types.map(({ name, type, note }) => [`[${name}](#${name})`, portOf(type), note.testedAgainst]),
-    ),
-    rules,
-    '## Output options',
-    optionsTable(shared),
-    outputNotes,
+    readFileSync('libs/checks/reference.md', 'utf8')
+      .replace('{{types}}', () => overview)
+      .replace('{{output options}}', () => optionsTable(shared)),
     ...types.flatMap(({ name, type, note }, index) => {
       const twin = types.slice(0, index).find((other) => other.type.optionsSchema === type.optionsSchema);
       return section(name, type, note, twin?.name);

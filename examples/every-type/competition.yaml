@@ -16,43 +16,49 @@ teams:
   - number: 2
     name: Otters
     info: { domain: team2.example, files: http, dba: { username: root, password: change-me-4 } }
-
 services:
-  # The network
-  - name: router
-    type: icmp
-    host: 127.0.{team}.1
+  - name: status-page
+    type: agent
+    host: 127.0.{team}.5
+    port: 80
+    options: { check: http }
+
+  - name: prices
+    type: any # each team's info says which protocol it serves the file with
+    host: 127.0.{team}.8
+    options:
+      choice: files
+      contains: Price list
+      types:
+        ftp: { options: { file: prices.txt } }
+        http: { port: 8080, options: { path: /prices.txt } }
 
   - name: names
     type: dns
     host: 127.0.{team}.2
     options:
-      oneOf: # each round asks one of these
+      oneOf:
+        # each round asks one of these
         - { query: 'www.{info.domain}', answers: ['127.0.{team}.5'] }
         - { query: '{info.domain}', record: MX, answers: ['mail.{info.domain}'] }
 
-  - name: time
-    type: ntp
-    host: 127.0.{team}.2
-    options: { maxOffset: 300 }
+  - name: logs
+    type: elasticsearch
+    host: 127.0.{team}.7
+    options: { index: events, write: true }
 
-  - name: monitoring
-    type: snmp
-    host: 127.0.{team}.1
-    options: { community: public, contains: Linux }
+  - name: plant
+    type: feed # one request gives every team's score
+    host: 127.0.0.1
+    points: 10
+    options: { url: 'http://127.0.0.1:9000/scores.json' }
 
-  - name: vpn
-    type: openvpn
-    host: 127.0.{team}.1
+  - name: uploads
+    type: ftp
+    host: 127.0.{team}.8
     credentials: { pool: staff }
+    options: { write: true }
 
-  - name: cache
-    type: tcp
-    host: 127.0.{team}.3
-    port: 6379
-    options: { send: "PING\r\n", contains: PONG }
-
-  # The web
   - name: site
     type: http
     host: 127.0.{team}.5
@@ -67,17 +73,9 @@ services:
         - { path: /login, body: 'user={username}&password={password}' }
         - { path: /orders, contains: Your orders }
 
-  - name: blog
-    type: wordpress
-    host: 127.0.{team}.5
-    credentials: { pool: staff }
-    options: { path: /blog/ }
-
-  # Mail
-  - name: mail-in
-    type: smtp
-    host: 127.0.{team}.6
-    options: { from: customer@example.com, to: 'alice@{info.domain}' }
+  - name: router
+    type: icmp
+    host: 127.0.{team}.1
 
   - name: mailbox
     type: imap
@@ -85,10 +83,11 @@ services:
     credentials: { pool: staff }
     options: { tls: true }
 
-  - name: old-mailbox
-    type: pop3
-    host: 127.0.{team}.6
+  - name: directory
+    type: ldap
+    host: 127.0.{team}.2
     credentials: { pool: staff }
+    options: { domain: '{info.domain}', filter: (cn=Administrator) }
 
   - name: delivery
     type: mail
@@ -96,18 +95,11 @@ services:
     credentials: { username: alice, password: change-me-1 }
     options: { to: 'alice@{info.domain}' }
 
-  # Data
-  - name: directory
-    type: ldap
-    host: 127.0.{team}.2
-    credentials: { pool: staff }
-    options: { domain: '{info.domain}', filter: (cn=Administrator) }
-
-  - name: orders
-    type: postgres
+  - name: payroll
+    type: mssql
     host: 127.0.{team}.7
     credentials: { info: dba }
-    options: { database: shop, query: SELECT name FROM products, contains: Widget }
+    options: { database: payroll }
 
   - name: customers
     type: mysql
@@ -115,23 +107,41 @@ services:
     credentials: { info: dba }
     options: { database: crm, query: SELECT count(*) FROM customers, matches: '[1-9]' }
 
-  - name: payroll
-    type: mssql
+  - name: homes
+    type: nfs
+    host: 127.0.{team}.8
+    options: { share: /srv/homes }
+
+  - name: time
+    type: ntp
+    host: 127.0.{team}.2
+    options: { maxOffset: 300 }
+
+  - name: vpn
+    type: openvpn
+    host: 127.0.{team}.1
+    credentials: { pool: staff }
+
+  - name: old-mailbox
+    type: pop3
+    host: 127.0.{team}.6
+    credentials: { pool: staff }
+
+  - name: orders
+    type: postgres
     host: 127.0.{team}.7
     credentials: { info: dba }
-    options: { database: payroll }
+    options: { database: shop, query: SELECT name FROM products, contains: Widget }
 
-  - name: logs
-    type: elasticsearch
-    host: 127.0.{team}.7
-    options: { index: events, write: true }
-
-  # Files
-  - name: uploads
-    type: ftp
-    host: 127.0.{team}.8
+  - name: desktop
+    type: rdp
+    host: 127.0.{team}.10
     credentials: { pool: staff }
-    options: { write: true }
+
+  - name: motd
+    type: script
+    host: 127.0.{team}.5
+    options: { command: [./check-motd.sh], contains: Welcome }
 
   - name: shared-drive
     type: smb
@@ -139,27 +149,27 @@ services:
     credentials: { pool: staff }
     options: { share: public, file: prices.txt, contains: Price list }
 
-  - name: homes
-    type: nfs
-    host: 127.0.{team}.8
-    options: { share: /srv/homes }
+  - name: mail-in
+    type: smtp
+    host: 127.0.{team}.6
+    options: { from: customer@example.com, to: 'alice@{info.domain}' }
 
-  - name: prices
-    type: any # each team's info says which protocol it serves the file with
-    host: 127.0.{team}.8
-    options:
-      choice: files
-      contains: Price list
-      types:
-        ftp: { options: { file: prices.txt } }
-        http: { port: 8080, options: { path: /prices.txt } }
+  - name: monitoring
+    type: snmp
+    host: 127.0.{team}.1
+    options: { community: public, contains: Linux }
 
-  # Remote access
   - name: shell
     type: ssh
     host: 127.0.{team}.9
     credentials: { pool: staff }
     options: { command: id, contains: uid= }
+
+  - name: cache
+    type: tcp
+    host: 127.0.{team}.3
+    port: 6379
+    options: { send: "PING\r\n", contains: PONG }
 
   - name: console
     type: telnet
@@ -172,31 +182,14 @@ services:
     host: 127.0.{team}.9
     credentials: { username: kiosk, password: change5 }
 
-  - name: desktop
-    type: rdp
-    host: 127.0.{team}.10
-    credentials: { pool: staff }
-
   - name: management
     type: winrm
     host: 127.0.{team}.10
     credentials: { pool: staff }
     options: { command: hostname, contains: DC01 }
 
-  # Your own judges
-  - name: motd
-    type: script
+  - name: blog
+    type: wordpress
     host: 127.0.{team}.5
-    options: { command: [./check-motd.sh], contains: Welcome }
-
-  - name: plant
-    type: feed # one request gives every team's score
-    host: 127.0.0.1
-    points: 10
-    options: { url: 'http://127.0.0.1:9000/scores.json' }
-
-  - name: status-page
-    type: agent
-    host: 127.0.{team}.5
-    port: 80
-    options: { check: http }
+    credentials: { pool: staff }
+    options: { path: /blog/ }

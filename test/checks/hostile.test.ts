@@ -9,6 +9,7 @@ import { registerBuiltInTypes } from '@roundcall/checks';
 import { optionsKnownTo, ServiceRegistry } from '@roundcall/core';
 import { build } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { notesOf } from '../../tools/service-types-notes.js';
 import { makeCertificate } from '../lab/certificate.js';
 import { needs } from '../lab/needs.js';
 import { behaviours, startHostile } from './hostile-servers.js';
@@ -18,7 +19,7 @@ registerBuiltInTypes();
 
 const timeoutMs = 1000;
 const atOnce = 200;
-// Each type takes those that it knows. A type that requires another option needs it added here.
+// Each type takes those that it knows. One that requires more gets the options of its example.
 const sampleOptions = { contains: 'Welcome', share: 'files', from: 'a@team.test', to: 'b@team.test' };
 const ownOptions: Record<string, object> = { dns: { query: 'team.test' }, ssh: { command: 'id' } };
 // Other ways in which a type can be told to connect.
@@ -28,7 +29,10 @@ const transports = [{ tls: true }, { tls: 'starttls' }, { tcp: true }, { proto: 
 const cases = ServiceRegistry.names().flatMap((name) => {
   const { kind, defaultPort, needsPort, optionsSchema } = ServiceRegistry.get(name)!;
   if (kind !== 'standard' || !(defaultPort || needsPort)) return [];
-  const options = { ...optionsKnownTo(optionsSchema, sampleOptions), ...ownOptions[name] };
+  const sample = { ...optionsKnownTo(optionsSchema, sampleOptions), ...ownOptions[name] };
+  const options = optionsSchema?.safeParse(sample).success
+    ? sample
+    : { ...notesOf(name).example.toJSON().options, ...sample };
   const others = transports.filter(
     (transport) => optionsSchema?.safeParse({ ...options, ...transport }).success,
   );

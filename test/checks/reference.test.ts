@@ -7,10 +7,10 @@ import { ServiceRegistry } from '@roundcall/core';
 import { validateCompetition } from '@roundcall/core/competition';
 import { expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
+import { everyTypeExample, examplePath as example } from '../../tools/every-type-example.js';
 import { referencePath, serviceTypesReference } from '../../tools/service-types-reference.js';
 
 registerBuiltInTypes();
-const example = 'examples/every-type/competition.yaml';
 
 const errorsIn = (file: string) =>
   JSON.parse(
@@ -18,8 +18,9 @@ const errorsIn = (file: string) =>
       .stdout,
   ).errors;
 
-test('the reference is what `npm run generate` writes', async () => {
+test('the reference and the example are what `npm run generate` writes', async () => {
   expect(readFileSync(referencePath, 'utf8')).toBe(await serviceTypesReference());
+  expect(readFileSync(example, 'utf8')).toBe(await everyTypeExample());
 });
 
 test('the services that the reference shows are valid', ({ onTestFinished }) => {
