@@ -1,4 +1,5 @@
 export * from './check.js';
+export { maxLostShare } from './check-clock.js';
 export * from './check-run.js';
 export * from './explain.js';
 export { findFault } from './faults.js';
