@@ -3,6 +3,7 @@ import nx from '@nx/eslint-plugin';
 import reactHooks from 'eslint-plugin-react-hooks';
 import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
+import { noImportCircle } from './tools/no-import-circle.js';
 
 const databases = ['typeorm', 'pg', 'pg-copy-streams'];
 const queues = ['bullmq', 'ioredis'];
@@ -54,7 +55,9 @@ export default defineConfig(
   js.configs.recommended,
   ts.configs.strict,
   {
+    plugins: { roundcall: { rules: { 'no-import-circle': noImportCircle } } },
     rules: {
+      'roundcall/no-import-circle': 'error',
       // The type checker knows which globals each project has.
       'no-undef': 'off',
       eqeqeq: 'error',

@@ -12,7 +12,10 @@ export async function everyTypeExample(): Promise<string> {
   const services = builtInTypeNames.map((name, index) =>
     Object.assign(notesOf(name).example, { spaceBefore: index > 0 }),
   );
-  document.set('services', document.createNode(services));
+  document.set(
+    Object.assign(document.createNode('services'), { spaceBefore: true }),
+    document.createNode(services),
+  );
   return format(document.toString({ lineWidth: 0 }), {
     ...(await resolveConfig(examplePath)),
     parser: 'yaml',

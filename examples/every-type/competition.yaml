@@ -16,6 +16,7 @@ teams:
   - number: 2
     name: Otters
     info: { domain: team2.example, files: http, dba: { username: root, password: change-me-4 } }
+
 services:
   - name: status-page
     type: agent

@@ -1,20 +1,14 @@
 import { Command, InvalidArgumentError } from 'commander';
 import { faults, type FaultName } from './faults.js';
-import type { Field } from './truth.js';
+import type { StageSettings } from './stage.js';
 
-export interface Settings extends Field {
+export interface Settings extends StageSettings {
   faults: FaultName[];
   /** Faults go on until this many slots have been judged. */
   checks: number;
   /** No fault starts after this long. */
   minutes: number;
-  timeoutMs: number;
-  deadlineMs: number;
-  /** The longest that a server is kept away. */
-  outageMs: number;
-  voidRule: boolean;
   json: boolean;
-  logs: boolean;
 }
 
 export const programs = [

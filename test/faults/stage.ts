@@ -6,10 +6,19 @@ import { startEmbeddedPostgres, type LabPostgres } from '../lab/embedded-postgre
 import { startServer, type LabServer } from '../lab/server.js';
 import { Host, queueHost, setUpNetwork } from './network.js';
 import { Replica } from './replica.js';
-import type { Settings } from './settings.js';
 import { Targets } from './targets.js';
 import { numbers } from './truth.js';
 import { buildWithoutVoidRule } from './without-void-rule.js';
+import type { Field } from './truth.js';
+
+export interface StageSettings extends Field {
+  timeoutMs: number;
+  deadlineMs: number;
+  /** The longest that a server is kept away. */
+  outageMs: number;
+  voidRule: boolean;
+  logs: boolean;
+}
 
 /** Two schedulers, an API and three workers on PostgreSQL and Redis, with the targets that they score. */
 export class Stage {
@@ -24,7 +33,7 @@ export class Stage {
   private lastOpened = 0;
   private reading: Promise<number> | undefined;
 
-  constructor(readonly settings: Settings) {
+  constructor(readonly settings: StageSettings) {
     this.targets = new Targets(settings, () => this.openRound());
   }
 
