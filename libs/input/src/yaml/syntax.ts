@@ -5,11 +5,12 @@ export const maxDepth = 32;
 export const tooDeep = `This is nested deeper than ${maxDepth} levels. Flatten it.`;
 
 const noBreakSpace = 'This line has a no-break space, as in text copied from a web page. Type a plain space.';
+const fence = 'This line is a Markdown fence. Remove it, and the one that pairs with it.';
 const needsQuotes = 'A value that starts with "!" needs quotes.';
 // What comes along with copied text. The parser may take it for part of a key or a value.
 const pasted = [
   [/^[ -]*(?:[\w.][\w.-]*:)?\u00a0/gm, noBreakSpace],
-  [/^```/gm, 'This line is a Markdown fence. Remove it.'],
+  [/^```/gm, fence],
 ] as const;
 
 /** Workers load this module and read no YAML, and an agent check's `fromYaml` cannot wait for an import. */
@@ -54,9 +55,10 @@ export function parseSyntax(
   const lineAt = (offset: number = 0): number => Math.max(1, lineCounter.linePos(offset).line);
 
   const signs = findPasted(text, document);
-  for (const { offset, message } of signs) report(lineAt(offset), message);
   // A fence confuses the parser about every line after it.
-  if (signs.some(({ message }) => message !== noBreakSpace)) return { document, lineAt };
+  const fenced = signs.find(({ message }) => message === fence);
+  for (const { offset, message } of fenced ? [fenced] : signs) report(lineAt(offset), message);
+  if (fenced) return { document, lineAt };
   for (const error of document.errors) {
     const line = lineAt(error.pos[0]);
     report(

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import * as api from '../metrics/index.js';
-import { AgentCheck, ServicesCheck, type CheckSetup } from './public.js';
+import { AgentCheck, ServicesCheck, type CheckSetup } from './index.js';
 
 class Idle extends AgentCheck {
   check() {}

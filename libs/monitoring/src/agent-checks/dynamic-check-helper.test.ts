@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { normalizeName } from './mapping.js';
-import { AgentCheck, DynamicCheckHelper, type Mapping, type PushOptions } from './public.js';
+import { AgentCheck, DynamicCheckHelper, type Mapping, type PushOptions } from './index.js';
 
 class Idle extends AgentCheck {
   check() {}
