@@ -47,6 +47,7 @@ export async function withDatabase<Value>(
     if (!folder.hasDatabase && !create) throw noCompetition(folder);
     const secret = environment.secret() ?? folder.secret();
     const postgres = folder.postgres();
+    if (postgres.build.warning) console.error(postgres.build.warning);
     try {
       await postgres.start();
       return await work({ databaseUrl: postgres.url, secret });

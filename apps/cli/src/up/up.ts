@@ -123,6 +123,9 @@ class Stack {
     if (outsideUrl)
       return { secret, databaseUrl: outsideUrl, queueUrl: environment.queueUrl() ?? outsideUrl };
     const postgres = (this.postgres = folder.postgres());
+    const { warning, summary } = postgres.build;
+    if (warning) console.error(warning);
+    console.error(summary);
     this.undo.push(() => postgres.stop());
     await postgres.start();
     return { secret, databaseUrl: postgres.url, queueUrl: environment.queueUrl() ?? postgres.queueUrl };

@@ -2,9 +2,11 @@ import { spawnSync } from 'node:child_process';
 import {
   chmodSync,
   chownSync,
+  closeSync,
   existsSync,
   lchownSync,
   mkdirSync,
+  openSync,
   readdirSync,
   readFileSync,
   readlinkSync,
@@ -14,20 +16,35 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError } from '@roundcall/input';
-import type { Account } from './binaries.js';
+import { InputError, messageOf } from '@roundcall/core';
+import type { Account } from './account.js';
 
 /**
- * How PostgreSQL names the folder that it was started in. A lent account cannot walk down to a folder under
- * root's home, but it can use the one that it already stands in. So nobody's permissions need widening.
+ * How PostgreSQL names the folder that it is handed as descriptor 3. A lent account cannot walk down to a folder
+ * under root's home, but it can use one that is open already. So nobody's permissions need widening.
+ * The working folder would not do: up to version 15, the programs leave it and walk back by its path.
  */
 export function ownFolder(folder: string, account: Account | undefined): string {
-  return account && process.platform === 'linux' ? '/proc/self/cwd' : folder;
+  return account && process.platform === 'linux' ? '/proc/self/fd/3' : resolve(folder);
 }
 
 export const postgresEnv = { PATH: '/usr/bin:/bin', LC_ALL: 'C' };
+
+/** The major version that wrote the cluster, which is the only one that can open it. Undefined if there is no cluster. */
+export function clusterVersion(folder: string): number | undefined {
+  if (!existsSync(folder)) return undefined;
+  try {
+    const text = readFileSync(join(folder, 'PG_VERSION'), 'utf8').trim();
+    if (!/^\d+$/.test(text)) throw new Error('its PG_VERSION file holds no version');
+    return Number(text);
+  } catch (error) {
+    throw new InputError(
+      `The database in ${folder} cannot be read: ${messageOf(error)}. Run as the user who made it, or restore a backup into a new data folder.`,
+    );
+  }
+}
 
 /** Makes the cluster beside its final place, so that an interrupted first start leaves nothing half made. */
 export function createCluster(
@@ -46,20 +63,24 @@ export function createCluster(
     '--auth=scram-sha-256',
     '--pwfile=/dev/stdin',
     '--encoding=UTF8',
+    // Other locales sort differently from one build to the next, which would corrupt the indexes.
     '--locale=C',
     '--no-instructions',
   ];
+  const opened = openSync(draft, 'r');
   const { status, stderr, error } = spawnSync(
     '/bin/sh',
     ['-c', 'cat | "$@"', 'sh', join(bin, 'initdb'), '-D', ownFolder(draft, account), ...flags],
     {
       ...account,
-      cwd: draft,
+      cwd: '/',
+      stdio: ['pipe', 'pipe', 'pipe', opened],
       env: postgresEnv,
       input: `${password}\n`,
       encoding: 'utf8',
     },
   );
+  closeSync(opened);
   if (status !== 0)
     throw new InputError(
       `The embedded PostgreSQL could not be set up in ${folder}: ${error?.message ?? stderr.trim()}`,

@@ -6,10 +6,20 @@ import { createServer, type AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
-import { InputError } from '@roundcall/input';
-import { spawnTethered } from '@roundcall/runtime/processes';
-import { accountForPostgres, findBinaries, removeCopy } from './binaries.js';
-import { claimCluster, createCluster, ownFolder, postgresEnv, stopOrphan } from './cluster-files.js';
+import { InputError } from '@roundcall/core';
+import { spawnTethered } from '@roundcall/core/processes';
+import { accountForPostgres } from './account.js';
+import { chooseBuild, type Build } from './builds.js';
+import {
+  claimCluster,
+  clusterVersion,
+  createCluster,
+  ownFolder,
+  postgresEnv,
+  stopOrphan,
+} from './cluster-files.js';
+import { prepareNpmCopy, removeCopy } from './npm-copy.js';
+import { searchPlaces, type Place } from './places.js';
 
 const settings = {
   listen_addresses: '127.0.0.1',
@@ -20,6 +30,8 @@ const settings = {
   max_locks_per_transaction: 256,
   // The queue's tables turn over every round.
   autovacuum_naptime: '10s',
+  // Debian's build has a compiler, which takes longer than the queries that it would speed up.
+  jit: 'off',
   log_checkpoints: 'off',
   log_min_error_statement: 'panic',
 };
@@ -34,6 +46,7 @@ async function freePort(): Promise<number> {
 
 /** A real PostgreSQL server that keeps its files in `folder`/postgres and listens on loopback only. */
 export class EmbeddedPostgres {
+  readonly build: Build;
   private readonly account = accountForPostgres();
   private readonly cluster: string;
   private readonly logFile: string;
@@ -41,13 +54,16 @@ export class EmbeddedPostgres {
   private child: ChildProcess | undefined;
   private port: number = 0;
 
+  /** Chooses the programs. It changes nothing, so a folder that none can open stays as it was. */
   constructor(
     folder: string,
     private readonly password: string,
+    places: Place[] = searchPlaces(),
   ) {
     this.cluster = join(folder, 'postgres');
     this.logFile = join(folder, 'postgres.log');
     this.copyNote = join(folder, 'postgres.copy');
+    this.build = chooseBuild(places, { folder, major: clusterVersion(this.cluster), account: this.account });
   }
 
   get url(): string {
@@ -67,7 +83,9 @@ export class EmbeddedPostgres {
   async start(): Promise<void> {
     await stopOrphan(this.cluster);
     removeCopy(this.copyNote);
-    const bin = findBinaries(this.account, this.copyNote);
+    const { programs } = this.build;
+    const bin =
+      typeof programs === 'string' ? programs : prepareNpmCopy(programs, this.account, this.copyNote);
     if (!existsSync(this.cluster)) createCluster(this.cluster, bin, this.account, this.password);
     claimCluster(this.cluster, this.account);
     const keepsPort = this.port !== 0;
@@ -102,17 +120,19 @@ export class EmbeddedPostgres {
       `${name}=${value}`,
     ]);
     const log = openSync(this.logFile, 'w', 0o600);
+    const opened = openSync(this.cluster, 'r');
     const child = spawnTethered(
       [join(bin, 'postgres'), '-D', ownFolder(this.cluster, this.account), ...flags],
       {
         ...this.account,
-        cwd: this.cluster,
+        cwd: '/',
         env: postgresEnv,
         lastSignal: 'INT',
-        stdio: [log, log],
+        stdio: [log, log, opened],
       },
     );
     closeSync(log);
+    closeSync(opened);
     this.child = child;
   }
 
