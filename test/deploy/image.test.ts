@@ -17,7 +17,17 @@ test('the image installs the program of every built-in type', () => {
   );
   expect(packages).toContain('iputils-ping');
   const installed = /apt-get install (.*)/.exec(read('deploy/Dockerfile'))![1]!.split(' ');
-  expect(installed).toEqual(expect.arrayContaining([...packages, 'tini']));
+  expect(installed).toEqual(expect.arrayContaining([...packages, 'postgresql', 'tini']));
+});
+
+test("the image has the Node that CI tests, and drops the npm copy only for its own Debian's PostgreSQL", () => {
+  const dockerfile = read('deploy/Dockerfile');
+  const [, node, debian] = /^ARG NODE_IMAGE=node:(\d+)-(\w+)-slim$/m.exec(dockerfile)!;
+  expect(read('test/lab/conda/engine.txt')).toContain(`node-${node} nodejs=${node}`);
+  expect(read('.ci/run')).toContain(`/node-${node}/bin`);
+  // Another Debian has another PostgreSQL, which could not open the data folders of earlier images.
+  expect(debian).toBe('trixie');
+  expect(dockerfile).toContain(`VERSION_CODENAME=${debian} /etc/os-release; then rm`);
 });
 
 test("the manifests and Compose name this release's image", () => {
