@@ -1,3 +1,4 @@
+import { appendFileSync } from 'node:fs';
 import type { Reporter, TestModule } from 'vitest/node';
 
 /** Ends the run with one plain line of counts. A file that fails to load counts as a failure. */
@@ -9,7 +10,16 @@ export default class CountReporter implements Reporter {
       for (const test of module.children.allTests()) counts[test.result().state] += 1;
       if (!module.ok() && counts.failed === failedBefore) counts.failed += 1;
     }
-    const skipped = counts.skipped > 0 ? `, ${counts.skipped} skipped` : '';
-    process.once('exit', () => console.log(`${counts.passed} passed, ${counts.failed} failed${skipped}`));
+    const { passed, failed, skipped } = counts;
+    // .ci/run makes several runs, and prints their sum.
+    const tally = process.env.ROUNDCALL_TEST_TALLY;
+    if (tally) return appendFileSync(tally, `${passed} ${failed}\n`);
+    process.once('exit', () => {
+      if (skipped > 0)
+        console.log(
+          `Skipped ${skipped} of ${passed + failed + skipped} tests. For those that need the lab's servers or root, run "sudo test/lab/install" on Debian, then the tests as root.`,
+        );
+      console.log(`${passed} passed, ${failed} failed${skipped > 0 ? `, ${skipped} skipped` : ''}`);
+    });
   }
 }
