@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { InputError } from '@roundcall/core';
+import { InputError } from '@roundcall/input';
 
 export interface Account {
   uid: number;

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { closeSync, existsSync, openSync, readSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { codeOf, InputError, messageOf } from '@roundcall/core';
+import { codeOf, InputError, messageOf } from '@roundcall/input';
 import type { Account } from './account.js';
 import { postgresEnv } from './cluster-files.js';
 import { findNpmCopy, type NpmCopy } from './npm-copy.js';

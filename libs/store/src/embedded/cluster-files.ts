@@ -18,7 +18,7 @@ import {
 } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError, messageOf } from '@roundcall/core';
+import { InputError, messageOf } from '@roundcall/input';
 import type { Account } from './account.js';
 
 /**

@@ -6,8 +6,8 @@ import { createServer, type AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
-import { InputError } from '@roundcall/core';
-import { spawnTethered } from '@roundcall/core/processes';
+import { InputError } from '@roundcall/input';
+import { spawnTethered } from '@roundcall/runtime/processes';
 import { accountForPostgres } from './account.js';
 import { chooseBuild, type Build } from './builds.js';
 import {

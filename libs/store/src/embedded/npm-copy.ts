@@ -13,7 +13,7 @@ import {
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
-import { InputError } from '@roundcall/core';
+import { InputError } from '@roundcall/input';
 import type { Account } from './account.js';
 
 const copyPrefix = 'roundcall-postgres-';
