@@ -39,6 +39,9 @@ export function parseYamlFile(text: string, path: string): YamlFile {
     text,
     document,
     data: dataOf(tree),
-    problem: (keys, message) => errorAt(locate(tree, keys).line, message),
+    problem: (keys, message) => {
+      const place = locate(tree, keys);
+      return errorAt(place.tree?.line ?? place.line, message);
+    },
   };
 }
