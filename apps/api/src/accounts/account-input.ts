@@ -1,8 +1,9 @@
 import { z } from 'zod';
+import { role } from '@roundcall/core/competition';
 import { oneLine, teamNumber } from '../http/request-input.js';
 
 export const grant = {
-  role: z.enum(['staff', 'blue', 'red', 'agent']),
+  role,
   team: teamNumber.nullable().default(null).describe("The blue role's team."),
 };
 

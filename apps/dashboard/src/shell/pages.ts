@@ -16,7 +16,7 @@ export interface PageEntry {
 export const pages: PageEntry[] = [
   { path: '/', title: 'Scoreboard', load: () => import('../scoreboard/scoreboard-page.js') },
   { path: '/login', title: 'Sign in', load: () => import('../account/login-page.js') },
-  { path: '/account', title: 'Account', roles: ['staff', 'agent', 'blue', 'red'], load: () => import('../account/account-page.js') },
+  { path: '/account', title: 'Account', roles: ['staff', 'judge', 'agent', 'blue', 'red'], load: () => import('../account/account-page.js') },
   { path: '/targets', title: 'Targets', roles: ['staff', 'red'], load: () => import('../red/targets-page.js') },
   { path: '/team', title: 'Services', roles: ['blue'], load: () => import('../team/services-page.js') },
   { path: '/team/history', title: 'History', roles: ['blue'], load: () => import('../team/history-page.js') },

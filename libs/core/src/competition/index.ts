@@ -1,5 +1,6 @@
 export * from './changes.js';
 export * from './competition.js';
+export * from './fields.js';
 export * from './read-competition.js';
 export * from './schema.js';
 export { fill } from './templates.js';

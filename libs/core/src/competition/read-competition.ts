@@ -18,12 +18,8 @@ import type { Competition, CompetitionConfig, Pools } from './competition.js';
 import { draftOf, servicesOf, teamsOf, type Draft } from './draft.js';
 import { readPools } from './read-pools.js';
 import { locate, readTree, readValue, type Shape } from '@roundcall/input/yaml';
-import {
-  competitionJsonSchema,
-  competitionLimits,
-  competitionSchema,
-  type CompetitionFile,
-} from './schema.js';
+import { competitionLimits } from './fields.js';
+import { competitionJsonSchema, competitionSchema, type CompetitionFile } from './schema.js';
 import { TypeCatalogue } from './type-catalogue.js';
 
 /**

@@ -1,52 +1,10 @@
 import { z } from 'zod';
-import { parseDuration } from '@roundcall/input';
 import { passwordListLimits } from '../pools/index.js';
 import { retentionSchema } from '@roundcall/monitoring/policy-files';
+import { competitionLimits, duration, label, points, role, teamNumber, time } from './fields.js';
 
 // The parsed form is itself a valid file, so a stored competition can be edited and downloaded.
 
-export const competitionLimits = { bytes: 16 * 2 ** 20, teams: 5000, services: 500, users: 20_000 };
-
-function duration(minSeconds: number, least: string): z.ZodType<number, string | number> {
-  return z.union([z.number(), z.string()]).transform((value, context) => {
-    const seconds = (parseDuration(value) ?? NaN) / 1000;
-    if (seconds >= minSeconds && seconds <= 86_400) return seconds;
-    const message = Number.isNaN(seconds)
-      ? 'must be a duration such as 500ms, 20s, 2m or 1h'
-      : `must be from ${least} to 24h`;
-    context.issues.push({ code: 'custom', message, input: value });
-    return z.NEVER;
-  });
-}
-
-const time = z.string().transform((value, context) => {
-  const parts = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)? ?(?:Z|UTC|([+-]\d\d):?(\d\d)?)$/i.exec(
-    value.trim(),
-  );
-  const iso = parts
-    ? `${parts[1]}T${parts[2]}${parts[3] ?? ':00'}${parts[4] ? `${parts[4]}:${parts[5] ?? '00'}` : 'Z'}`
-    : '';
-  if (z.iso.datetime({ offset: true }).safeParse(iso).success) return iso;
-  context.issues.push({
-    code: 'custom',
-    message: 'must be a time with a zone, such as 2027-03-06T09:00:00-05:00',
-    input: value,
-  });
-  return z.NEVER;
-});
-
-export const points = z
-  .number()
-  .min(0)
-  .max(1_000_000)
-  .refine((value) => Math.round(value * 100) / 100 === value, 'must have at most two decimals');
-
-const label = z
-  .string()
-  .min(1)
-  .max(100)
-  .refine((text) => !/[\p{Cc}\p{Cs}]/u.test(text), 'must be one line with no control characters');
-const teamNumber = z.int().min(0).max(1_000_000);
 const loginPart = z.string().max(passwordListLimits.characters);
 const options = z.record(z.string(), z.unknown()).describe("The type's own options.");
 const timeout = duration(0.01, '10ms').describe('How long a check may take.');
@@ -129,7 +87,7 @@ const team = z.strictObject({
 const user = z.strictObject({
   username: label,
   password: loginPart.min(1),
-  role: z.enum(['staff', 'blue', 'red', 'agent']),
+  role,
   team: teamNumber.optional().describe("A blue user's team."),
 });
 
@@ -179,7 +137,6 @@ export type CompetitionFile = z.output<typeof competitionSchema>;
 export type TeamEntry = z.output<typeof team>;
 export type ServiceConfig = z.output<typeof service>;
 export type UserConfig = z.output<typeof user>;
-export type Role = UserConfig['role'];
 export type Sla = z.output<typeof sla>;
 
 export function competitionJsonSchema(): z.core.JSONSchema.BaseSchema {
