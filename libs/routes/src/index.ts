@@ -1,7 +1,9 @@
-export type * from './accounts.js';
-export type * from './boards.js';
-export type * from './competition.js';
-export type * from './routes.js';
-export type * from './rulings.js';
-export type * from './teams.js';
-export type * from './watch.js';
+export * from './accounts.js';
+export * from './boards.js';
+export * from './competition.js';
+export * from './fields.js';
+export * from './route.js';
+export * from './routes.js';
+export * from './rulings.js';
+export * from './teams.js';
+export * from './watch.js';

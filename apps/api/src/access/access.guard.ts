@@ -1,10 +1,10 @@
 import { Inject, Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import type { Request, Response } from 'express';
-import type { Caller } from '@roundcall/routes';
+import type { Caller, RouteRule } from '@roundcall/routes';
 import { sameSecret } from '@roundcall/store';
 import { Refusal } from '../http/refusals.js';
 import { Callers, credentialOf, type Credential } from './callers.js';
-import { ruleKey, type RouteRule } from './rule.js';
+import { ruleKey } from './rule.js';
 
 function checkRole(
   allow: Exclude<RouteRule['allow'], 'anyone'>,

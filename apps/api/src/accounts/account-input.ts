@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { role } from '@roundcall/core/competition';
-import { oneLine, teamNumber } from '../http/request-input.js';
+import { oneLine, teamNumber } from '@roundcall/routes';
 
 export const grant = {
   role,

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { Controller, Get, HttpCode, Inject, Post, Put, Req, Res } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import { z } from 'zod';
-import type { Reply, Session } from '@roundcall/routes';
+import { storableText, type Reply, type Session } from '@roundcall/routes';
 import { pause } from '@roundcall/runtime';
 import { loginOf, sameSecret, sessionSeconds, Store, type SignedIn } from '@roundcall/store';
 import { checkIntent } from '../access/access.guard.js';
@@ -10,7 +10,7 @@ import { Author, Callers, credentialOf, digestOf, isSession } from '../access/ca
 import { cookieOptions, deviceCookie, readCookie, sessionCookie } from '../access/cookies.js';
 import { Rule } from '../access/rule.js';
 import { Refusal } from '../http/refusals.js';
-import { readJson, storableText } from '../http/request-input.js';
+import { readJson } from '../http/request-input.js';
 import { anyPassword, chosenPassword } from './account-input.js';
 import { LoginGate, networkOf } from './login-gate.js';
 

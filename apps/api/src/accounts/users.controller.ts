@@ -2,11 +2,11 @@ import { Controller, Delete, Get, Inject, Patch, Post, Put, Req } from '@nestjs/
 import type { Request } from 'express';
 import { z } from 'zod';
 import { competitionLimits } from '@roundcall/core/competition';
-import type { Reply } from '@roundcall/routes';
+import { teamNumber, type Reply } from '@roundcall/routes';
 import { competitionOf, Store } from '@roundcall/store';
 import { Author, Callers } from '../access/callers.js';
 import { Rule } from '../access/rule.js';
-import { NumberParam, readJson, teamNumber } from '../http/request-input.js';
+import { NumberParam, readJson } from '../http/request-input.js';
 import { accountName, chosenPassword, grant } from './account-input.js';
 
 const password = chosenPassword.optional().describe('Without one, a password is generated and shown once.');

@@ -1,9 +1,9 @@
 import { Controller, Get, Inject, Query } from '@nestjs/common';
 import { z } from 'zod';
-import type { Reply } from '@roundcall/routes';
+import { pageSize, wholeNumber, type Reply } from '@roundcall/routes';
 import { Store } from '@roundcall/store';
 import { Rule } from '../access/rule.js';
-import { pageSize, parseInput, wholeNumber } from '../http/request-input.js';
+import { parseInput } from '../http/request-input.js';
 
 const auditQuery = z.object({
   before: wholeNumber.optional().describe('Only entries with a lower id.'),

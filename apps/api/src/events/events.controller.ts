@@ -10,8 +10,8 @@ import {
   type ServiceCheck,
 } from '@roundcall/monitoring/metrics';
 import type { NoticeFilter, NoticePlace, NoticeTable } from '@roundcall/store/metrics';
+import { wholeNumber } from '@roundcall/routes';
 import { Rule } from '../access/rule.js';
-import { wholeNumber } from '../http/request-input.js';
 import { Admission } from '../metrics/admission.js';
 import { listingOf, pagingOf, words } from '../metrics/listing.js';
 import { Persister } from '../metrics/persister.js';

@@ -1,7 +1,8 @@
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import { raw, type Request, type Response } from 'express';
-import { z, type ZodType } from 'zod';
+import type { ZodType } from 'zod';
 import { decodeText, describePath, describeSize, parseWith } from '@roundcall/input';
+import { wholeNumber } from '@roundcall/routes';
 import { Refusal } from './refusals.js';
 
 // No body is read until its route asks, so a caller who is refused cannot make the API hold one.
@@ -59,41 +60,7 @@ export function parseJson<Value>(text: string, schema: ZodType<Value>): Value {
   return parseInput(schema, value, 'The body');
 }
 
-/** A number in a path or a query. */
-export const wholeNumber = z
-  .string()
-  .regex(/^\d{1,9}$/, 'must be a whole number')
-  .transform(Number);
-
 /** Injects a parameter of the path, as a whole number. */
 export const NumberParam = createParamDecorator((name: string, context: ExecutionContext): number =>
   parseInput(wholeNumber, context.switchToHttp().getRequest<Request>().params[name], `The ${name}`),
 );
-
-export function pageSize(usual: number, most: number): ZodType<number> {
-  return wholeNumber
-    .pipe(z.number().min(1).max(most))
-    .default(usual)
-    .describe(`${usual} by default, and at most ${most}.`);
-}
-
-export const teamNumber = z.int().min(0).max(1_000_000);
-
-/** A name or a value that someone typed, without the spaces around it. */
-export function oneLine(maxLength: number): z.ZodString {
-  return z
-    .string()
-    .trim()
-    .min(1)
-    .max(maxLength)
-    .refine((text) => !/[\p{Cc}\p{Cs}]/u.test(text), 'must be one line with no control characters');
-}
-
-/** Text that PostgreSQL can hold. */
-export function storableText(maxLength: number): z.ZodString {
-  return z
-    .string()
-    .min(1)
-    .max(maxLength)
-    .refine((text) => !/[\0\p{Cs}]/u.test(text), 'must not hold a NUL byte or broken Unicode');
-}

@@ -2,8 +2,9 @@ import { Controller, Get, Inject, Req } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
 import { checkMetrics, type CheckHistory } from '@roundcall/monitoring/metrics';
+import { storableText, wholeNumber } from '@roundcall/routes';
 import { Rule } from '../access/rule.js';
-import { NumberParam, parseInput, storableText, wholeNumber } from '../http/request-input.js';
+import { NumberParam, parseInput } from '../http/request-input.js';
 import { isoTime } from './query-fields.js';
 import { Readers } from './readers.js';
 

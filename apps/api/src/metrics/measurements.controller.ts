@@ -11,9 +11,9 @@ import {
   type StatisticsElement,
 } from '@roundcall/monitoring/metrics';
 import type { Page, Paging, Place, Reading, Selection } from '@roundcall/store/metrics';
+import { wholeNumber } from '@roundcall/routes';
 import { Rule } from '../access/rule.js';
 import { Refusal } from '../http/refusals.js';
-import { wholeNumber } from '../http/request-input.js';
 import { listingOf, pagingOf } from './listing.js';
 import {
   commaList,

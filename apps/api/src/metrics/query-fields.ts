@@ -2,8 +2,9 @@ import { z, type ZodType } from 'zod';
 import { InputError } from '@roundcall/input';
 import { metricText } from '@roundcall/monitoring/policy-files';
 import { metricLimits, parseDimensionFilter } from '@roundcall/monitoring/metrics';
+import { storableText, wholeNumber } from '@roundcall/routes';
 import { Refusal } from '../http/refusals.js';
-import { parseInput, storableText, wholeNumber } from '../http/request-input.js';
+import { parseInput } from '../http/request-input.js';
 
 /** A time with no zone is in UTC. A "+" that was not escaped arrives as a space. */
 export function parseTime(text: string): number | undefined {

@@ -1,10 +1,10 @@
 import { z, type ZodType } from 'zod';
+import type { RouteRule } from '@roundcall/routes';
 import { sessionCookie } from '../access/cookies.js';
-import type { RouteRule } from '../access/rule.js';
 import type { ServedRoute } from './served-routes.js';
 
-function jsonSchemaOf(schema: ZodType): z.core.JSONSchema.BaseSchema {
-  const { $schema, ...rest } = z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' });
+function jsonSchemaOf(schema: ZodType, io: 'input' | 'output' = 'input'): z.core.JSONSchema.BaseSchema {
+  const { $schema, ...rest } = z.toJSONSchema(schema, { io, unrepresentable: 'any' });
   return rest;
 }
 
@@ -36,7 +36,8 @@ function requestBodyOf({ body, alsoTakes }: RouteRule): object | undefined {
 function operationOf({ method, path, status, tag, rule }: ServedRoute): object {
   const refused = { $ref: '#/components/responses/Refused' };
   const open = rule?.allow === 'anyone';
-  const content = status === 204 ? undefined : { [rule?.gives ?? 'application/json']: {} };
+  const reply = { schema: rule?.reply && jsonSchemaOf(rule.reply, 'output') };
+  const content = status === 204 ? undefined : { [rule?.gives ?? 'application/json']: reply };
   return {
     operationId: `${method}${path.replace(/^\/api\/v1/, '').replace(/\W+(\w?)/g, (_, next: string) => next.toUpperCase())}`,
     tags: [tag],

@@ -1,7 +1,8 @@
 import { RequestMethod } from '@nestjs/common';
 import { HTTP_CODE_METADATA, METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
 import { MetadataScanner } from '@nestjs/core';
-import { ruleKey, type RouteRule } from '../access/rule.js';
+import type { RouteRule } from '@roundcall/routes';
+import { ruleKey } from '../access/rule.js';
 
 export interface ServedRoute {
   /** In lower case. */

@@ -2,9 +2,10 @@ import { Controller, Get, Inject, Query } from '@nestjs/common';
 import { z } from 'zod';
 import type { Result } from '@roundcall/core';
 import { Store } from '@roundcall/store';
+import { pageSize, storableText, wholeNumber } from '@roundcall/routes';
 import { Rule } from '../access/rule.js';
 import { Refusal } from '../http/refusals.js';
-import { NumberParam, pageSize, parseInput, storableText, wholeNumber } from '../http/request-input.js';
+import { NumberParam, parseInput } from '../http/request-input.js';
 
 const teamQuery = z.object({
   service: storableText(100).optional(),

@@ -6,8 +6,7 @@ import {
   type TeamConfig,
 } from '@roundcall/core/competition';
 import { infoOf, offers } from '@roundcall/core/rounds';
-import type { InfoField } from '@roundcall/routes';
-import { oneLine } from '../http/request-input.js';
+import { oneLine, type InfoField } from '@roundcall/routes';
 
 export const infoValue = oneLine(256);
 

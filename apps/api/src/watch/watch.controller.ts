@@ -1,19 +1,19 @@
 import { Controller, Get, HttpCode, Inject, Param, Post, Query, Req, Res } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import { z } from 'zod';
-import type { Reply, ResultDetail, Watch } from '@roundcall/routes';
-import { Store, type SlotId } from '@roundcall/store';
-import { Rule } from '../access/rule.js';
-import { Refusal } from '../http/refusals.js';
 import {
-  NumberParam,
   pageSize,
-  parseInput,
-  readJson,
   storableText,
   teamNumber,
   wholeNumber,
-} from '../http/request-input.js';
+  type Reply,
+  type ResultDetail,
+  type Watch,
+} from '@roundcall/routes';
+import { Store, type SlotId } from '@roundcall/store';
+import { Rule } from '../access/rule.js';
+import { Refusal } from '../http/refusals.js';
+import { NumberParam, parseInput, readJson } from '../http/request-input.js';
 import { TrialRunner } from './trial-runner.js';
 import { Watcher } from './watcher.js';
 
