@@ -76,7 +76,7 @@ export class SessionController {
 
   @Put('session/password')
   @Rule({
-    allow: ['blue', 'red'],
+    allow: ['judge', 'blue', 'red'],
     body: passwordBody,
     summary: "Changes the caller's own password, and ends that user's other sessions.",
   })

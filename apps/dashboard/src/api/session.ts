@@ -6,7 +6,13 @@ import { replies, type Query } from './use-api.js';
 
 export type Role = Caller['role'];
 
-export const homes: Record<Role, string> = { staff: '/staff', blue: '/team', red: '/targets', agent: '/' };
+export const homes: Record<Role, string> = {
+  staff: '/staff',
+  judge: '/',
+  blue: '/team',
+  red: '/targets',
+  agent: '/',
+};
 
 /** Who is signed in, or null for nobody. */
 export function useSession(): Query<Caller | null> {

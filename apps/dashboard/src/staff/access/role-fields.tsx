@@ -6,6 +6,7 @@ import { TeamPicker } from '../pickers.js';
 const roles: Record<Role, string> = {
   blue: "Sees its own team's errors, and submits its passwords.",
   red: 'Sees every status, but no errors, logs or credentials.',
+  judge: 'Grades, decides and announces, and sees statuses and totals.',
   staff: 'May do everything.',
   agent: 'May only post metrics, events and service checks.',
 };
