@@ -9,7 +9,7 @@ const host = '127.0.0.1';
 const connector = buildConnector({
   rejectUnauthorized: false,
   maxCachedSessions: 0,
-  secureContext: createSecureContext(),
+  secureContext: createSecureContext({ ecdhCurve: 'X25519:P-256' }),
 });
 
 async function web() {

@@ -1,13 +1,13 @@
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
-import { connect, TLSSocket } from 'node:tls';
+import { TLSSocket } from 'node:tls';
 import {
   connectTcp,
   noTls,
-  onAbort,
   quote,
   rejectedLogin,
   tlsOptions,
+  wrapInTls,
   type Output,
   type Target,
   type TlsMode,
@@ -106,13 +106,9 @@ export class FtpClient {
 
   private protect(socket: Socket): TLSSocket {
     const session = this.tlsSession ?? (this.control.socket as TLSSocket).getSession();
-    const secure = connect({
-      ...tlsOptions(this.target.host, this.settings),
-      socket,
-      session,
-    });
-    onAbort(this.target.signal, () => secure.destroy());
-    return secure.on('session', (next: Buffer) => (this.tlsSession = next)).on('error', () => {});
+    const { host, signal } = this.target;
+    const secure = wrapInTls(socket, signal, { ...tlsOptions(host, this.settings), session });
+    return secure.on('session', (next: Buffer) => (this.tlsSession = next));
   }
 
   private async transfer(

@@ -4,7 +4,15 @@ import * as tls from 'node:tls';
 import { EngineFault, type Service } from '@roundcall/core';
 import { messageOf } from '@roundcall/input';
 import { z } from 'zod';
-import { NetworkType, onAbort, Reader, rejectedLogin, tlsOptions, tolerantCiphers } from '@roundcall/network';
+import {
+  NetworkType,
+  onAbort,
+  Reader,
+  rejectedLogin,
+  tlsOptions,
+  tolerantCiphers,
+  wrapInTls,
+} from '@roundcall/network';
 import { ControlChannel } from './control-channel.js';
 import { withLength } from './packet.js';
 import { tlsAuth, tlsCrypt, unwrapped, type Wrapping } from './wrapping.js';
@@ -95,8 +103,7 @@ export class OpenVpn extends NetworkType<Options> {
 
     await step('connect', Promise.all([once(channel, 'reset'), channel.open(service, options.proto)]));
     silence = `${host} answered OpenVPN, but did not finish the handshake. It may refuse the client's certificate, or want one.`;
-    const secure = tls.connect({ ...settings, socket: channel });
-    onAbort(signal, () => secure.destroy());
+    const secure = wrapInTls(channel, signal, settings);
     const logsIn = service.username !== undefined || Boolean(options.cert);
     // Most servers want a client certificate, so without one their side of the key exchange is all there is to see.
     const handshake = new Promise((resolve, reject) => {

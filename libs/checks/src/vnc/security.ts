@@ -1,8 +1,7 @@
 import { createCipheriv } from 'node:crypto';
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
-import { connect } from 'node:tls';
-import { onAbort, startTls, tolerantCiphers, type Target } from '@roundcall/network';
+import { startTls, tolerantCiphers, wrapInTls, type Target } from '@roundcall/network';
 
 /** RFB's security types, and VeNCrypt's, which are above 255. */
 export interface Security {
@@ -37,15 +36,13 @@ export function answerChallenge(challenge: Buffer, password: string): Buffer {
 
 export async function secure(socket: Socket, target: Target, kind: Security['tls']): Promise<Socket> {
   if (kind === 'certificate') return startTls(socket, target);
-  const anonymous = connect({
-    socket,
+  const anonymous = wrapInTls(socket, target.signal, {
     ...tolerantCiphers,
-    ciphers: 'aNULL:!eNULL:@SECLEVEL=0',
+    ciphers: 'aNULL:!eNULL:+kDHE:@SECLEVEL=0',
     maxVersion: 'TLSv1.2',
     minDHSize: 512,
     rejectUnauthorized: false,
-  }).on('error', () => {});
-  onAbort(target.signal, () => anonymous.destroy());
+  });
   await once(anonymous, 'secureConnect', { signal: target.signal }).catch(
     (cause: Error & { reason?: string }) => {
       throw new Error(`The TLS handshake with the VNC server failed: ${cause.reason ?? cause.message}.`, {

@@ -199,7 +199,13 @@ export class Visit {
       if (reply.status) await reply.unpacked();
       if (reply.decided) return reply;
       const { code, syscall, name } = error as NodeJS.ErrnoException;
-      if (lenient || syscall || name === 'TooMuchDataError' || code === 'UND_ERR_INVALID_ARG') throw error;
+      if (
+        lenient ||
+        syscall ||
+        /^(TooMuchData|CostlyTls)Error$/.test(name) ||
+        /^(UND_ERR_INVALID_ARG|ERR_SSL_)/.test(code ?? '')
+      )
+        throw error;
       this.target.signal.throwIfAborted();
       if (silent)
         throw new Error(

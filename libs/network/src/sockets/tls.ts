@@ -1,7 +1,9 @@
-import { constants } from 'node:crypto';
 import { isIP, type Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
 import * as tls from 'node:tls';
 import { onAbort, type Target } from './target.js';
+import { capTlsCost, CostlyTlsError } from './tls-cost.js';
+import { tolerantCiphers } from './tls-offer.js';
 import { capWire } from './wire-cap.js';
 
 export interface TlsSettings {
@@ -11,13 +13,6 @@ export interface TlsSettings {
   /** The connection fails once it has received this much. */
   maxWireBytes?: number;
 }
-
-/** Competition images are old, so every version and cipher that OpenSSL still has is on offer. */
-export const tolerantCiphers = {
-  minVersion: 'TLSv1',
-  ciphers: 'ALL:!aNULL:@SECLEVEL=0',
-  secureOptions: constants.SSL_OP_LEGACY_SERVER_CONNECT,
-} as const;
 
 let secureContext: tls.SecureContext | undefined;
 
@@ -41,7 +36,7 @@ function handshakeFailure(
   { host, port }: Target,
   error: Error & { code?: string; reason?: string; syscall?: string },
 ): Error {
-  if (error.syscall) return error;
+  if (error.syscall || error instanceof CostlyTlsError) return error;
   const reason = /WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/.test(error.code ?? '')
     ? 'the server does not speak TLS there'
     : error.code === 'ECONNRESET'
@@ -50,17 +45,35 @@ function handshakeFailure(
   return new Error(`The TLS handshake with ${host} on port ${port} failed: ${reason}.`, { cause: error });
 }
 
+/** OpenSSL's messages name its source files. Under TLS 1.3 even a refused handshake comes as one of them. */
+function reword(this: tls.TLSSocket, error: Error & { code?: string; reason?: string }): void {
+  if (!error.code?.startsWith('ERR_SSL_')) return;
+  error.message = `The TLS connection failed: ${error.reason}.`;
+  this.destroy(error);
+}
+
+/** `tls.connect` on an open stream, with its cost capped. It is destroyed when the signal aborts. */
+export function wrapInTls(
+  socket: Duplex,
+  signal: AbortSignal,
+  options: tls.ConnectionOptions,
+): tls.TLSSocket {
+  const secure = tls.connect({ ...options, socket }).on('error', reword);
+  capTlsCost(secure, socket, signal);
+  onAbort(signal, () => secure.destroy());
+  return secure;
+}
+
 /** Starts TLS on an open connection. Release any Reader on it first. */
 export function startTls(socket: Socket, target: Target, settings: TlsSettings = {}): Promise<tls.TLSSocket> {
   return new Promise((resolve, reject) => {
     if (socket.destroyed)
       throw socket.errored ?? new Error('The server closed the connection before TLS began.');
-    const secure = tls.connect({ ...tlsOptions(target.host, settings), socket }, () => resolve(secure));
+    const secure = wrapInTls(socket, target.signal, tlsOptions(target.host, settings));
+    // The cap hears of the handshake after this does, and may yet refuse it.
+    secure.once('secureConnect', () => queueMicrotask(() => secure.destroyed || resolve(secure)));
     if (settings.maxWireBytes) capWire(secure, settings.maxWireBytes);
     secure.on('error', (error: Error) => reject(handshakeFailure(target, error)));
-    onAbort(target.signal, () => {
-      secure.destroy();
-      reject(target.signal.reason);
-    });
+    onAbort(target.signal, () => reject(target.signal.reason));
   });
 }
