@@ -141,7 +141,7 @@ describe('a password list', () => {
     expect([status, json.rows.map(({ row }: any) => row)]).toEqual([400, [3, 4]]);
     expect(json.error).toMatch(/^Row 3: "mallory" is not in this pool/);
     expect((await asTeam('GET /teams/1')).json.pools[0].users[0].changed).toBe(false);
-    expect((await submit(Buffer.from('alice,caf\xe9', 'latin1'))).json.error).toMatch(
+    expect((await submit(Buffer.from('alice,\xef\xe0\xf0\xee\xeb\xfc', 'latin1'))).json.error).toMatch(
       /^Row 1: .*Save the file as UTF-8/,
     );
     expect((await submit('x'.repeat(2 ** 20 + 1))).status).toBe(413);

@@ -340,13 +340,10 @@ users:
     expect(await errorsOf(text)).toEqual([expect.stringMatching(error)]);
   });
 
-  test('in a legacy code page names the line', async () => {
-    const { errors } = await validateCompetitionFile(
-      workspace.write('latin.yaml', Buffer.from('teams: 1\nname: Café\n', 'latin1')),
-    );
-    expect(errors).toEqual([
-      { line: 2, path: '', message: 'this line is not valid UTF-8. Save the file as UTF-8.' },
-    ]);
+  test('with a no-break space in a value names it', async () => {
+    expect(
+      await errorsOf('name: Cup\nteams: 1\nservices: [{ name: a, type:\u00a0http, host: a }]'),
+    ).toContainEqual(expect.stringMatching(/^3: This line has a no-break space/));
   });
 
   test('from the dashboard reads no variable, file or plugin', async () => {

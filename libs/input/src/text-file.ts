@@ -8,19 +8,43 @@ function encodingOf(bytes: Uint8Array): string {
   return 'utf-8';
 }
 
-/** Reads UTF-8 or UTF-16, with or without a BOM, and turns every line ending into `\n`. */
-export function decodeText(bytes: Uint8Array, name: string): string {
+/** Takes the note that a text was read as Windows-1252, with the first line in which that matters. */
+export type OnGuess = (line: number, sentence: string) => void;
+
+const guessed =
+  'This is not UTF-8, so it was read as Windows-1252. Check its accented letters, or save it as UTF-8.';
+// Text of another script has long runs of high bytes, and five bytes mean nothing in Windows-1252.
+const otherCodePage = /[\x80-\xff]{5}|[\x81\x8d\x8f\x90\x9d]/;
+const utf8Letter = /[\xc2-\xc5][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}/;
+
+function decodeLegacy(bytes: Uint8Array, name: string, encoding: string, onGuess?: OnGuess): string {
+  const [before = ''] = new TextDecoder(encoding).decode(bytes).split('\ufffd', 1);
+  const line = before.split(/\r\n|\r|\n/).length;
+  const raw = Buffer.from(bytes).toString('latin1');
+  let cause = `is not valid ${encoding.toUpperCase()}`;
+  if (onGuess && encoding === 'utf-8') {
+    if (utf8Letter.test(raw)) cause = 'is not valid UTF-8, though other parts of the file are';
+    else if (otherCodePage.test(raw)) cause = 'is in neither UTF-8 nor Windows-1252';
+    else {
+      onGuess(line, guessed);
+      // Some releases of Node read this code page as Latin-1, unless it is streamed.
+      return new TextDecoder('windows-1252').decode(bytes, { stream: true });
+    }
+  }
+  throw new InputError(`${name}:${line}: this line ${cause}. Save the file as UTF-8.`);
+}
+
+/**
+ * Reads UTF-8 or UTF-16, with or without a BOM, and turns every line ending into `\n`.
+ * Windows-1252 can only be guessed, so it is read only for a caller who will say so.
+ */
+export function decodeText(bytes: Uint8Array, name: string, onGuess?: OnGuess): string {
   const encoding = encodingOf(bytes);
   let text: string;
   try {
     text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
-    // A legacy code page cannot be told from another, and a wrong guess would change a password.
-    const [before = ''] = new TextDecoder(encoding).decode(bytes).split('\ufffd', 1);
-    const line = before.split(/\r\n|\r|\n/).length;
-    throw new InputError(
-      `${name}:${line}: this line is not valid ${encoding.toUpperCase()}. Save the file as UTF-8.`,
-    );
+    text = decodeLegacy(bytes, name, encoding, onGuess);
   }
   if (text.includes('\0')) {
     throw new InputError(`${name} holds NUL bytes, so it is not UTF-8 or UTF-16 text. Save it as UTF-8.`);
@@ -32,7 +56,11 @@ export function describeSize(bytes: number): string {
   return bytes >= 2 ** 20 ? `${bytes / 2 ** 20} MiB` : `${bytes / 2 ** 10} KiB`;
 }
 
-export function readTextFile(path: string, maxBytes: number): string {
+export function readTextFile(
+  path: string,
+  maxBytes: number,
+  onGuess: OnGuess = (line, sentence) => console.error(`${path}:${line}: warning: ${sentence}`),
+): string {
   let bytes: Buffer;
   try {
     const stats = statSync(path);
@@ -45,5 +73,5 @@ export function readTextFile(path: string, maxBytes: number): string {
     if (codeOf(error) === 'ENOENT') throw new InputError(`${path} does not exist. Check the path.`);
     throw new InputError(`${path} cannot be read: ${messageOf(error)}`);
   }
-  return decodeText(bytes, path);
+  return decodeText(bytes, path, onGuess);
 }

@@ -73,7 +73,7 @@ export interface TeamRoutes {
   'PUT /teams/:team/pools/:pool': {
     who: 'team';
     body: string | Credentials[];
-    reply: { changed: number; usernames: string[]; fromRound: number };
+    reply: { changed: number; usernames: string[]; fromRound: number; warnings?: string[] };
   };
   /** Null gives a key its value from the competition file again. */
   'PATCH /teams/:team/info': {

@@ -50,7 +50,9 @@ export class TeamsController {
     @Author() author: string,
   ): Promise<Reply<'PUT /teams/:team/pools/:pool'>> {
     this.countChange(number);
-    const text = decodePasswordList(await readBody(request, passwordListLimits.bytes));
+    const warnings: string[] = [];
+    const warn = (row: number, sentence: string): void => void warnings.push(`Row ${row}: ${sentence}`);
+    const text = decodePasswordList(await readBody(request, passwordListLimits.bytes), warn);
     const current = await this.store.competitions.current();
     const team = teamOf(current, number);
     const pools = poolsOf(competitionOf(current).config, team);
@@ -64,10 +66,16 @@ export class TeamsController {
     const logins = readPasswordChange(
       isJson ? parseJson(text, loginList) : text,
       pool.users.map(({ username }) => username),
+      warn,
     );
     await this.store.teams.setPasswords(number, name, logins, author);
     const usernames = logins.map(({ username }) => username);
-    return { changed: logins.length, usernames, fromRound: await this.nextRound() };
+    return {
+      changed: logins.length,
+      usernames,
+      fromRound: await this.nextRound(),
+      ...(warnings.length > 0 && { warnings }),
+    };
   }
 
   @Patch('info')

@@ -60,6 +60,7 @@ export function PasswordForm({ team, pool }: { team: number; pool: TeamPool }): 
               Saved {plural(submit.result.changed, 'password')}, in use from round {submit.result.fromRound}.
             </Notice>
           )}
+          {submit.result?.warnings && <Notice tone="warn">{submit.result.warnings.join(' ')}</Notice>}
         </Form>
         <div className="stack">
           <Table

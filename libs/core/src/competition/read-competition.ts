@@ -13,11 +13,12 @@ import { loadPlugins } from '@roundcall/loader';
 import { readPolicies } from './read-policies.js';
 import { OptionsCheck } from './check-options.js';
 import { checkReferences } from './check-references.js';
+import { checkSharedHosts } from './check-shared-hosts.js';
 import { checkTargets } from './check-targets.js';
 import type { Competition, CompetitionConfig, Pools } from './competition.js';
 import { draftOf, servicesOf, teamsOf, type Draft } from './draft.js';
 import { readPools } from './read-pools.js';
-import { locate, readTree, readValue, type Shape } from '@roundcall/input/yaml';
+import { blameOddSpaces, locate, readTree, readValue, type Shape } from '@roundcall/input/yaml';
 import { competitionLimits } from './fields.js';
 import { competitionJsonSchema, competitionSchema, type CompetitionFile } from './schema.js';
 import { TypeCatalogue } from './type-catalogue.js';
@@ -113,15 +114,17 @@ export async function validateCompetition(text: string, origin: Origin): Promise
 
   const draft = draftOf(value, issues);
   await readPlugins(draft, origin, errors);
-  readPools(draft, reading.folder, errors);
+  readPools(draft, reading.folder, errors, warnings);
   readPolicies(draft, reading.folder, errors);
   const types = new TypeCatalogue('edits' in origin ? origin.edits?.types : {});
   checkReferences(draft, errors);
   new OptionsCheck(tree, types, reading, warnings).run(draft);
   checkTargets(draft, types, errors, warnings);
 
+  checkSharedHosts(draft, types, warnings);
+
   const validation = {
-    errors: errors.list(),
+    errors: blameOddSpaces(errors.list(), text),
     warnings: warnings.list(),
     teams: teamsOf(draft).length,
     services: servicesOf(draft).length,
@@ -135,15 +138,19 @@ export async function validateCompetition(text: string, origin: Origin): Promise
 }
 
 export async function validateCompetitionFile(file: string): Promise<Validation> {
+  const guesses: Problem[] = [];
   let text: string;
   try {
-    text = readTextFile(file, competitionLimits.bytes);
+    text = readTextFile(file, competitionLimits.bytes, (line, message) =>
+      guesses.push({ line, path: '', message }),
+    );
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const [, line, message] = /^:(\d+): (.*)/.exec(error.message.slice(file.length)) ?? [];
     return whole(message ?? error.message, Number(line ?? 1));
   }
-  return validateCompetition(text, { folder: dirname(resolve(file)), env: process.env });
+  const validation = await validateCompetition(text, { folder: dirname(resolve(file)), env: process.env });
+  return { ...validation, warnings: [...guesses, ...validation.warnings] };
 }
 
 export function describeProblem(file: string, { line, message }: Problem): string {

@@ -5,7 +5,12 @@ import type { Credentials } from '../service-types/service.js';
 import { teamsOf, type Draft } from './draft.js';
 
 /** Replaces each pool that names a file with that file's rows. */
-export function readPools(draft: Draft, folder: string | undefined, problems: Problems): void {
+export function readPools(
+  draft: Draft,
+  folder: string | undefined,
+  problems: Problems,
+  warnings: Problems,
+): void {
   const files = new Map<string, Credentials[]>();
 
   function readFile(file: string, path: Path): Credentials[] | undefined {
@@ -14,9 +19,12 @@ export function readPools(draft: Draft, folder: string | undefined, problems: Pr
         path,
         'names a file, which cannot be read from here. List the usernames and passwords instead.',
       );
+    const warn = (row: number, sentence: string): void =>
+      warnings.addSentence(path, `${file}:${row}: ${sentence}`);
     try {
       const rows =
-        files.get(file) ?? parsePasswordList(readTextFile(resolve(folder, file), passwordListLimits.bytes));
+        files.get(file) ??
+        parsePasswordList(readTextFile(resolve(folder, file), passwordListLimits.bytes, warn), warn);
       files.set(file, rows);
       return rows.map(({ username, password }) => ({ username, password }));
     } catch (error) {

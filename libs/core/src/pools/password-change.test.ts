@@ -93,8 +93,23 @@ describe('a password change', () => {
     expect(readPasswordChange('zoe\u0308,x', usernames)).toEqual([{ username: 'zoë', password: 'x' }]);
   });
 
-  test('names the row of a byte from a legacy code page', () => {
-    expect(() => decodePasswordList(Buffer.from('alice,x\r\nbob,café', 'latin1'))).toThrow(/^Row 2: .*UTF-8/);
+  test('reads Windows-1252 and says so', () => {
+    const said: unknown[] = [];
+    const text = decodePasswordList(Buffer.from('alice,x\r\nbob,caf\xe9\x80', 'latin1'), (...note) =>
+      said.push(...note),
+    );
+    expect([text, ...said]).toEqual([
+      'alice,x\nbob,café€',
+      2,
+      expect.stringContaining('read as Windows-1252'),
+    ]);
+  });
+
+  test.each([
+    ['a,caf\xc3\xa9\nbob,caf\xe9', /^Row 2: .*other parts of the file are/],
+    ['a,x\nbob,\xef\xe0\xf0\xee\xeb\xfc', /^Row 2: .*neither UTF-8 nor Windows-1252/],
+  ])('does not guess the code page of %j', (bytes, message) => {
+    expect(() => decodePasswordList(Buffer.from(bytes, 'latin1'), () => {})).toThrow(message);
   });
 
   test('tells an account called "user" from a header', () => {
@@ -113,7 +128,8 @@ describe('a password change', () => {
     ['another separator', 'bob;s3cret', /needs a username and a password/],
     ['two separators', 'bob:s3cret,more', /its user is not in this pool/],
     ['swapped columns', 's3cret,bob', /username must come first/],
-    ['no password', 'bob,', /needs a username and a password/],
+    ['no password', 'bob,', /its password is empty/],
+    ['no username', ',s3cret', /its username is empty/],
     ['an open quote', 'bob,"s3cret', /quotes do not pair up/],
     ['text after a quote', 'bob,"s3cret"more', /quotes do not pair up/],
     ['two passwords for one user', 'Alice,s3cret', /row 1 another password/],
@@ -143,7 +159,7 @@ describe('a password change', () => {
 test("a pool's own list holds up to 10,000 rows", () => {
   const list = (count: number) =>
     Array.from({ length: count }, (_, at) => `user${at},"a,""${at}"`).join('\n');
-  expect(parsePasswordList(list(10_000)).at(-1)).toEqual({
+  expect(parsePasswordList(list(10_000), () => {}).at(-1)).toEqual({
     row: 10_000,
     username: 'user9999',
     password: 'a,"9999',

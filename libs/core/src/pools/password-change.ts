@@ -1,15 +1,15 @@
 import { decodeText, InputError, messageOf } from '@roundcall/input';
 import type { Credentials } from '../service-types/service.js';
-import { checkPasswordRows, PasswordListError, readPasswordRows } from './password-list.js';
+import { checkPasswordRows, PasswordListError, readPasswordRows, type OnDoubt } from './password-list.js';
 
 const maxNamed = 10;
 
 const fold = (name: string): string => name.normalize().toLowerCase();
 
-/** Decodes an upload, and names the row of a byte that is not Unicode. */
-export function decodePasswordList(bytes: Uint8Array): string {
+/** Decodes an upload, and names the row of a byte that cannot be read. */
+export function decodePasswordList(bytes: Uint8Array, onDoubt: OnDoubt): string {
   try {
-    return decodeText(bytes, 'The list');
+    return decodeText(bytes, 'The list', onDoubt);
   } catch (error) {
     const [, row, message] = /^The list:(\d+): (.*)/.exec(messageOf(error)) ?? [];
     throw message ? new PasswordListError([{ row: Number(row), message }]) : error;
@@ -20,10 +20,11 @@ export function decodePasswordList(bytes: Uint8Array): string {
 export function readPasswordChange(
   list: string | readonly Credentials[],
   usernames: readonly string[],
+  onDoubt: OnDoubt = () => undefined,
 ): Credentials[] {
   const { rows, problems } =
     typeof list === 'string'
-      ? readPasswordRows(list, usernames)
+      ? readPasswordRows(list, usernames, onDoubt)
       : { rows: list.map((login, index) => ({ ...login, row: index + 1 })), problems: [] };
 
   const exact = new Set(usernames);
@@ -38,9 +39,11 @@ export function readPasswordChange(
     if (username !== undefined) return { row, username, password };
     // With swapped columns or a stray separator, the name holds a password, and must not be repeated.
     const who = /^[\p{L}\d._@\\-]{1,64}$/u.test(written) ? `"${written}"` : 'its user';
+    const orHeader =
+      row === rows[0]?.row && rows.length > 1 ? ' If this row is a header, write "username,password".' : '';
     const message =
       find(password) === undefined
-        ? `${who} is not in this pool, which has ${known || 'no users'}.`
+        ? `${who} is not in this pool, which has ${known || 'no users'}.${orHeader}`
         : 'the username must come first, and the password second.';
     problems.push({ row, message });
     return [];

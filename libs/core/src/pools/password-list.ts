@@ -1,5 +1,6 @@
-import { InputError, readCsv, type CsvRow } from '@roundcall/input';
+import { InputError, readCsv } from '@roundcall/input';
 import type { Credentials } from '../service-types/service.js';
+import { columnsOf, looksLikeHeader } from './header.js';
 
 export const passwordListLimits = { bytes: 1024 * 1024, rows: 10_000, characters: 1024 };
 
@@ -8,6 +9,9 @@ export interface PasswordRow extends Credentials {
   row: number;
 }
 
+/** Told of a row that was read in a way that its writer may not have meant. */
+export type OnDoubt = (row: number, sentence: string) => void;
+
 /** Every problem of a list. No message repeats a row, since a row holds a password. */
 export class PasswordListError extends InputError {
   constructor(readonly problems: { row: number; message: string }[]) {
@@ -15,11 +19,10 @@ export class PasswordListError extends InputError {
   }
 }
 
+const retitle = 'If it is a header, call the columns "username" and "password".';
+
 const tooLong = (row: number): PasswordListError =>
   new PasswordListError([{ row, message: `a list holds at most ${passwordListLimits.rows} rows.` }]);
-
-const usernameTitle = /^(user|login|account)([ _-]?(name|id))?s?$|^name$/i;
-const passwordTitle = /^(new[ _-]?)?(pass([ _-]?word)?|passwd|pwd|pw)s?$/i;
 
 /** Why a login cannot be used, if it cannot. */
 function faultOf({ username, password }: Credentials): string | undefined {
@@ -52,16 +55,6 @@ export function checkPasswordRows(
   return [...seen.values()];
 }
 
-function columnsOf(
-  header: CsvRow | undefined,
-): { username: number; password: number; count: number } | undefined {
-  const cells = header?.cells ?? [];
-  const titles = cells.map((cell, index) => ({ cell, index })).filter(({ cell }) => usernameTitle.test(cell));
-  const username = (titles.find(({ cell }) => cell.toLowerCase() !== 'name') ?? titles[0])?.index;
-  const password = cells.findIndex((cell) => passwordTitle.test(cell));
-  return username === undefined || password < 0 ? undefined : { username, password, count: cells.length };
-}
-
 /**
  * Splits decoded text into rows of username and password, and the problems of the other rows.
  * `usernames` are the accounts that may appear, which tells an account called "user" from a header.
@@ -69,9 +62,16 @@ function columnsOf(
 export function readPasswordRows(
   text: string,
   usernames: readonly string[],
+  onDoubt: OnDoubt,
 ): { rows: PasswordRow[]; problems: PasswordListError['problems'] } {
   // One more may be a header.
-  const { separator, rows: split, unpaired, surplusRow } = readCsv(text, passwordListLimits.rows + 1);
+  const {
+    separator,
+    rows: split,
+    titles,
+    unpaired,
+    surplusRow,
+  } = readCsv(text, passwordListLimits.rows + 1, (cells) => columnsOf(cells) !== undefined);
   if (surplusRow) throw tooLong(surplusRow);
   const problems = unpaired.map((row) => ({
     row,
@@ -81,7 +81,19 @@ export function readPasswordRows(
   const [first] = split;
   const isAccount = (name: string = ''): boolean =>
     name !== 'username' && usernames.includes(name) && !split.slice(1).some(({ cells }) => cells[0] === name);
-  const header = isAccount(first?.cells[0]) ? undefined : columnsOf(first);
+  const header = isAccount(first?.cells[0]) ? undefined : columnsOf(first?.cells ?? []);
+  for (const { row, cells } of titles)
+    if (cells.filter(Boolean).length > 1 || usernames.includes(cells[0] ?? ''))
+      onDoubt(row, 'This row stands above the header, so it was read as a title and left out.');
+  const below = split.slice(1).map(({ cells }) => cells[0] ?? '');
+  const unknownHeader = first && !header && !isAccount(first.cells[0]) && looksLikeHeader(first.cells, below);
+  if (unknownHeader) {
+    if (first.cells.length > 2)
+      throw new PasswordListError([
+        { row: first.row, message: `it looks like a header, but its titles are not known. ${retitle}` },
+      ]);
+    onDoubt(first.row, `This row looks like a header, but was read as an account. ${retitle}`);
+  }
   const columns = header ?? { username: 0, password: 1, count: 2 };
   const named = separator === '\t' ? 'a tab' : `"${separator}"`;
   // A spreadsheet pads every row alike. On some rows only, a last separator may be part of the password.
@@ -95,6 +107,8 @@ export function readPasswordRows(
     let message: string | undefined;
     if (cells.length > columns.count)
       message = `it has ${cells.length} values. If the password holds ${named}, put it in double quotes.`;
+    else if (width > 1 && !username) message = 'its username is empty. Fill it in, or remove the row.';
+    else if (width > 1 && !password) message = 'its password is empty. Fill it in, or remove the row.';
     else if (!username || !password)
       message = `it needs a username and a password, with ${named} between them.`;
     else if (width > columns.count && !padded && !endsInQuote)
@@ -108,7 +122,11 @@ export function readPasswordRows(
 }
 
 /** Reads a pool's own list, in which any username may appear. */
-export function parsePasswordList(text: string, usernames: readonly string[] = []): PasswordRow[] {
-  const { rows, problems } = readPasswordRows(text, usernames);
+export function parsePasswordList(
+  text: string,
+  onDoubt: OnDoubt,
+  usernames: readonly string[] = [],
+): PasswordRow[] {
+  const { rows, problems } = readPasswordRows(text, usernames, onDoubt);
   return checkPasswordRows(rows, problems);
 }

@@ -31,7 +31,11 @@ function rowsOf(text: string, file: string, at: Section): Credentials[] {
   // Quotient knows no header, so a first row of "user,password" is an account.
   const first = /[^\s",;:]+/.exec(text)?.[0] ?? '';
   try {
-    const rows = parsePasswordList(text, first.toLowerCase() === 'username' ? [] : [first]);
+    const rows = parsePasswordList(
+      text,
+      (row, sentence) => at.changed(`${file}:${row}: ${sentence}`),
+      first.toLowerCase() === 'username' ? [] : [first],
+    );
     const lines = text.split('\n');
     const above = lines.slice(0, (rows[0]?.row ?? Infinity) - 1);
     if (above.some((line) => /\w/.test(line) && !/^"?sep=/i.test(line)))

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import type * as Yaml from 'yaml';
+import type { Problem } from '../errors/problems.js';
 
 export const maxDepth = 32;
 export const tooDeep = `This is nested deeper than ${maxDepth} levels. Flatten it.`;
@@ -71,4 +72,16 @@ export function parseSyntax(
     if (code === 'TAG_RESOLVE_FAILED' && !text.startsWith('!!python/', pos[0]))
       report(lineAt(pos[0]), needsQuotes);
   return { document, lineAt };
+}
+
+/** A value with an unseen space in it looks right, so an error on its line must name that cause. */
+export function blameOddSpaces(problems: Problem[], text: string): Problem[] {
+  const odd = /[\u00a0\u2000-\u200b\u202f\u3000\ufeff]/;
+  if (problems.length === 0 || !odd.test(text)) return problems;
+  const lines = text.split('\n');
+  return problems.map((problem) =>
+    odd.test(lines[problem.line - 1] ?? '') && problem.message !== noBreakSpace
+      ? { ...problem, message: `${noBreakSpace} As it stands, ${problem.message}` }
+      : problem,
+  );
 }
