@@ -1,9 +1,28 @@
-import { startServer, type LabServer } from './server.js';
+import { condaProgram } from './conda.js';
+import { startServer, type LabServer, type Place } from './server.js';
 
-/** Needs `redis-server`. It keeps nothing on disk, so a restart wipes it. */
-export async function startRedis(): Promise<LabServer & { url: string }> {
+export const valkeyProgram = condaProgram('valkey', 'valkey-server');
+
+export interface LabRedis extends LabServer {
+  url: string;
+}
+
+/** Needs `redis-server`, or the program given. It keeps nothing on disk, so a restart wipes it. */
+export async function startRedis({
+  program = 'redis-server',
+  flags = () => [],
+}: { program?: string; flags?: (place: Place) => string[] } = {}): Promise<LabRedis> {
   const server = await startServer({
-    prepare: ({ port }) => ['redis-server', '--bind', '127.0.0.1', '--port', String(port), '--save', ''],
+    prepare: (place) => [
+      program,
+      '--bind',
+      '127.0.0.1',
+      '--port',
+      `${place.port}`,
+      '--save',
+      '',
+      ...flags(place),
+    ],
   });
   return { ...server, url: `redis://127.0.0.1:${server.port}` };
 }

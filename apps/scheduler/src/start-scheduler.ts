@@ -1,7 +1,7 @@
 import type { Registry } from 'prom-client';
 import { messageOf } from '@roundcall/input';
 import { Queues, type QueueSettings } from '@roundcall/queue';
-import { createLogger, Outage, pause, withDeadline, type Part } from '@roundcall/runtime';
+import { createLogger, Outage, pause, type Part } from '@roundcall/runtime';
 import { Leadership, Store, type StoreSettings } from '@roundcall/store';
 import { SchedulerMetrics } from './scheduler-metrics.js';
 import { Scheduler } from './scheduler.js';
@@ -18,7 +18,7 @@ export async function startScheduler(
   const queues = await Queues.open(settings, log);
   const metrics = new SchedulerMetrics(registry, queues);
   const scheduler = new Scheduler(store, queues, metrics, log);
-  const leadership = new Leadership(settings.databaseUrl);
+  const leadership = new Leadership(store.databaseUrl);
   const stopping = new AbortController();
 
   async function stand(): Promise<void> {
@@ -52,8 +52,7 @@ export async function startScheduler(
 
   return {
     async ready(): Promise<void> {
-      await withDeadline(store.ping(), 2000, 'The database');
-      await withDeadline(queues.scans.depth(), 2000, 'The queue');
+      await Promise.all([store.ready(), queues.ready()]);
     },
     async stop(): Promise<void> {
       stopping.abort();

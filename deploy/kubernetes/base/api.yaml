@@ -52,7 +52,8 @@ spec:
             httpGet: { path: /healthz, port: http }
             timeoutSeconds: 5
           readinessProbe:
-            httpGet: { path: /readyz, port: http }
+            # The pages need only the database, so a lost queue must not take them out of service.
+            httpGet: { path: '/readyz?exclude=queue', port: http }
             periodSeconds: 5
             timeoutSeconds: 5
           lifecycle:

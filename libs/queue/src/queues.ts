@@ -1,8 +1,11 @@
 import { codeOf, messageOf } from '@roundcall/input';
 import type { Verdict } from '@roundcall/core';
 import type { ScanJob, WorkerReport } from '@roundcall/core/rounds';
-import { connectBackend, type Backend, type Warnings } from './backend.js';
+import { withDeadline } from '@roundcall/runtime';
+import type { Backend, Warnings } from './backend.js';
 import { Channel } from './channel.js';
+import { connectPostgres } from './postgres-backend.js';
+import { connectRedis } from './redis-backend.js';
 
 export interface QueueSettings {
   /** A redis:// URL, or a postgres:// one for BullMQ's PostgreSQL back end. */
@@ -40,7 +43,18 @@ export class Queues {
   }
 
   static async open({ queueUrl, secret }: QueueSettings, log: Warnings): Promise<Queues> {
-    return new Queues(await connectBackend(queueUrl, log), secret, log);
+    const backend = /^postgres(ql)?:/.test(queueUrl)
+      ? connectPostgres(queueUrl)
+      : connectRedis(queueUrl, log);
+    return new Queues(await backend, secret, log);
+  }
+
+  /** Rejects, with the reason, while nothing can be sent or taken. */
+  ready(): Promise<void> {
+    const written = this.backend.checkWritable().catch((error: unknown) => {
+      throw new Error(`The queue takes no writes: ${messageOf(error) || codeOf(error)}`);
+    });
+    return withDeadline(written, 2000, 'The queue');
   }
 
   async close(): Promise<void> {

@@ -26,6 +26,8 @@ export interface Probes {
   registry: Registry;
   /** Rejects, with the reason, while the process cannot do its job. */
   ready(): Promise<void>;
+  /** For the API, whose pages work without the queue. `/readyz?exclude=queue` leaves this out. */
+  queueReady?(): Promise<void>;
 }
 
 /** Answers /healthz, /readyz and /metrics. Returns false for any other request. */
@@ -34,12 +36,16 @@ export function answerProbe(probes: Probes, request: IncomingMessage, response: 
     response.writeHead(status, { 'content-type': type, 'x-content-type-options': 'nosniff' }).end(body);
   };
   const unavailable = (error: unknown): void => send(503, `${messageOf(error)}\n`);
-  switch (request.url?.split('?')[0]) {
+  const [path, query] = request.url?.split('?') ?? [];
+  switch (path) {
     case '/healthz':
       send(200, 'ok\n');
       return true;
     case '/readyz':
-      probes.ready().then(() => send(200, 'ok\n'), unavailable);
+      Promise.all([
+        probes.ready(),
+        new URLSearchParams(query).get('exclude') === 'queue' ? undefined : probes.queueReady?.(),
+      ]).then(() => send(200, 'ok\n'), unavailable);
       return true;
     case '/metrics':
       probes.registry.metrics().then((text) => send(200, text, probes.registry.contentType), unavailable);

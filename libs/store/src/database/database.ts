@@ -1,6 +1,7 @@
 import pg from 'pg';
 import { DataSource, MigrationExecutor, type EntityManager } from 'typeorm';
-import { describeServer, InputError, reasonOf } from '@roundcall/input';
+import { codeOf, InputError, reasonOf } from '@roundcall/input';
+import { explainRefusal, reachPostgres, startSession } from '@roundcall/runtime/connections';
 import { migrations } from '../migrations/index.js';
 import { entities } from './entities.js';
 
@@ -9,6 +10,14 @@ export type Sql = EntityManager;
 
 export const advisoryLocks = { migrations: 7_263_001, scheduler: 7_263_002 };
 
+const sessionSettings = {
+  // Compiling a bulk statement costs more than running it.
+  jit: 'off',
+  // A frozen process must not hold a round's locks for ever.
+  idle_in_transaction_session_timeout: '15s',
+};
+
+/** `url` is a store's `databaseUrl`, in which the choice of TLS is settled. */
 export function connectionOf(url: string): pg.PoolConfig {
   return {
     connectionString: url,
@@ -16,8 +25,6 @@ export function connectionOf(url: string): pg.PoolConfig {
     connectionTimeoutMillis: 10_000,
     keepAlive: true,
     keepAliveInitialDelayMillis: 5000,
-    // A frozen process must not hold a round's locks for ever.
-    idle_in_transaction_session_timeout: 15_000,
   };
 }
 
@@ -36,8 +43,8 @@ async function migrate(source: DataSource): Promise<void> {
   });
 }
 
-export async function connectDatabase(url: string): Promise<DataSource> {
-  const server = describeServer(url, 'ROUNDCALL_DATABASE_URL', ['postgres', 'postgresql']);
+export async function connectDatabase(givenUrl: string): Promise<DataSource> {
+  const url = await reachPostgres(givenUrl, 'ROUNDCALL_DATABASE_URL', 'The database');
   const source = new DataSource({
     type: 'postgres',
     driver: pg,
@@ -47,15 +54,12 @@ export async function connectDatabase(url: string): Promise<DataSource> {
     poolSize: 10,
     installExtensions: false,
     poolErrorHandler: () => undefined,
-    // Compiling a bulk statement costs more than running it.
-    extra: { ...connectionOf(url), options: '-c jit=off' },
+    extra: { ...connectionOf(url), onConnect: startSession(sessionSettings) },
   });
   try {
     await source.initialize();
   } catch (error) {
-    throw new InputError(
-      `The database at ${server} cannot be reached: ${reasonOf(error, url)}. Check that it runs, and check ROUNDCALL_DATABASE_URL.`,
-    );
+    throw new InputError(`The database stopped answering: ${reasonOf(error, url)}. Try again.`);
   }
   return source;
 }
@@ -67,9 +71,21 @@ export async function openDatabase(url: string): Promise<DataSource> {
     await migrate(source);
   } catch (error) {
     await source.destroy();
-    throw error;
+    throw explainRefusal(error, url);
   }
   return source;
+}
+
+export function urlOf({ options }: DataSource): string {
+  return (options as { url: string }).url;
+}
+
+/** Rejects unless the database takes this user's writes. It changes no row, so it waits for no lock. */
+export async function checkWritable(sql: Sql): Promise<void> {
+  await sql.query('UPDATE competition SET id = id WHERE false').catch((error: unknown) => {
+    const refused = ['25006', '42501'].includes(codeOf(error) ?? '');
+    throw new Error(refused ? 'The database takes no writes.' : 'The database does not answer.');
+  });
 }
 
 /** One array for each column, which `unnest` turns back into rows within a single statement. */

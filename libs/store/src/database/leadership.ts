@@ -7,6 +7,7 @@ const silenceMs = 5000;
 /** The scheduler's lock, on a connection of its own. Call `hold` about once a second. */
 export class Leadership {
   private client: pg.Client | undefined;
+  private session: number | undefined;
   private leading: boolean = false;
 
   constructor(private readonly url: string) {}
@@ -15,10 +16,17 @@ export class Leadership {
   async hold(): Promise<boolean> {
     try {
       const client = this.client ?? (await this.connect());
-      const sql = this.leading
-        ? 'SELECT true AS held'
-        : `SELECT pg_try_advisory_lock(${advisoryLocks.scheduler}) AS held`;
-      this.leading = (await client.query<{ held: boolean }>(sql)).rows[0]?.held ?? false;
+      const held = this.leading ? 'true' : `pg_try_advisory_lock(${advisoryLocks.scheduler})`;
+      const [state] = (
+        await client.query<{ held: boolean; session: number; standby: boolean }>(
+          `SELECT ${held} AS held, pg_backend_pid() AS session, pg_is_in_recovery() AS standby`,
+        )
+      ).rows;
+      // A standby has locks of its own, so it would let a second scheduler lead.
+      if (!state || state.standby) throw new Error('The database is a standby.');
+      if ((this.session ??= state.session) !== state.session)
+        throw new Error('A pooler moved the connection to another session. Set its pool_mode to session.');
+      this.leading = state.held;
       return this.leading;
     } catch (error) {
       this.release();
@@ -29,6 +37,7 @@ export class Leadership {
   release(): void {
     void this.client?.end().catch(() => undefined);
     this.client = undefined;
+    this.session = undefined;
     this.leading = false;
   }
 
