@@ -4,15 +4,7 @@ import { ExpressAdapter, type NestExpressApplication } from '@nestjs/platform-ex
 import type { NextFunction, Request, Response } from 'express';
 import { Registry } from 'prom-client';
 import { Queues, type QueueSettings } from '@roundcall/queue';
-import {
-  answerProbe,
-  createLogger,
-  listen,
-  urlOf,
-  withDeadline,
-  type Address,
-  type Running,
-} from '@roundcall/runtime';
+import { answerProbe, createLogger, listen, urlOf, type Address, type Running } from '@roundcall/runtime';
 import { Store, type StoreSettings } from '@roundcall/store';
 import { ApiSettings, LOG } from './api-settings.js';
 import { ApiModule } from './api.module.js';
@@ -31,7 +23,7 @@ export async function startApi(
   const root = ApiModule.with([
     {
       provide: ApiSettings,
-      useValue: new ApiSettings(settings.databaseUrl, settings.secret, settings.adminToken),
+      useValue: new ApiSettings(store.databaseUrl, settings.secret, settings.adminToken),
     },
     { provide: Store, useValue: store },
     { provide: Queues, useValue: queues },
@@ -44,8 +36,7 @@ export async function startApi(
     abortOnError: false,
     forceCloseConnections: true,
   });
-  // The scoreboard needs only the database, so a lost queue must not take the API out of service.
-  const probes = { registry, ready: () => withDeadline(store.ping(), 2000, 'The database') };
+  const probes = { registry, ready: () => store.ready(), queueReady: () => queues.ready() };
   app.disable('x-powered-by');
   app.disable('etag');
   app.useGlobalFilters(new RefusalFilter(log));

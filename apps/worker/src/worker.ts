@@ -69,7 +69,7 @@ export class Worker implements Part {
       throw new Error(
         this.state === 'cut_off' ? 'This worker reaches no canary.' : 'This worker is stopping.',
       );
-    await withDeadline(this.queues.scans.depth(), 2000, 'The queue');
+    await this.queues.ready();
   }
 
   /** A job that ends with slots unjudged is handed back: the scheduler enqueues those slots again. */

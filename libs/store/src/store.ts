@@ -1,4 +1,5 @@
 import type { DataSource } from 'typeorm';
+import { withDeadline } from '@roundcall/runtime';
 import { Sessions } from './accounts/sessions.js';
 import { Tokens } from './accounts/tokens.js';
 import { Users } from './accounts/users.js';
@@ -7,7 +8,7 @@ import { Competitions } from './competition/competitions.js';
 import { Controls } from './competition/controls.js';
 import { PublicBoard } from './competition/public-board.js';
 import { Teams } from './competition/teams.js';
-import { openDatabase, type Sql } from './database/database.js';
+import { checkWritable, openDatabase, urlOf, type Sql } from './database/database.js';
 import { Exports } from './export/exports.js';
 import { Results } from './rounds/results.js';
 import { Rounds } from './rounds/rounds.js';
@@ -77,10 +78,14 @@ export class Store {
     return store;
   }
 
-  async ping(): Promise<void> {
-    await this.sql.query('SELECT 1').catch(() => {
-      throw new Error('The database does not answer.');
-    });
+  /** For other connections to the same database. */
+  get databaseUrl(): string {
+    return urlOf(this.source);
+  }
+
+  /** Rejects, with the reason, while nothing can be stored. */
+  ready(): Promise<void> {
+    return withDeadline(checkWritable(this.sql), 2000, 'The database');
   }
 
   close(): Promise<void> {

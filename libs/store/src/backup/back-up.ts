@@ -1,6 +1,7 @@
 import type { Writable } from 'node:stream';
 import { to as copyTo } from 'pg-copy-streams';
 import { InputError } from '@roundcall/input';
+import { explainRefusal } from '@roundcall/runtime/connections';
 import { wrongSecret } from '../competition/competitions.js';
 import { connectDatabase } from '../database/database.js';
 import type { StoreSettings } from '../store.js';
@@ -48,6 +49,8 @@ export async function backUp(
       });
       return round;
     });
+  } catch (error) {
+    throw explainRefusal(error, databaseUrl);
   } finally {
     await source.destroy();
   }

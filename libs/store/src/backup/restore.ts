@@ -2,6 +2,7 @@ import { pipeline } from 'node:stream/promises';
 import { from as copyFrom } from 'pg-copy-streams';
 import { MigrationExecutor } from 'typeorm';
 import { codeOf, InputError, messageOf } from '@roundcall/input';
+import { explainRefusal } from '@roundcall/runtime/connections';
 import { advisoryLocks, connectDatabase, type Sql } from '../database/database.js';
 import type { StoreSettings } from '../store.js';
 import type { Archive, Manifest } from './archive.js';
@@ -70,6 +71,8 @@ export async function restore(
       const [{ round }] = await sql.query<[{ round: number }]>('SELECT round FROM competition');
       return { round, resealed };
     });
+  } catch (error) {
+    throw explainRefusal(error, databaseUrl);
   } finally {
     await source.destroy();
   }

@@ -1,4 +1,5 @@
 import pg from 'pg';
+import { startSession } from '@roundcall/runtime/connections';
 
 export type Connection = Pick<pg.PoolClient, 'query'>;
 
@@ -11,18 +12,21 @@ export class MetricsDatabase {
 
   /** `settings` are PostgreSQL's own, for every connection. */
   constructor(connection: pg.PoolConfig, size: number, settings: Record<string, string> = {}) {
-    const all = { jit: 'off', max_parallel_workers_per_gather: '0', ...settings };
+    const all = {
+      jit: 'off',
+      idle_in_transaction_session_timeout: '15s',
+      max_parallel_workers_per_gather: '0',
+      ...settings,
+    };
     this.pool = new pg.Pool({
       ...connection,
       application_name: 'roundcall metrics',
       max: size,
       idleTimeoutMillis: 60_000,
-      options: Object.entries(all)
-        .map(([name, value]) => `-c ${name}=${value}`)
-        .join(' '),
+      onConnect: startSession(all),
     });
     // The query that uses a broken connection reports it.
-    this.pool.on('error', () => undefined).on('connect', (client) => client.on('error', () => undefined));
+    this.pool.on('error', () => undefined);
   }
 
   async rows<Row extends object>(sql: string, values: unknown[] = []): Promise<Row[]> {
