@@ -56,22 +56,24 @@ export function describeSize(bytes: number): string {
   return bytes >= 2 ** 20 ? `${bytes / 2 ** 20} MiB` : `${bytes / 2 ** 10} KiB`;
 }
 
-export function readTextFile(
-  path: string,
-  maxBytes: number,
-  onGuess: OnGuess = (line, sentence) => console.error(`${path}:${line}: warning: ${sentence}`),
-): string {
-  let bytes: Buffer;
+export function readFileBytes(path: string, maxBytes: number): Buffer {
   try {
     const stats = statSync(path);
     if (!stats.isFile()) throw new InputError(`${path} is not a file. Give the path of a file.`);
     if (stats.size > maxBytes)
       throw new InputError(`${path} is larger than the limit of ${describeSize(maxBytes)}.`);
-    bytes = readFileSync(path);
+    return readFileSync(path);
   } catch (error) {
     if (error instanceof InputError) throw error;
     if (codeOf(error) === 'ENOENT') throw new InputError(`${path} does not exist. Check the path.`);
     throw new InputError(`${path} cannot be read: ${messageOf(error)}`);
   }
-  return decodeText(bytes, path, onGuess);
+}
+
+export function readTextFile(
+  path: string,
+  maxBytes: number,
+  onGuess: OnGuess = (line, sentence) => console.error(`${path}:${line}: warning: ${sentence}`),
+): string {
+  return decodeText(readFileBytes(path, maxBytes), path, onGuess);
 }

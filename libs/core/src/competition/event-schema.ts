@@ -35,7 +35,7 @@ export const longText = z
   .max(eventLimits.text)
   .refine((text) => !/[\0\p{Cs}]/u.test(text), 'must not hold a NUL byte or broken Unicode');
 
-const storedFile = z
+export const storedFile = z
   .strictObject({
     name: z.string().min(1).max(255),
     size: z.int().min(0).max(eventLimits.fileBytes),

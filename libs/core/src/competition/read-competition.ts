@@ -11,12 +11,14 @@ import {
 } from '@roundcall/input';
 import { loadPlugins } from '@roundcall/loader';
 import { readPolicies } from './read-policies.js';
+import { checkEvent } from './check-event.js';
 import { OptionsCheck } from './check-options.js';
 import { checkReferences } from './check-references.js';
 import { checkSharedHosts } from './check-shared-hosts.js';
 import { checkTargets } from './check-targets.js';
 import type { Competition, CompetitionConfig, Pools } from './competition.js';
 import { draftOf, servicesOf, teamsOf, type Draft } from './draft.js';
+import { readInjects } from './read-injects.js';
 import { readPools } from './read-pools.js';
 import { blameOddSpaces, locate, readTree, readValue, type Shape } from '@roundcall/input/yaml';
 import { competitionLimits } from './fields.js';
@@ -116,8 +118,10 @@ export async function validateCompetition(text: string, origin: Origin): Promise
   await readPlugins(draft, origin, errors);
   readPools(draft, reading.folder, errors, warnings);
   readPolicies(draft, reading.folder, errors);
+  readInjects(draft, reading.folder, errors);
   const types = new TypeCatalogue('edits' in origin ? origin.edits?.types : {});
   checkReferences(draft, errors);
+  checkEvent(draft, errors, warnings);
   new OptionsCheck(tree, types, reading, warnings).run(draft);
   checkTargets(draft, types, errors, warnings);
 

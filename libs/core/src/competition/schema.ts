@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { passwordListLimits } from '../pools/index.js';
 import { retentionSchema } from '@roundcall/monitoring/policy-files';
+import { eventKeys } from './event-schema.js';
 import { competitionLimits, duration, label, points, role, teamNumber, time } from './fields.js';
 
 // The parsed form is itself a valid file, so a stored competition can be edited and downloaded.
@@ -129,6 +130,7 @@ export const competitionSchema = z
       .describe(
         'host:port targets that staff control. A worker that reaches none of them judges nobody down.',
       ),
+    ...eventKeys,
     retention: retentionSchema.optional(),
   })
   .meta({ title: 'roundcall competition' });
