@@ -7,9 +7,11 @@ import { freePort, startServer, type LabServer } from './server.js';
  * dc=lab,dc=example holds alice, with the password `wonderland`, bob, and ou=away, which refers to
  * `referralPort`. `config` holds lines of slapd.conf. Needs `slapd` and `openssl`.
  */
-export async function startSlapd({ config = '', referralPort = 1 } = {}): Promise<
-  LabServer & { tlsPort: number }
-> {
+export async function startSlapd({
+  config = '',
+  referralPort = 1,
+  entries: more = [] as string[],
+} = {}): Promise<LabServer & { tlsPort: number }> {
   const tlsPort = await freePort();
   const server = await startServer({
     prepare({ dir, port, write }) {
@@ -33,6 +35,7 @@ export async function startSlapd({ config = '', referralPort = 1 } = {}): Promis
         person('alice', 'Alice Liddell'),
         person('bob', 'Bob Müller'),
         `dn: ou=away,dc=lab,dc=example\nobjectClass: referral\nobjectClass: extensibleObject\nou: away\nref: ldap://127.0.0.1:${referralPort}/dc=away`,
+        ...more,
       ];
       const file = write('slapd.conf', `${settings.join('\n')}\n`);
       execFileSync(findProgram('slapadd')!, ['-q', '-f', file], { input: `${entries.join('\n\n')}\n` });

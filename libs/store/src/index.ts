@@ -1,3 +1,4 @@
+export type { Identity } from './accounts/directory-users.js';
 export { loginOf } from './accounts/entities.js';
 export { sameSecret } from './accounts/passwords.js';
 export { sessionSeconds, type SignedIn } from './accounts/sessions.js';

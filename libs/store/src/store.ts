@@ -1,5 +1,6 @@
 import type { DataSource } from 'typeorm';
 import { withDeadline } from '@roundcall/runtime';
+import { DirectoryUsers } from './accounts/directory-users.js';
 import { Sessions } from './accounts/sessions.js';
 import { Tokens } from './accounts/tokens.js';
 import { Users } from './accounts/users.js';
@@ -35,6 +36,7 @@ export class Store {
   readonly sessions: Sessions;
   readonly tokens: Tokens;
   readonly users: Users;
+  readonly directoryUsers: DirectoryUsers;
   readonly audit: AuditLog;
   readonly controls: Controls;
   readonly publicBoard: PublicBoard;
@@ -57,6 +59,7 @@ export class Store {
     this.sessions = new Sessions(sql, this.competitions);
     this.tokens = new Tokens(sql, this.competitions);
     this.users = new Users(sql, this.competitions);
+    this.directoryUsers = new DirectoryUsers(sql);
     this.audit = new AuditLog(sql);
     this.controls = new Controls(this.competitions);
     this.publicBoard = new PublicBoard(this.competitions, this.scores);

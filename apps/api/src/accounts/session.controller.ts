@@ -1,21 +1,18 @@
 import { randomBytes } from 'node:crypto';
 import { Controller, Get, HttpCode, Inject, Post, Put, Req, Res } from '@nestjs/common';
 import type { Request, Response } from 'express';
-import { z } from 'zod';
-import { storableText, type Reply, type Session } from '@roundcall/routes';
+import { accountRoutes as routes, type Reply, type Session } from '@roundcall/routes';
 import { pause } from '@roundcall/runtime';
-import { loginOf, sameSecret, sessionSeconds, Store, type SignedIn } from '@roundcall/store';
+import { loginOf, sameSecret, Store, type SignedIn } from '@roundcall/store';
 import { checkIntent } from '../access/access.guard.js';
 import { Author, Callers, credentialOf, digestOf, isSession } from '../access/callers.js';
 import { cookieOptions, deviceCookie, readCookie, sessionCookie } from '../access/cookies.js';
 import { Rule } from '../access/rule.js';
+import { Directory } from '../directory/directory.js';
 import { Refusal } from '../http/refusals.js';
 import { readJson } from '../http/request-input.js';
-import { anyPassword, chosenPassword } from './account-input.js';
 import { LoginGate, networkOf } from './login-gate.js';
-
-const loginBody = z.object({ username: storableText(100), password: anyPassword });
-const passwordBody = z.strictObject({ current: anyPassword, password: chosenPassword });
+import { startSession } from './start-session.js';
 
 const maxBodyBytes = 16 * 1024;
 const deviceSeconds = 30 * 24 * 60 * 60;
@@ -29,11 +26,12 @@ export class SessionController {
   constructor(
     @Inject(Store) private readonly store: Store,
     @Inject(Callers) private readonly callers: Callers,
+    @Inject(Directory) private readonly directory: Directory,
   ) {}
 
   @Post('login')
   @HttpCode(200)
-  @Rule({ allow: 'anyone', body: loginBody, summary: 'Signs in for 24 hours, with a token and a cookie.' })
+  @Rule(routes['POST /login'])
   async login(
     @Req() request: Request,
     @Res({ passthrough: true }) response: Response,
@@ -41,13 +39,11 @@ export class SessionController {
     // Another site's form could sign a browser in as someone else, but no form can send this type.
     if (request.headers.origin !== undefined && !request.is('application/json'))
       throw new Refusal(403, 'A browser must sign in with "Content-Type: application/json".');
-    const { username, password } = await readJson(request, loginBody, maxBodyBytes);
+    const { username, password } = await readJson(request, routes['POST /login'].body, maxBodyBytes);
     const signedIn = await this.verify(request, username, password);
     if (!signedIn) throw new Refusal(401, 'The username or the password is wrong.');
-    const token = this.callers.issue('session');
-    await this.store.sessions.start(signedIn, digestOf(token));
+    const token = await startSession({ store: this.store, callers: this.callers }, signedIn, response);
     const device = this.deviceOf(randomBytes(12).toString('hex'), username);
-    response.cookie(sessionCookie, token, cookieOptions(request, sessionSeconds));
     response.cookie(deviceCookie, device, cookieOptions(request, deviceSeconds));
     const { id, epoch, ...user } = signedIn;
     return { token, user, csrf: this.callers.csrfOf(token) };
@@ -55,7 +51,7 @@ export class SessionController {
 
   @Post('logout')
   @HttpCode(200)
-  @Rule({ allow: 'anyone', summary: "Ends the caller's session, if there is one." })
+  @Rule(routes['POST /logout'])
   async logout(@Req() request: Request, @Res({ passthrough: true }) response: Response): Promise<Session> {
     const credential = credentialOf(request);
     if (credential && (await this.callers.find(credential.token))) {
@@ -67,7 +63,7 @@ export class SessionController {
   }
 
   @Get('session')
-  @Rule({ allow: 'anyone', summary: 'Who the caller is, and the CSRF token that goes with the cookie.' })
+  @Rule(routes['GET /session'])
   async session(@Req() request: Request): Promise<Session> {
     const token = credentialOf(request)?.token ?? '';
     const user = await this.callers.find(token);
@@ -75,15 +71,13 @@ export class SessionController {
   }
 
   @Put('session/password')
-  @Rule({
-    allow: ['judge', 'blue', 'red'],
-    body: passwordBody,
-    summary: "Changes the caller's own password, and ends that user's other sessions.",
-  })
+  @Rule(routes['PUT /session/password'])
   async changePassword(@Req() request: Request, @Author() username: string): Promise<Session> {
     const token = credentialOf(request)?.token ?? '';
     if (!isSession(token)) throw new Refusal(400, 'A token has no password. Sign in as a user.');
-    const { current, password } = await readJson(request, passwordBody, maxBodyBytes);
+    if (!(await this.store.directoryUsers.isLocal(username)))
+      throw new Refusal(409, 'You sign in through the directory. Change your password there.');
+    const { current, password } = await readJson(request, routes['PUT /session/password'].body, maxBodyBytes);
     const user = await this.verify(request, username, current);
     if (!user) throw new Refusal(400, 'The current password is wrong.');
     await this.callers.forgetAfter(
@@ -101,7 +95,9 @@ export class SessionController {
       login: loginOf(written),
       device: known ? device : undefined,
     };
-    const user = await this.gate.attempt(attempt, () => this.store.sessions.verify(written, password));
+    const user = (await this.directory.judges(written))
+      ? await this.directory.verify(attempt, written, password)
+      : await this.gate.attempt(attempt, () => this.store.sessions.verify(written, password));
     if (!user) await pause(refusalMs - (performance.now() - started));
     return user;
   }

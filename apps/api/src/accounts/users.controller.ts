@@ -1,22 +1,10 @@
 import { Controller, Delete, Get, Inject, Patch, Post, Put, Req } from '@nestjs/common';
 import type { Request } from 'express';
-import { z } from 'zod';
-import { competitionLimits } from '@roundcall/core/competition';
-import { teamNumber, type Reply } from '@roundcall/routes';
+import { accountRoutes as routes, type Reply } from '@roundcall/routes';
 import { competitionOf, Store } from '@roundcall/store';
 import { Author, Callers } from '../access/callers.js';
 import { Rule } from '../access/rule.js';
 import { NumberParam, readJson } from '../http/request-input.js';
-import { accountName, chosenPassword, grant } from './account-input.js';
-
-const password = chosenPassword.optional().describe('Without one, a password is generated and shown once.');
-const userBody = z.strictObject({ username: accountName, ...grant, password });
-const grantBody = z.strictObject(grant);
-const passwordBody = z.strictObject({ password });
-const sheetBody = z.strictObject({
-  teams: z.array(teamNumber).max(competitionLimits.teams).optional().describe('By default, every team.'),
-  reset: z.boolean().optional().describe('Also replace the passwords of the blue users that exist.'),
-});
 
 @Controller('api/v1/users')
 export class UsersController {
@@ -26,26 +14,22 @@ export class UsersController {
   ) {}
 
   @Get()
-  @Rule({ allow: ['staff'], summary: 'Every user.' })
+  @Rule(routes['GET /users'])
   async list(): Promise<Reply<'GET /users'>> {
     return { users: await this.store.users.list() };
   }
 
   @Post()
-  @Rule({ allow: ['staff'], body: userBody, summary: 'Adds a user.' })
+  @Rule(routes['POST /users'])
   async add(@Req() request: Request, @Author() author: string): Promise<Reply<'POST /users'>> {
-    const { username, password, ...grant } = await readJson(request, userBody);
+    const { username, password, ...grant } = await readJson(request, routes['POST /users'].body);
     return this.store.users.add(username, grant, password, author);
   }
 
   @Post('sheet')
-  @Rule({
-    allow: ['staff'],
-    body: sheetBody,
-    summary: 'Adds a blue user to each team that has none, and shows the generated passwords once.',
-  })
+  @Rule(routes['POST /users/sheet'])
   async sheet(@Req() request: Request, @Author() author: string): Promise<Reply<'POST /users/sheet'>> {
-    const choice = await readJson(request, sheetBody);
+    const choice = await readJson(request, routes['POST /users/sheet'].body);
     const { name } = competitionOf(await this.store.competitions.current()).config;
     return {
       competition: name,
@@ -54,29 +38,29 @@ export class UsersController {
   }
 
   @Patch(':id')
-  @Rule({ allow: ['staff'], body: grantBody, summary: "Changes a user's role or team." })
+  @Rule(routes['PATCH /users/:id'])
   async setGrant(
     @NumberParam('id') id: number,
     @Req() request: Request,
     @Author() author: string,
   ): Promise<Reply<'PATCH /users/:id'>> {
-    const grant = await readJson(request, grantBody);
+    const grant = await readJson(request, routes['PATCH /users/:id'].body);
     return { user: await this.callers.forgetAfter(this.store.users.setGrant(id, grant, author)) };
   }
 
   @Put(':id/password')
-  @Rule({ allow: ['staff'], body: passwordBody, summary: "Sets a user's password, and signs that user out." })
+  @Rule(routes['PUT /users/:id/password'])
   async setPassword(
     @NumberParam('id') id: number,
     @Req() request: Request,
     @Author() author: string,
   ): Promise<Reply<'PUT /users/:id/password'>> {
-    const { password } = await readJson(request, passwordBody);
+    const { password } = await readJson(request, routes['PUT /users/:id/password'].body);
     return this.callers.forgetAfter(this.store.users.setPassword(id, password, author));
   }
 
   @Delete(':id')
-  @Rule({ allow: ['staff'], summary: 'Removes a user.' })
+  @Rule(routes['DELETE /users/:id'])
   async remove(@NumberParam('id') id: number, @Author() author: string): Promise<Reply<'DELETE /users/:id'>> {
     return { user: await this.callers.forgetAfter(this.store.users.remove(id, author)) };
   }

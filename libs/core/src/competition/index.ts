@@ -6,3 +6,5 @@ export * from './fields.js';
 export * from './read-competition.js';
 export * from './schema.js';
 export { fill } from './templates.js';
+export { grantOfGroups } from './group-grants.js';
+export type * from './sign-in.js';

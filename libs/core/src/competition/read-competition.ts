@@ -19,6 +19,7 @@ import { checkTargets } from './check-targets.js';
 import type { Competition, CompetitionConfig, Pools } from './competition.js';
 import { draftOf, servicesOf, teamsOf, type Draft } from './draft.js';
 import { readInjects } from './read-injects.js';
+import { checkSignIn } from './group-grants.js';
 import { readPools } from './read-pools.js';
 import { blameOddSpaces, locate, readTree, readValue, type Shape } from '@roundcall/input/yaml';
 import { competitionLimits } from './fields.js';
@@ -125,6 +126,7 @@ export async function validateCompetition(text: string, origin: Origin): Promise
   new OptionsCheck(tree, types, reading, warnings).run(draft);
   checkTargets(draft, types, errors, warnings);
 
+  checkSignIn(draft, errors, warnings);
   checkSharedHosts(draft, types, warnings);
 
   const validation = {

@@ -3,6 +3,7 @@ import { passwordListLimits } from '../pools/index.js';
 import { retentionSchema } from '@roundcall/monitoring/policy-files';
 import { eventKeys } from './event-schema.js';
 import { competitionLimits, duration, label, points, role, teamNumber, time } from './fields.js';
+import { signInSchema } from './sign-in.js';
 
 // The parsed form is itself a valid file, so a stored competition can be edited and downloaded.
 
@@ -118,6 +119,7 @@ export const competitionSchema = z
       .describe('The teams, or how many there are.'),
     services: z.array(service).min(1).max(competitionLimits.services),
     users: z.array(user).max(competitionLimits.users).default([]),
+    signIn: signInSchema.optional(),
     editable: z
       .array(label)
       .max(100)

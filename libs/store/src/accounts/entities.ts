@@ -13,6 +13,8 @@ export interface Account extends Grant {
   /** The username as `loginOf` folds it. */
   login: string;
   inFile: boolean;
+  /** What the directory calls a user who signs in through it. Such a user has no password here. */
+  directory: string | null;
   /** Null until a user of the file first signs in. The sealed competition has the password until then. */
   hash: string | null;
   /** Grows with each new password, which ends the sessions of the epochs before. */
@@ -46,6 +48,7 @@ export const UserEntity = new EntitySchema<Account>({
     username: { type: 'text' },
     login: { type: 'text' },
     inFile: { type: 'boolean', name: 'in_file', default: false },
+    directory: { type: 'text', nullable: true },
     hash: { type: 'text', nullable: true },
     epoch: { type: 'integer', default: 0 },
     lastLoginAt: { type: 'timestamptz', name: 'last_login_at', nullable: true },

@@ -21,7 +21,8 @@ export async function applyFileUsers(
     `INSERT INTO users (login, username, role, team, in_file)
      SELECT *, true FROM unnest($1::text[], $2::text[], $3::text[], $4::int[])
      ON CONFLICT (login) DO UPDATE
-       SET username = excluded.username, role = excluded.role, team = excluded.team, in_file = true
+       SET username = excluded.username, role = excluded.role, team = excluded.team, in_file = true,
+         directory = NULL
      WHERE (users.username, users.role, users.team, users.in_file)
        IS DISTINCT FROM (excluded.username, excluded.role, excluded.team, true)`,
     columnsOf(rows, ['login', 'username', 'role', 'team']),

@@ -21,7 +21,7 @@ export class Sessions {
   async verify(username: string, password: string): Promise<SignedIn | undefined> {
     const login = loginOf(username);
     const [row] = await this.pool.query<(SignedIn & { hash: string | null; version: number })[]>(
-      'SELECT users.id, username, role, team, epoch, hash, version FROM users, competition WHERE login = $1',
+      'SELECT users.id, username, role, team, epoch, hash, version FROM users, competition WHERE login = $1 AND directory IS NULL',
       [login],
     );
     if (!row) return undefined;

@@ -1,3 +1,4 @@
+import { IsNull } from 'typeorm';
 import { InputError } from '@roundcall/input';
 import type { SheetEntry, User } from '@roundcall/routes';
 import { audit, commandLine } from '../audit/audit-log.js';
@@ -13,8 +14,16 @@ export interface UserWithPassword {
   password?: string;
 }
 
-function userOf({ id, username, role, team, inFile, lastLoginAt }: Account): User {
-  return { id, username, role, team, inFile, lastLoginAt: lastLoginAt?.toISOString() ?? null };
+function userOf({ id, username, role, team, inFile, directory, lastLoginAt }: Account): User {
+  return {
+    id,
+    username,
+    role,
+    team,
+    inFile,
+    inDirectory: Boolean(directory),
+    lastLoginAt: lastLoginAt?.toISOString() ?? null,
+  };
 }
 
 export function checkGrant({ role, team }: Grant, current: Current): void {
@@ -23,9 +32,19 @@ export function checkGrant({ role, team }: Grant, current: Current): void {
   if (team !== null) teamOf(current, team);
 }
 
-function freeName(wanted: string, taken: ReadonlySet<string>): string {
+// Someone must be able to sign in while the directory is down.
+const localStaff = { role: 'staff', directory: IsNull() } as const;
+
+function checkLocal({ username, directory }: Account): void {
+  if (directory)
+    throw new ConflictError(
+      `"${username}" signs in through the directory. Change the password or the groups there.`,
+    );
+}
+
+export function freeName(wanted: string, taken: ReadonlySet<string>): string {
   let name = wanted;
-  for (let count = 2; taken.has(name); count++) name = `${wanted}-${count}`;
+  for (let count = 2; taken.has(loginOf(name)); count++) name = `${wanted}-${count}`;
   return name;
 }
 
@@ -60,6 +79,7 @@ export class Users {
     return this.competitions.locked(async (sql, current) => {
       checkGrant(grant, current);
       const account = await this.changeable(sql, id, grant.role === 'staff');
+      checkLocal(account);
       await sql.update(UserEntity, id, grant);
       await audit(sql, author, 'user.role', [
         `Change "${account.username}" from ${describeGrant(account)} to ${describeGrant(grant)}.`,
@@ -88,6 +108,7 @@ export class Users {
     return this.pool.transaction(async (sql) => {
       await sql.update(UserEntity, id, { hash, epoch: () => 'epoch + 1' });
       const account = await this.find(sql, id);
+      checkLocal(account);
       await sql.query('UPDATE sessions SET epoch = $1 WHERE digest = $2 AND epoch = $1 - 1', [
         account.epoch,
         keptSession,
@@ -101,7 +122,7 @@ export class Users {
   async addFirstStaff(): Promise<UserWithPassword | undefined> {
     const { hash, password } = await generatePassword();
     return this.competitions.locked(async (sql) => {
-      if (await sql.existsBy(UserEntity, { role: 'staff' })) return undefined;
+      if (await sql.existsBy(UserEntity, localStaff)) return undefined;
       const taken = await sql.find(UserEntity, { select: { login: true } });
       const username = freeName('admin', new Set(taken.map(({ login }) => login)));
       const user = await this.insert(sql, { username, role: 'staff', team: null, hash }, commandLine);
@@ -127,7 +148,8 @@ export class Users {
       const accounts = await sql.find(UserEntity, { order: { login: 'ASC' } });
       const taken = new Set(accounts.map(({ login }) => login));
       const members = new Map<number | null, string[]>();
-      for (const { team, username } of accounts) members.set(team, [...(members.get(team) ?? []), username]);
+      for (const { team, username } of accounts.filter(({ directory }) => !directory))
+        members.set(team, [...(members.get(team) ?? []), username]);
       const teams = wanted
         ? [...new Set(wanted)].map((number) => teamOf(current, number))
         : (current.competition?.config.teams ?? []);
@@ -184,7 +206,12 @@ export class Users {
       throw new ConflictError(
         `"${account.username}" is in the competition's "users". Edit the competition instead.`,
       );
-    if (account.role === 'staff' && !staysStaff && (await sql.countBy(UserEntity, { role: 'staff' })) === 1)
+    if (
+      account.role === 'staff' &&
+      !account.directory &&
+      !staysStaff &&
+      (await sql.countBy(UserEntity, localStaff)) === 1
+    )
       throw new ConflictError(`"${account.username}" is the only staff user. Add another one first.`);
     return account;
   }

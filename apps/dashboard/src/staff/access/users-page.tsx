@@ -22,12 +22,20 @@ const passwordField = (
   </Field>
 );
 
-function Actions({ id, username, role, team, inFile }: User): ReactNode {
+function Actions({ id, username, role, team, inFile, inDirectory }: User): ReactNode {
   // Each of these would sign the user out before they saw the outcome.
   if (useUser()?.username === username)
     return (
       <div className="row">
         <Link href="/account">Your account</Link>
+      </div>
+    );
+  if (inDirectory)
+    return (
+      <div className="row">
+        <Ask label="Sign out" title={`Sign ${username} out?`} act={() => send('DELETE /users/:id', { id })}>
+          <p>The user can sign in again, unless the directory's groups change.</p>
+        </Ask>
       </div>
     );
   return (
@@ -70,7 +78,11 @@ const columns: Column<User>[] = [
   { title: 'Username', cell: ({ username }) => username },
   { title: 'Role', cell: ({ role }) => role },
   { title: 'Team', cell: ({ team }) => team !== null && <TeamName team={team} /> },
-  { title: 'Made in', cell: ({ inFile }) => (inFile ? 'Competition file' : 'Dashboard') },
+  {
+    title: 'Made in',
+    cell: ({ inFile, inDirectory }) =>
+      inFile ? 'Competition file' : inDirectory ? 'Directory' : 'Dashboard',
+  },
   {
     title: 'Last sign-in',
     cell: ({ lastLoginAt }) =>
