@@ -1,4 +1,4 @@
-import { execFile } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { promisify } from 'node:util';
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { registerBuiltInTypes } from '@roundcall/checks';
@@ -50,6 +50,12 @@ const replies: Record<string, (string | Buffer)[]> = {
   deflate: packed('deflate', deflateSync('Welcome')),
   'bare deflate': packed('deflate', deflateRawSync('Welcome')),
   Brotli: packed('br', brotliCompressSync('Welcome')),
+  Zstandard: packed('zstd', Buffer.from('\x28\xb5\x2f\xfd\0\x58\x39\0\0Welcome', 'latin1')),
+  'gzip twice': packed('gzip, x-gzip', gzipSync(gzipSync('Welcome'))),
+  'two encodings in two headers': packed(
+    'deflate\r\nContent-Encoding: br',
+    brotliCompressSync(deflateSync('Welcome')),
+  ),
 };
 
 // `matches` has the whole reply read, where `contains` stops at the match.
@@ -86,4 +92,40 @@ test.each([
     body.subarray(-1),
   );
   expect((await testCheck('http', { port, options: { contains: text, matches: text } })).error).toBeNull();
+});
+
+describe.runIf(needs('zstd'))('Zstandard', () => {
+  const errorOf = async (body: Buffer) =>
+    (
+      await testCheck('http', {
+        port: await replyWith(...packed('zstd', body)),
+        options: { matches: 'Welcome$' },
+      })
+    ).error;
+  const compress = (input: string | Buffer, ...flags: string[]) =>
+    execFileSync('zstd', ['-c', ...flags], { input });
+  const long = `${Array.from({ length: 100_000 }, (_, index) => index).join()}Welcome`;
+
+  test.each(
+    [
+      ['Welcome', ['--stream-size=7']],
+      [long, ['-1']],
+      [long, ['--no-check', `--stream-size=${long.length}`]],
+    ].map(([page, flags]) => [flags, page] as [string[], string]),
+  )('is unpacked with %j', async (flags, page) => {
+    expect(await errorOf(compress(page, ...flags))).toBeNull();
+  });
+
+  test('cannot be made costly', async () => {
+    expect(await errorOf(compress(Buffer.alloc(64 << 20), '-1'))).toMatch(/in its first 1048576 bytes/);
+    expect(await errorOf(compress('Welcome', '--long=30'))).toMatch(/cannot be unpacked/);
+    const emptyBlocks = Buffer.concat([Buffer.from('28b52ffd0068', 'hex'), Buffer.alloc(900_000)]);
+    expect(await errorOf(emptyBlocks)).toMatch(/cannot be unpacked/);
+  });
+});
+
+test('unpacks no more than five layers', async () => {
+  const body = Array.from({ length: 6 }).reduce((inner: Buffer) => gzipSync(inner), Buffer.from('Welcome'));
+  const port = await replyWith(...packed('gzip,'.repeat(6), body));
+  expect((await testCheck('http', { port })).error).toMatch(/cannot be unpacked/);
 });

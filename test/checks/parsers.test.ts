@@ -159,8 +159,8 @@ describe('HTTP', () => {
     fc.assert(
       fc.property(fc.array(cookie), (cookies) => {
         const jar = new CookieJar();
-        for (const one of cookies) jar.store(one, '/');
-        expect(jar.header('/')).toMatch(/^[ -~]*$/);
+        for (const one of cookies) jar.store(['Set-Cookie', one], 'http://shop.test/');
+        expect(jar.header('http://shop.test/')).toMatch(/^[ -~]*$/);
       }),
       runs,
     );

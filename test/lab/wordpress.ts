@@ -35,7 +35,8 @@ export async function startWordPress(): Promise<{ site: LabServer; database: Lab
         recursive: true,
         filter: (path) => !/\.htaccess|wp-config\.php|\/(js|images|wp-content)$/.test(path),
       });
-      symlinkSync(`${wordPressFiles}/wp-content`, `${dir}/www/wp-content`);
+      write('www/wp-content/mu-plugins/.keep', '');
+      symlinkSync(`${wordPressFiles}/wp-content/themes`, `${dir}/www/wp-content/themes`);
       const settings = {
         DB_NAME: 'wordpress',
         DB_USER: 'root',

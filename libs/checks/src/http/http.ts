@@ -1,8 +1,7 @@
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
 import {
-  compilePattern,
-  decodeText,
+  encodeForForm,
   expectationOptions,
   NetworkType,
   outputOptions,
@@ -10,14 +9,16 @@ import {
   textLike,
 } from '@roundcall/network';
 import {
-  basicAuthorization,
   headersOption,
-  loadUndici,
+  loadBrowser,
+  loginRefusal,
   vhostOption,
   Visit,
   withHeaders,
   type PageRequest,
+  type Reply,
 } from '@roundcall/network/http';
+import { capture } from './capture.js';
 
 const statusCode = z.int().min(200).max(999);
 
@@ -39,7 +40,7 @@ const requestOptions = {
     .boolean()
     .optional()
     .describe(
-      'Whether to follow up to 10 redirects on the same host; true by default. A redirect listed in `status` is not followed.',
+      'Whether to follow up to 10 redirects, always on the scanned address; true by default. A redirect listed in `status` is not followed.',
     ),
 };
 
@@ -94,15 +95,28 @@ function isJson(text: string): boolean {
   }
 }
 
+/** A value as the form on a page sends it: in the page's own encoding, unless the form names another. */
+function inForm(value: string, page: Reply | undefined): string {
+  const followsPage = /[^ -~]/.test(value) && page?.markup && !/accept-charset/i.test(page.output.text);
+  const bytes = encodeForForm(value, followsPage ? page.output.encoding : undefined).toString('latin1');
+  return bytes.replace(
+    /[^\w.!~*'()-]/g,
+    (byte) => `%${Buffer.from(byte, 'latin1').toString('hex').toUpperCase()}`,
+  );
+}
+
 /** Fills in the login and captured values, each escaped for the place where it stands. */
-function requestOf(step: Step, values: Map<string, string> | undefined): PageRequest {
+function requestOf(
+  step: Step,
+  values: Map<string, string> | undefined,
+  form: Reply | undefined,
+): PageRequest {
   const fill = (text: string, escape: (value: string) => string): string =>
     values
       ? text.replace(/\{(\w+)\}/g, (whole, name: string) =>
           values.has(name) ? escape(values.get(name) ?? '') : whole,
         )
       : text;
-  const inUrl = (value: string): string => encodeURIComponent(Buffer.from(value).toString());
   let { headers, body } = step;
   headers &&= Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, fill(value, String)]));
   if (body !== undefined) {
@@ -114,13 +128,13 @@ function requestOf(step: Step, values: Map<string, string> | undefined): PageReq
       /json/i.test(type)
         ? (value) => JSON.stringify(value).slice(1, -1)
         : /urlencoded/i.test(type)
-          ? inUrl
+          ? (value) => inForm(value, form)
           : String,
     );
   }
   return {
     method: step.method?.toUpperCase() ?? (body === undefined ? 'GET' : 'POST'),
-    path: fill(step.path ?? '/', inUrl),
+    path: fill(step.path ?? '/', (value) => inForm(value, undefined)),
     headers,
     body,
     follows: (status) => step.followRedirects !== false && !accepts(step, status),
@@ -130,7 +144,7 @@ function requestOf(step: Step, values: Map<string, string> | undefined): PageReq
 export class Http extends NetworkType<Options> {
   static override defaultPort = 80;
   static override optionsSchema = schema;
-  static override load = loadUndici;
+  static override load = loadBrowser;
   protected readonly tls: boolean = false;
 
   override async doCheck(service: Service<Options>): Promise<void> {
@@ -140,48 +154,63 @@ export class Http extends NetworkType<Options> {
   private async browse(service: Service<Options>): Promise<string | undefined> {
     const { options, username, password = '' } = service;
     const { verifyTls, maxBytes, headers } = options;
-    const vhost =
-      options.vhost ?? (headers && Object.entries(headers).find(([name]) => /^host$/i.test(name))?.[1]);
+    const host = headers && Object.keys(headers).find((name) => /^host$/i.test(name));
+    const steps = stepsOf(options);
+    let values = username === undefined ? undefined : new Map(Object.entries({ username, password }));
+    const logsIn = username !== undefined && !JSON.stringify(steps).includes('{password}');
     const visit = new Visit(service, {
       tls: this.tls,
       verifyTls,
-      vhost,
+      vhost: options.vhost ?? (host ? headers[host] : undefined),
+      login: logsIn ? { username, password } : undefined,
       onConnect: (ok) => this.log(service, 'connect', ok),
     });
-    const steps = stepsOf(options);
-    let values = username === undefined ? undefined : new Map(Object.entries({ username, password }));
-    const basic = username !== undefined && !JSON.stringify(steps).includes('{password}');
+    let last: { step: Step; reply: Reply } | undefined;
 
     for (const [index, step] of steps.entries()) {
+      const isLast = index === steps.length - 1;
       // The service's own expectations hold for the last reply, beside those of its step.
-      const outer =
-        index === steps.length - 1 && step !== options && options.path === undefined ? options : undefined;
+      const outer = isLast && step !== options && options.path === undefined ? options : undefined;
       const judged = outer?.status === undefined ? step : { ...step, status: step.status ?? outer.status };
-      const request = requestOf(judged, values);
-      if (basic) request.headers = withHeaders(basicAuthorization(service), request.headers);
-      const { status, output } = await visit.open(request, {
+      const request = requestOf(judged, values, last?.reply);
+      // The visit sends that name itself, and must change it after a redirect.
+      if (host && request.headers?.[host] === headers[host] && !options.vhost) delete request.headers?.[host];
+      request.form = options.steps && request.method !== 'GET' && request.method !== 'HEAD';
+      // Such as a form at /login/, asked for as /login.
+      if (request.form && last && last.step.path === step.path && visit.place.path === `${request.path}/`)
+        request.path = visit.place.path;
+      const problemOf = (reply: Reply): string | undefined => {
+        const problem = reply.output.mismatch() ?? (outer && reply.output.mismatchWith(outer));
+        if (problem || !step.capture) return problem;
+        for (const [name, pattern] of Object.entries(step.capture)) {
+          const value = capture(pattern, reply);
+          if (value === undefined) return `does not match /${pattern}/`;
+          (values ??= new Map()).set(name, value);
+        }
+        return undefined;
+      };
+      let problem: string | undefined;
+      request.seeksFurther = (reply) => {
+        problem = accepts(judged, reply.status) ? problemOf(reply) : undefined;
+        return problem !== undefined && step.followRedirects !== false;
+      };
+      const reply = await visit.open(request, {
         contains: step.contains,
         matches: step.matches,
         sha256: step.sha256,
         maxBytes,
-        keep: Boolean(step.capture ?? outer),
+        keep: Boolean(step.capture ?? outer) || (!isLast && /[^ -~]/.test(username + password)),
         skips: (code) => !accepts(judged, code),
       });
+      const { status } = reply;
       const answered = `${request.method} ${step.path ?? '/'} answered ${status}`;
-      const problem = accepts(judged, status)
-        ? (output.mismatch() ?? (outer && output.mismatchWith(outer)))
-        : undefined;
       this.log(service, 'request', accepts(judged, status) && !problem);
-      if (basic && status === 401 && !accepts(judged, status))
-        return `${answered}: it rejected the login for ${username}. If you changed the password, submit the change.`;
+      if (logsIn && status === 401 && !accepts(judged, status))
+        return loginRefusal(`${answered}: it`, username, reply.headers);
       if (!accepts(judged, status))
         return `${answered}, but ${[judged.status ?? '2xx'].flat().join(' or ')} was expected.`;
       if (problem) return `${answered}, but the page ${problem}.`;
-      for (const [name, pattern] of Object.entries(step.capture ?? {})) {
-        const matcher = compilePattern(pattern).matcher(decodeText(output.bytes));
-        if (!matcher.find()) return `${answered}, but the page does not match /${pattern}/.`;
-        (values ??= new Map()).set(name, matcher.group(Math.min(1, matcher.groupCount())) ?? '');
-      }
+      last = { step, reply };
     }
     return undefined;
   }

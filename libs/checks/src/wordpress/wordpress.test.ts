@@ -1,12 +1,14 @@
 import { testCheck } from '@roundcall/core';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { curl } from '../../../../test/lab/clients.js';
+import { startNginx } from '../../../../test/lab/nginx.js';
 import { replyWith } from '../../../../test/lab/listen.js';
 import { needs } from '../../../../test/lab/needs.js';
 import { startWordPress, wordPressFiles } from '../../../../test/lab/wordpress.js';
 import { WordPress } from './wordpress.js';
 
-describe.runIf(needs('php', 'mariadbd', wordPressFiles))('against WordPress', () => {
-  test('follows a site from its installer to the loss of its database', async ({ onTestFinished }) => {
+describe.runIf(needs('php', 'mariadbd', 'curl', wordPressFiles))('against WordPress', () => {
+  test('follows a site from its installer to the loss of its database', async () => {
     const { site, database, install } = await startWordPress();
     onTestFinished(site.remove);
     onTestFinished(database.remove);
@@ -29,6 +31,21 @@ describe.runIf(needs('php', 'mariadbd', wordPressFiles))('against WordPress', ()
       /^WordPress rejected the login for alice/,
     );
     expect(await errorOf({ contains: 'Otter News' })).toMatch(/the page does not contain "Otter News"/);
+    for (const [hook, action, problem] of [
+      ['wp_head', 'no_such_function()', /breaks off before its content ends/],
+      ['wp_body_open', 'exit("<h1>Falcon News</h1>")', /breaks off before its content ends/],
+      ['template_redirect', 'exit()', /is empty/],
+      ['template_redirect', 'wp_die("Back soon", "", 200)', /is an error notice/],
+      ['wp_footer', 'exit()', undefined],
+    ] as const) {
+      site.write(
+        'www/wp-content/mu-plugins/fault.php',
+        `<?php add_action('${hook}', fn () => ${action}, 99);`,
+      );
+      const { output } = await curl('-H', 'Host: www.team.test', `http://127.0.0.1:${site.port}/`);
+      expect(output.includes('Hello world')).toBe(!problem);
+      expect(await errorOf()).toEqual(problem ? expect.stringMatching(problem) : null);
+    }
     await database.stop();
     expect(await errorOf()).toMatch(/cannot reach its database/);
     await site.stop();
@@ -39,4 +56,27 @@ describe.runIf(needs('php', 'mariadbd', wordPressFiles))('against WordPress', ()
 test('any other page is not WordPress', async () => {
   const port = await replyWith('HTTP/1.0 200 OK\r\n\r\nIt works');
   expect((await testCheck(WordPress, { port })).error).toMatch(/does not come from WordPress/);
+});
+
+describe.runIf(needs('nginx', wordPressFiles))('a server that does not run PHP', () => {
+  test.each([
+    ['autoindex on;', /lists WordPress's files/],
+    ['index index.php;', /WordPress's own code/],
+  ])('is down with %s', async (config, problem) => {
+    const { port, remove } = await startNginx({ config: `location / { root ${wordPressFiles}; ${config} }` });
+    onTestFinished(remove);
+    expect((await testCheck(WordPress, { port })).error).toMatch(problem);
+  });
+});
+
+test.each([
+  ['a minified page with no closing tags', '<main><p>News</main>', {}, null],
+  ['a frame with nothing in it', '<body><div id=app></div></body>', {}, expect.stringMatching(/is empty/)],
+  ['a frame that holds the expected text', '<body><div id=app></div></body>', { contains: 'id=app' }, null],
+  ['deep nesting, in linear time', `${'<b>'.repeat(300_000)}News</body>`, {}, null],
+])('judges %s', async (_name, body, options, error) => {
+  const port = await replyWith(
+    `HTTP/1.0 200 OK\r\n\r\n<title>News</title><link href=/wp-content/a.css>${body}`,
+  );
+  expect((await testCheck(WordPress, { port, options })).error).toEqual(error);
 });

@@ -1,14 +1,15 @@
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
-import { NetworkType, outputOptions, rejectedLogin, tlsOption } from '@roundcall/network';
+import { expectsOutput, NetworkType, outputOptions, rejectedLogin, tlsOption } from '@roundcall/network';
 import {
   headersOption,
   headerValues,
-  loadUndici,
+  loadBrowser,
   vhostOption,
   Visit,
   withHeaders,
 } from '@roundcall/network/http';
+import { flawOf, flaws } from './front-page.js';
 
 const schema = z.strictObject({
   path: z.string().default('/').describe("The site's front page, which is the output."),
@@ -23,23 +24,27 @@ const schema = z.strictObject({
 });
 type Options = z.infer<typeof schema>;
 
-const signs = ['wp-content/', 'wp-includes/', 'wp-admin/', 'wp-json', 'content="WordPress'];
+const signs = ['wp-content/', 'wp-includes/', 'wp-admin/', 'wp-json', 'wp-block-', 'content="WordPress'];
 
 async function readFrontPage(visit: Visit, options: Options): Promise<string | undefined> {
   const { path, headers } = options;
-  const reply = await visit.open({ path, headers }, { ...options, watch: [...signs, 'database connection'] });
+  const reply = await visit.open({ path, headers }, { ...options, keep: true });
   const { status, output } = reply;
-  if (status >= 500 && output.saw('database connection'))
+  const page = output.text;
+  if (status >= 500 && page.includes('database connection'))
     return `GET ${path} answered ${status}: WordPress cannot reach its database.`;
   if (status >= 300) return `GET ${path} answered ${status}, but 2xx was expected.`;
-  if (/\/wp-admin\/(install|setup-config)\.php/.test(visit.path))
+  if (/\/wp-admin\/(install|setup-config)\.php/.test(visit.place.path))
     return 'WordPress shows its installer, so the site or its database is gone.';
+  const flaw = flawOf(page, output.cut);
   if (
-    !signs.some((sign) => output.saw(sign)) &&
+    (!flaw || flaw === 'unfinished') &&
+    !signs.some((sign) => page.includes(sign)) &&
     !headerValues(reply.headers, 'link').join().includes('api.w.org')
   )
     return `GET ${path} answered ${status}, but the page does not come from WordPress.`;
-  const problem = output.mismatch();
+  // A theme may draw the site with scripts, and then the expected text is all there is to go by.
+  const problem = flaw && !(flaw === 'empty' && expectsOutput(options)) ? flaws[flaw] : output.mismatch();
   return problem && `GET ${path} answered ${status}, but the page ${problem}.`;
 }
 
@@ -59,7 +64,7 @@ async function logIn(
   const { status } = await visit.open(
     {
       method: 'POST',
-      path: visit.path,
+      path: visit.place.path,
       headers: withHeaders({ 'Content-Type': 'application/x-www-form-urlencoded' }, headers),
       body: new URLSearchParams({
         log: username,
@@ -68,11 +73,11 @@ async function logIn(
         testcookie: '1',
       }).toString(),
       follows: (code) => code === 307 || code === 308,
-      at: visit.endpoint,
+      form: true,
     },
     { maxBytes },
   );
-  if (visit.cookies?.names().some((name) => name.startsWith('wordpress_logged_in'))) return undefined;
+  if (visit.cookieNames().some((name) => name.startsWith('wordpress_logged_in'))) return undefined;
   return status >= 500
     ? `POST ${path} answered ${status}, so no one can log in.`
     : rejectedLogin('WordPress', username);
@@ -81,7 +86,7 @@ async function logIn(
 export class WordPress extends NetworkType<Options> {
   static override defaultPort = ({ tls }: Options): number => (tls ? 443 : 80);
   static override optionsSchema = schema;
-  static override load = loadUndici;
+  static override load = loadBrowser;
 
   override async doCheck(service: Service<Options>): Promise<void> {
     const visit = new Visit(service, {

@@ -1,33 +1,56 @@
-const maxCookies = 64;
-const maxCookieBytes = 4096;
+import type * as ToughCookie from 'tough-cookie';
+import { lazyLibrary } from '../text/library.js';
+import { headerValues, type RawHeaders } from './exchange.js';
 
-/** The cookies of one visit. A visit stays on one host, so their domains do not matter. */
+export const toughCookie = lazyLibrary<typeof ToughCookie>('tough-cookie');
+
+// A browser keeps 180 for a site, and a server may set each of them a few times.
+const maxCookiesSet = 512;
+const maxCookieBytes = 4096 + 1024;
+const maxHeaderBytes = 64 * 1024;
+
+/** The cookies of one visit, by the rules of RFC 6265. */
 export class CookieJar {
-  private readonly cookies = new Map<string, { pair: string; path: string }>();
+  private jar: ToughCookie.CookieJar | undefined;
+  // Most visits are one request, which never needs its cookies parsed.
+  private unread: { text: string; url: string; date?: string }[] = [];
+  private room: number = maxCookiesSet;
 
-  store(setCookie: string, requestPath: string): void {
-    if (setCookie.length > maxCookieBytes || /[^\t\x20-\x7e\x80-\xff]/.test(setCookie)) return;
-    const [pair = '', ...attributes] = setCookie.split(';').map((part) => part.trim());
-    const attribute = (name: string): string | undefined =>
-      attributes.findLast((text) => text.toLowerCase().startsWith(`${name}=`))?.slice(name.length + 1);
-    const [file = ''] = requestPath.split('?');
-    const given = attribute('path');
-    const path = given?.startsWith('/') ? given : file.slice(0, file.lastIndexOf('/')) || '/';
-    const key = `${pair.split('=')[0]};${path}`;
-    const maxAge = attribute('max-age');
-    const expired = maxAge ? Number(maxAge) <= 0 : Date.parse(attribute('expires') ?? '') <= Date.now();
-    this.cookies.delete(key);
-    if (pair && !expired && this.cookies.size < maxCookies) this.cookies.set(key, { pair, path });
+  /** Takes the cookies of a reply from `url`. */
+  store(headers: RawHeaders, url: string): void {
+    const [date] = headerValues(headers, 'date');
+    for (const text of headerValues(headers, 'set-cookie'))
+      if (text.length <= maxCookieBytes && !/[^\t\x20-\x7e\x80-\xff]/.test(text) && this.room-- > 0)
+        this.unread.push({ text, url, date });
   }
 
   /** The Cookie header for a request, which may be empty. */
-  header(requestPath: string): string {
-    const applies = (path: string): boolean =>
-      requestPath.startsWith(path) && (path.endsWith('/') || /^[/?]?$/.test(requestPath.charAt(path.length)));
-    return [...this.cookies.values()].flatMap(({ pair, path }) => (applies(path) ? [pair] : [])).join('; ');
+  header(url: string): string {
+    let size = 0;
+    const pairs = this.read()
+      .getCookiesSync(url, { sort: true })
+      .map((cookie) => cookie.cookieString());
+    return pairs.filter((pair) => (size += pair.length + 2) <= maxHeaderBytes).join('; ');
   }
 
-  names(): string[] {
-    return [...this.cookies.keys()].map((key) => key.slice(0, key.indexOf(';')));
+  /** The names of the cookies for any page of a site. */
+  names(url: string): string[] {
+    return this.read()
+      .getCookiesSync(url, { allPaths: true })
+      .map(({ key }) => key);
+  }
+
+  private read(): ToughCookie.CookieJar {
+    const { Cookie, CookieJar: Jar } = toughCookie();
+    const jar = (this.jar ??= new Jar());
+    for (const { text, url, date } of this.unread.splice(0)) {
+      const cookie = Cookie.parse(text, { loose: true });
+      if (!cookie) continue;
+      // As in browsers, a cookie expires by the server's clock, which is often wrong on a competition image.
+      const skew = Date.now() - Date.parse(date ?? '');
+      if (cookie.expires instanceof Date && skew) cookie.expires = new Date(cookie.expires.getTime() + skew);
+      jar.setCookieSync(cookie, url, { ignoreError: true });
+    }
+    return jar;
   }
 }

@@ -28,3 +28,13 @@ export function headerValues(headers: RawHeaders, name: string): string[] {
   }
   return values;
 }
+
+/** Lays headers over others, whatever their letter case. */
+export function withHeaders(
+  base: Record<string, string>,
+  added: Record<string, string> = {},
+): Record<string, string> {
+  const names = Object.keys(added).map((name) => name.toLowerCase());
+  const kept = Object.entries(base).filter(([name]) => !names.includes(name.toLowerCase()));
+  return { ...Object.fromEntries(kept), ...added };
+}

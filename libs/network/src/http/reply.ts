@@ -1,31 +1,32 @@
 import type { Transform } from 'node:stream';
-import * as zlib from 'node:zlib';
 import { onAbort } from '../sockets/target.js';
 import { Output } from '../matching/output.js';
 import type { Expectation } from '../matching/options.js';
+import { charsetIn } from '../text/charset.js';
+import { createInflater, encodingsOf, unpackWhole, type Encoding } from './content-encoding.js';
 import { deflateStart } from './deflate-start.js';
 import { headerValues, type RawHeaders, type ReplySink } from './exchange.js';
 
 export interface Reading extends Expectation {
   /** Keeps the body, for `output.bytes`. */
   keep?: boolean;
-  /** Texts to look out for, for `output.saw`. */
-  watch?: readonly string[];
   /** Whether a reply's body can be left unread. */
   skips?(status: number, headers: RawHeaders): boolean;
 }
 
 const sparePieces = 16_384;
 const maxWrapperBytes = 4096;
-// A Brotli stream can claim 16 MiB of memory, so they are unpacked one at a time, once they have arrived.
-let brotliTurn: Promise<unknown> = Promise.resolve();
 
 /** One reply: its head, and its body unpacked into an Output. */
 export class Reply implements ReplySink {
   status: number = 0;
   headers: RawHeaders = [];
   output!: Output;
-  private encoding: string | undefined;
+  /** It is HTML or XML, or does not say what it is. */
+  markup: boolean = false;
+  private encodings: Encoding[] = [];
+  /** One layer of gzip or deflate is unpacked as it arrives. */
+  private streams: boolean = false;
   private packed: Output | undefined;
   private opening: Buffer | undefined;
   private inflater: Transform | undefined;
@@ -50,20 +51,23 @@ export class Reply implements ReplySink {
     const { reading } = this;
     this.status = status;
     this.headers = headers;
-    const type = reading.contains || reading.matches ? headerValues(headers, 'content-type')[0] : undefined;
+    const reads = reading.contains ?? reading.matches ?? reading.keep;
+    const type = reads ? (headerValues(headers, 'content-type').at(-1) ?? 'html') : '';
+    const markup = (this.markup = /html|xml/i.test(type));
     this.output = new Output(reading, {
-      charset: type && /charset="?([\w-]+)/i.exec(type)?.[1],
+      charset: charsetIn(type),
+      markup,
       keep: reading.keep,
-      watch: reading.watch,
       signal: this.signal,
     });
-    const encoding = headerValues(headers, 'content-encoding')[0];
-    this.encoding = encoding && /gzip|deflate|\bbr\b/.exec(encoding.toLowerCase())?.[0];
-    if (this.encoding)
+    const encodings = (this.encodings = encodingsOf(headers));
+    if (encodings.length > 0) {
+      this.streams = /^(gzip|deflate)$/.test(encodings.join());
       this.packed = new Output(
         { maxBytes: this.output.maxBytes + 65_536 },
-        { keep: this.encoding === 'br', signal: this.signal },
+        { keep: !this.streams, signal: this.signal },
       );
+    }
     return (this.enough = reading.skips?.(status, headers) ?? false);
   }
 
@@ -77,7 +81,7 @@ export class Reply implements ReplySink {
     }
     if (!this.packed) return (this.enough = this.output.write(chunk));
     if (this.inflater) this.inflater.write(chunk);
-    else if (this.encoding !== 'br') this.unwrap(chunk);
+    else if (this.streams) this.unwrap(chunk);
     return this.packed.write(chunk);
   }
 
@@ -85,28 +89,26 @@ export class Reply implements ReplySink {
   unpacked(): Promise<void> | undefined {
     const { packed } = this;
     if (this.shredded) throw new Error('The server sends its reply in thousands of tiny pieces.');
-    if (this.encoding !== 'br' || !packed?.size) {
+    if (this.streams || !packed?.size) {
       this.inflater?.end();
       return this.inflated;
     }
-    const turn = brotliTurn.then(() => {
-      this.signal.throwIfAborted();
-      this.inflate(zlib.createBrotliDecompress({ finishFlush: zlib.constants.BROTLI_OPERATION_FLUSH })).end(
-        packed.bytes,
-      );
-      return this.inflated;
-    });
-    brotliTurn = turn.catch(() => {});
-    return turn;
+    return unpackWhole(this.encodings, () => packed.bytes, packed.maxBytes, this.signal).then(
+      (bytes) => void (this.enough = this.output.write(bytes)),
+      (error: unknown) => Promise.reject(this.signal.aborted ? error : this.cannotUnpack(error)),
+    );
   }
 
   private unwrap(chunk: Buffer): void {
     const opening = (this.opening = this.opening ? Buffer.concat([this.opening, chunk]) : chunk);
     const start = deflateStart(opening) ?? (opening.length > maxWrapperBytes ? 0 : undefined);
     if (start === undefined) return;
-    this.inflate(zlib.createInflateRaw({ finishFlush: zlib.constants.Z_SYNC_FLUSH })).write(
-      opening.subarray(start),
-    );
+    this.inflate(createInflater()).write(opening.subarray(start));
+  }
+
+  private cannotUnpack(cause: unknown): Error {
+    const names = this.encodings.toReversed().join(', ');
+    return new Error(`The server's reply is marked as ${names}, but cannot be unpacked.`, { cause });
   }
 
   private inflate(inflater: Transform): Transform {
@@ -118,9 +120,7 @@ export class Reply implements ReplySink {
     this.inflated = new Promise((resolve, reject) => {
       inflater.on('data', (chunk: Buffer) => !this.enough && this.output.write(chunk) && stop());
       inflater.on('close', resolve).on('error', (cause) => {
-        reject(
-          new Error(`The server's reply is marked as ${this.encoding}, but cannot be unpacked.`, { cause }),
-        );
+        reject(this.cannotUnpack(cause));
         stop();
       });
     });

@@ -1,14 +1,20 @@
 import { isIP, type Socket } from 'node:net';
+import type { Credentials } from '@roundcall/core';
 import { bracketed, type Target } from '../sockets/target.js';
 import { connectTcp } from '../sockets/connect.js';
 import { defaultMaxBytes } from '../matching/options.js';
-import { quote } from '../text/text.js';
 import { Reader } from '../bytes/reader.js';
-import { CookieJar } from './cookie-jar.js';
-import { headerValues, maxHeaderBytes, type HttpRequest, type RawHeaders } from './exchange.js';
+import { entities, htmlParser } from '../text/html.js';
+import { CookieJar, toughCookie } from './cookie-jar.js';
+import { escapePath, hostOf, originOf, redirectTarget, type Endpoint, type Place } from './endpoint.js';
+import { headerValues, maxHeaderBytes, withHeaders, type HttpRequest, type RawHeaders } from './exchange.js';
 import { lenientExchange } from './lenient-exchange.js';
+import { HttpLogin, type NtlmAttempt } from './login.js';
+import { ntlmExchange } from './ntlm-exchange.js';
+import { refreshTarget } from './refresh.js';
 import { Reply, type Reading } from './reply.js';
-import { strictExchange } from './strict-exchange.js';
+import { loadUndici, strictExchange } from './strict-exchange.js';
+import { fzstd } from './zstd.js';
 
 export const browserHeaders: Readonly<Record<string, string>> = {
   'User-Agent':
@@ -21,10 +27,17 @@ export const browserHeaders: Readonly<Record<string, string>> = {
 const maxRedirects = 10;
 const redirects = new Set([301, 302, 303, 307, 308]);
 
+/** Loads all that a server's reply could call for. */
+export function loadBrowser(): void {
+  for (const load of [loadUndici, toughCookie, htmlParser, entities, fzstd]) load();
+}
+
 export interface Site {
   tls: boolean;
   verifyTls?: boolean;
   vhost?: string;
+  /** For Basic, Digest or NTLM, on requests that have no Authorization header. */
+  login?: Credentials;
   /** Called after the first attempt to connect. */
   onConnect?(ok: boolean): void;
 }
@@ -36,56 +49,21 @@ export interface PageRequest {
   body?: string;
   /** Whether to follow a redirect with this status. By default all are followed. */
   follows?(status: number): boolean;
-  /** Where an earlier request ended up, for a form that is sent back there. */
-  at?: Endpoint;
-}
-
-/** Where a request goes on the scanned host, and the name that it asks for there. */
-export interface Endpoint {
-  tls: boolean;
-  port: number;
-  authority: string;
-}
-
-/** Lays headers over others, whatever their letter case. */
-export function withHeaders(
-  base: Record<string, string>,
-  added: Record<string, string> = {},
-): Record<string, string> {
-  const names = Object.keys(added).map((name) => name.toLowerCase());
-  const kept = Object.entries(base).filter(([name]) => !names.includes(name.toLowerCase()));
-  return { ...Object.fromEntries(kept), ...added };
-}
-
-export function basicAuthorization({
-  username,
-  password = '',
-}: {
-  username?: string;
-  password?: string;
-}): Record<string, string> {
-  if (username === undefined) return {};
-  return { Authorization: `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}` };
-}
-
-function escapePath(path: string): string {
-  const escaped = path.replace(/#.*|[^\x21-\x7e]+/gs, (text) =>
-    text[0] === '#' ? '' : encodeURI(Buffer.from(text).toString()),
-  );
-  return escaped.startsWith('/') ? escaped : `/${escaped}`;
-}
-
-function urlOf({ tls, authority }: Endpoint, path: string = ''): URL {
-  return new URL(`${tls ? 'https' : 'http'}://${authority}${path}`);
+  /** Whether a reply is not the page yet, so that a refresh in it is followed as a redirect. */
+  seeksFurther?(reply: Reply): boolean;
+  /** It is a form: it goes to the site that showed the last page, and names that page as a browser does. */
+  form?: boolean;
 }
 
 /** A browser's visit to one host: requests that share cookies, each on a new connection. */
 export class Visit {
-  cookies: CookieJar | undefined;
   /** Where the last request went, after any redirects. */
-  endpoint: Endpoint;
-  path: string = '/';
+  place: Place;
+  private cookies: CookieJar | undefined;
+  private readonly login: HttpLogin | undefined;
   private readonly home: Endpoint;
+  /** Where requests start, which follows a site that has moved to HTTPS or to another name. */
+  private front: Endpoint;
   private address: string;
   private connected: boolean = false;
 
@@ -96,15 +74,22 @@ export class Visit {
     const { host, port } = target;
     const authority =
       site.vhost ?? (port === (site.tls ? 443 : 80) ? bracketed(host) : `${bracketed(host)}:${port}`);
-    this.home = this.endpoint = { tls: site.tls, port, authority };
+    this.home = this.front = { tls: site.tls, port, authority };
+    this.place = { endpoint: this.home, path: '/' };
     this.address = host;
+    this.login = site.login && new HttpLogin(site.login);
   }
 
-  /** Gets a page, following redirects that stay on the host. */
+  /** The names of the cookies that the last page's site would get. */
+  cookieNames(): string[] {
+    return this.cookies?.names(urlOf(this.place)) ?? [];
+  }
+
+  /** Gets a page, following redirects on the scanned address. */
   async open(page: PageRequest, reading: Reading): Promise<Reply> {
-    let { method = 'GET', body } = page;
-    let path = escapePath(page.path);
-    let endpoint = page.at ?? this.home;
+    let { method = 'GET', body, form } = page;
+    let formPage = this.place;
+    let place: Place = { endpoint: form ? formPage.endpoint : this.front, path: escapePath(page.path) };
     const isRedirect = (status: number, headers: RawHeaders): boolean =>
       redirects.has(status) &&
       (page.follows?.(status) ?? true) &&
@@ -115,53 +100,44 @@ export class Visit {
       sha256: reading.sha256,
       maxBytes: reading.maxBytes,
       keep: reading.keep,
-      watch: reading.watch,
       skips: (status, headers) => isRedirect(status, headers) || Boolean(reading.skips?.(status, headers)),
     };
     for (let hops = 0; ; hops++) {
+      const { endpoint, path } = (this.place = place);
       let headers: Record<string, string> = { Host: endpoint.authority, ...browserHeaders };
+      if (form) Object.assign(headers, { Origin: originOf(formPage.endpoint), Referer: urlOf(formPage) });
       if (page.headers) headers = withHeaders(headers, page.headers);
-      if (this.cookies) addCookies(headers, this.cookies.header(path));
-      this.endpoint = endpoint;
-      this.path = path;
-      const reply = await this.send(endpoint, { method, path, headers, body }, skipping);
-      for (const cookie of headerValues(reply.headers, 'set-cookie'))
-        (this.cookies ??= new CookieJar()).store(cookie, path);
-      if (!isRedirect(reply.status, reply.headers)) return reply;
+      if (this.cookies) addCookies(headers, this.cookies.header(urlOf(place)));
+      const request = { method, path, headers, body };
+      const reply = await (this.login && !Object.keys(headers).some((name) => /^authorization$/i.test(name))
+        ? this.login.send(request, (signed, ntlm) => this.send(endpoint, signed, skipping, ntlm))
+        : this.send(endpoint, request, skipping));
+      const { status } = reply;
+      if (headerValues(reply.headers, 'set-cookie').length > 0)
+        (this.cookies ??= new CookieJar()).store(reply.headers, urlOf(place));
+      const redirected = isRedirect(status, reply.headers);
+      const location = redirected
+        ? locationOf(reply)
+        : page.seeksFurther?.(reply)
+          ? refreshTarget(reply)
+          : undefined;
+      if (location === undefined) return reply;
       const asked = `${page.method ?? 'GET'} ${page.path}`;
       if (hops === maxRedirects) throw new Error(`${asked} redirects more than ${maxRedirects} times.`);
-      ({ endpoint, path } = this.follow(asked, urlOf(endpoint, path), reply));
-      if (reply.status === 303 ? method !== 'HEAD' : reply.status < 303 && method === 'POST') {
-        method = 'GET';
-        body = undefined;
-      }
+      place = redirectTarget(asked, location, place, this.home, [this.target.host, this.address]);
+      const moved = place.path === path && originOf(place.endpoint) !== originOf(endpoint);
+      if (moved) this.front = place.endpoint;
+      // A person would have got the form from the new site, and so would send it there.
+      if (moved && form && status !== 303) formPage = { ...formPage, endpoint: place.endpoint };
+      else if (status === 303 || !redirected ? method !== 'HEAD' : status < 303 && method === 'POST')
+        [method, body, form] = ['GET', undefined, false];
     }
-  }
-
-  private follow(asked: string, from: URL, reply: Reply): { endpoint: Endpoint; path: string } {
-    const [raw = ''] = headerValues(reply.headers, 'location');
-    const location = raw.replace(
-      /[\x80-\xff]/g,
-      (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
-    );
-    const url = URL.canParse(location, from.href) ? new URL(location, from) : undefined;
-    if (!url || !/^https?:$/.test(url.protocol) || url.port === '0')
-      throw new Error(`${asked} redirects to ${quote(location)}, which is not a web address.`);
-    const home = urlOf(this.home);
-    const scanned = urlOf({ ...this.home, authority: bracketed(this.target.host) });
-    if (![home.hostname, scanned.hostname].includes(url.hostname))
-      throw new Error(
-        `${asked} redirects to another host, ${url.hostname}. The page must be on ${home.hostname}.`,
-      );
-    const tls = url.protocol === 'https:';
-    const port = url.origin === home.origin ? this.home.port : Number(url.port || (tls ? 443 : 80));
-    return { endpoint: { tls, port, authority: url.host }, path: url.pathname + url.search };
   }
 
   private async connect(endpoint: Endpoint, maxWireBytes: number): Promise<Socket> {
     const { signal, sourceAddresses } = this.target;
     const { tls, port } = endpoint;
-    const servername = tls ? endpoint.authority.replace(/:\d+$/, '').replace(/^\[|\]$/g, '') : undefined;
+    const servername = tls ? hostOf(endpoint) : undefined;
     const first = !this.connected;
     this.connected = true;
     try {
@@ -183,29 +159,23 @@ export class Visit {
     endpoint: Endpoint,
     request: HttpRequest,
     reading: Reading,
-    lenient: boolean = false,
+    manner: 'strict' | 'lenient' | NtlmAttempt = 'strict',
   ): Promise<Reply> {
     // Small chunks cost several bytes on the wire for each byte of the body.
     const maxWireBytes = 4 * (reading.maxBytes ?? defaultMaxBytes) + 2 * maxHeaderBytes;
     const socket = await this.connect(endpoint, maxWireBytes);
     const reply = new Reply(reading, this.target.signal, () => socket.destroy());
     try {
-      await (lenient
-        ? lenientExchange(socket, new Reader(socket, maxWireBytes), request, reply)
-        : strictExchange(socket, request, reply));
+      if (manner === 'strict') await strictExchange(socket, request, reply);
+      else if (manner === 'lenient')
+        await lenientExchange(socket, new Reader(socket, maxWireBytes), request, reply);
+      else await ntlmExchange(socket, new Reader(socket, maxWireBytes), request, reply, manner);
     } catch (error) {
       const silent = socket.bytesRead === 0;
       socket.destroy();
       if (reply.status) await reply.unpacked();
       if (reply.decided) return reply;
-      const { code, syscall, name } = error as NodeJS.ErrnoException;
-      if (
-        lenient ||
-        syscall ||
-        /^(TooMuchData|CostlyTls)Error$/.test(name) ||
-        /^(UND_ERR_INVALID_ARG|ERR_SSL_)/.test(code ?? '')
-      )
-        throw error;
+      if (manner !== 'strict' || isFinal(error as NodeJS.ErrnoException)) throw error;
       this.target.signal.throwIfAborted();
       if (silent)
         throw new Error(
@@ -213,12 +183,30 @@ export class Visit {
           { cause: error },
         );
       // undici refuses many replies that a browser shows.
-      return this.send(endpoint, request, reading, true);
+      return this.send(endpoint, request, reading, 'lenient');
     }
     socket.destroy();
     await reply.unpacked();
     return reply;
   }
+}
+
+/** Whether a more forgiving reader would fail in the same way. */
+function isFinal({ code = '', syscall, name }: NodeJS.ErrnoException): boolean {
+  return (
+    Boolean(syscall) ||
+    /^(TooMuchData|CostlyTls)Error$/.test(name) ||
+    /^(UND_ERR_INVALID_ARG|ERR_SSL_)/.test(code)
+  );
+}
+
+function urlOf({ endpoint, path }: Place): string {
+  return originOf(endpoint) + path;
+}
+
+function locationOf({ headers }: Reply): string {
+  const [raw = ''] = headerValues(headers, 'location');
+  return raw.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
 }
 
 function addCookies(headers: Record<string, string>, cookies: string): void {

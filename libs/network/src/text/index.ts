@@ -1,2 +1,5 @@
+export * from './charset.js';
+export * from './html.js';
+export * from './library.js';
 export * from './pattern.js';
 export * from './text.js';
