@@ -38,16 +38,28 @@ test('replaces a file only when asked, and never its source', async () => {
 });
 
 test('writes nothing when the result would not be valid', async () => {
-  const source = workspace.write('portless.conf', eventWith('[[Box.Tcp]]'));
+  const source = workspace.write(
+    'portless.conf',
+    eventWith('[[Box.Ping]]', { top: '[MiscSettings]\nDelay = 999999' }),
+  );
   expect(await run('import', source, '--out', 'never.yaml')).toMatchObject({
     code: 2,
-    stderr: expect.stringContaining('service "box-tcp" needs the key "port"'),
+    stderr: expect.stringContaining('rounds.interval must be from 1s to 24h'),
   });
   expect(existsSync(workspace.path('never.yaml'))).toBe(false);
 });
 
 test('says so when a file is of neither format', async () => {
-  for (const source of ['', 'hello', 'a: 1', '[package]\nname = "x"'])
+  for (const source of [
+    '',
+    'hello',
+    'a: 1',
+    '[package]\nname = "x"',
+    '[general]\nrounds = many',
+    'teams:\n  Otters: { subnet: 127.0.4.0 }',
+    'teams: [{ name: a }]\nservices: [{ port: 1 }]',
+    'tick = 5\n[[box]]\nsuffix = "5"\n[[team]]\nprefix = "10.1."',
+  ])
     expect(await refusalOf(source)).toContain('source is neither');
   expect(await refusalOf({ name: 'Cup', teams: 2, services: [] })).toContain('a roundcall file already');
 });

@@ -188,15 +188,14 @@ describe('converts each check', () => {
 
 test('lists what it does not carry over, and no secret', async () => {
   const top = `[RequiredSettings]\nEventType = "koth"\nDBConnectURL = "hush"\n[LdapSettings]\nLdapBindPassword = "hush"
-    [[Inject]]\nName = "courier"\nPw = "hush"\n[Extras]\nToken = "hush"`;
+    [[Inject]]\nName = "courier"\nPin = "hush"\n[Extras]\nToken = "hush"`;
   const checks = `[[Box.Ping]]\nCount = 4\nAttempts = 2\nColour = "hush"\n[[Box.Irc]]
     [[Box.Ssh]]\n${login}\nCommand = [{ Command = "id", Output = "hush" }]`;
   const { lost, notes, text } = await convert(eventWith(checks, { top }));
   for (const word of [
     'EventType',
     'DBConnectURL',
-    'LdapSettings',
-    'Inject',
+    'LdapBindPassword',
     'extras',
     'Count',
     'Attempts',
@@ -205,7 +204,9 @@ test('lists what it does not carry over, and no secret', async () => {
     'Output',
   ])
     expect(lost).toContain(word);
-  expect(notes).toContainEqual(expect.objectContaining({ line: 6, subjects: ['courier'] }));
+  expect(notes).toContainEqual(
+    expect.objectContaining({ line: 3, message: expect.stringMatching(/^DBConnectURL/) }),
+  );
   expect(JSON.stringify(notes) + text).not.toContain('hush');
 });
 
@@ -270,25 +271,69 @@ describe('credlists', () => {
     expect(service).toMatchObject({ credentials, options: { loginSuffix: '@mail.test' } });
   });
 
-  test('must exist and be readable', async () => {
-    expect(await refusalOf(withList('bob,a,b\n'))).toContain(
-      'source:2: In row 1 of more.csv, it has 3 values.',
+  test('that cannot be read disable only the services that use them', async () => {
+    const source = withList('bob,a,b\n', '[[Box.Ssh]]\nCredLists = ["crew"]\n[[Box.Ping]]').replace(
+      'crew.csv',
+      'gone.csv',
     );
-    expect(await refusalOf(eventWith('[[Box.Ping]]').replace('crew.csv', 'gone.csv'))).toBe(
-      'InputError: source:4: credlists/gone.csv does not exist. Check the path.',
-    );
+    const { config, lost } = await convert(source);
+    expect(lost).toMatch(/In row 1 of more.csv, it has 3 values[^]*credlists\/gone.csv does not exist/);
+    expect(config.services.map(({ type, enabled }) => [type, enabled])).toEqual([
+      ['ssh', false],
+      ['icmp', true],
+    ]);
   });
 });
 
-test('names every mistake by its line', async () => {
-  const source = eventWith('[[Box.Ssh]]\nCredLists = ["crow"]\n[[box.ssh]]\nPort = "ssh"').replace(
-    '"secret"',
-    '1e3',
+test('takes a share from its UNC path', async () => {
+  const { service } = await convertOne(
+    `[[Box.Smb]]\nShare = '\\\\box\\charts'\n[[Box.Smb.File]]\nName = "a"`,
   );
-  expect(await refusalOf(source)).toBe(`InputError: source:7: "Pw" must be text in quotes.
-source:12: No credlist is named "crow". Did you mean "crew"?
-source:13: A second check is named "box-ssh". Give it another "Display".
-source:14: "Port" must be a whole number, 0 or more.`);
+  expect(service.options.share).toBe('charts');
+});
+
+test('reads the flat settings of its first releases', async () => {
+  const { config } = await convert(
+    'Event = "Old"\nEventType = "rvb"\nDelay = 90\n[[Box]]\nName = "a"\nIP = "10.0._.1"\n[[Box.Ping]]',
+  );
+  expect(config).toMatchObject({ name: 'Old', rounds: { interval: 90 }, teams: [{ number: 1 }] });
+});
+
+test('carries over directories and inject accounts', async () => {
+  const top = `[[Inject]]\nName = "courier"\nPw = "parcel"
+    [LdapSettings]\nLdapConnectUrl = "ldaps://dc.test"\nLdapSearchBaseDn = "dc=test"\nLdapAdminGroupDn = "cn=White,dc=test"
+    [OIDCSettings]\nOIDCEnabled = true\nOIDCIssuerURL = "https://id.test"\nOIDCClientID = "q"\nOIDCTeamGroups = ["blue-*"]`;
+  const { config } = await convert(eventWith('[[Box.Ping]]', { top }));
+  expect(config.users[0]).toMatchObject({ username: 'courier', role: 'judge' });
+  expect(config.signIn).toEqual({
+    ldap: { url: 'ldaps://dc.test', baseDn: 'dc=test' },
+    oidc: { issuer: 'https://id.test', clientId: 'q' },
+    groups: [
+      { match: 'cn=White,dc=test', role: 'staff' },
+      { match: 'blue-{team}', role: 'blue' },
+    ],
+  });
+});
+
+test('names every mistake by its line, and converts the rest', async () => {
+  const checks = '[[Box.Ssh]]\nCredLists = ["crow"]\n[[box.ssh]]\nPort = "ssh"\n[[Box.Tcp]]\n[[Box.Ping]]';
+  const { notes, config } = await convert(eventWith(checks).replace('"secret"', '1e3'));
+  expect(
+    notes.filter(({ kind }) => kind === 'lost').map(({ line, message }) => `${line} ${message}`),
+  ).toEqual(
+    [
+      /^7 "Pw" must be text in quotes/,
+      /^12 No credlist is named "crow". Did you mean "crew"/,
+      /^14 "Port" must be a whole/,
+      /"box-tcp" needs the key "port"/,
+    ].map((text) => expect.stringMatching(text)),
+  );
+  expect(config.services.map(({ name, enabled }) => `${name} ${enabled}`)).toEqual([
+    'box-ssh false',
+    'box-ssh 2 false',
+    'box-tcp false',
+    'box-ping true',
+  ]);
   const broken = await refusalOf(eventWith('[[Box.Ping]]').replace('"secret"', 'hush'));
   expect(broken).toMatch(/^InputError: source:7: This is not valid TOML/);
   expect(broken).not.toContain('hush');

@@ -34,7 +34,12 @@ test('writes a template where teams follow a rule, and an override where one doe
   ]);
   expect(
     notes.filter(({ kind }) => kind === 'lost').map(({ line, subjects }) => [line, ...subjects]),
-  ).toEqual([[33, 'Shell'], [37, 'Shell'], [76]]);
+  ).toEqual([
+    [33, 'Shell'],
+    [37, 'Shell'],
+    [77, 'nix-root-file'],
+  ]);
+  expect(file.flags).toEqual([{ name: 'nix-root-file', points: 0 }]);
 });
 
 describe('converts each check', () => {
@@ -263,15 +268,22 @@ test('keeps the spelling of passwords without quotes', async () => {
   expect(config.users.map(({ password }) => password)).toEqual(passwords);
 });
 
-test('names every mistake by its line', async () => {
-  const source = readFileSync(fixture('scoringengine.yaml'), 'utf8')
-    .replace('color: Red', 'color: Green')
-    .replace('port: 80\n', 'port: http\n')
-    .replace('{ name: commands, value: id }', '{ name: command, value: id }');
-  expect(await refusalOf(source)).toBe(`InputError: source:7: "color" must be Blue, Red or White.
-source:19: "port" must be a whole number, 0 or more.
-source:39: This environment needs the property "commands".`);
-  expect(await refusalOf({ teams: [blueTeam('Team1', { host: 'http://a/' })] })).toContain(
-    'service "one": host gives "http://a/" for team 1',
+test('names every mistake by its line, and converts the rest', async () => {
+  const source = readFileSync(fixture('scoringengine.yaml'), 'utf8');
+  expect(await refusalOf(source.replace('color: Red', 'color: Green'))).toBe(
+    'InputError: source:7: "color" must be Blue, Red or White.',
   );
+  const { notes, config } = await convert(source.replace('port: 80\n', 'port: http\n'));
+  expect(notes).toContainEqual(
+    expect.objectContaining({ line: 19, message: expect.stringMatching(/^"port" must be a whole/) }),
+  );
+  expect(config.teams.map(({ overrides }) => overrides.Shop?.enabled)).toEqual([false, false, undefined]);
+
+  const rest = await convert({
+    teams: [
+      blueTeam('Team1', { host: 'http://a/' }, { name: 'two', check_name: 'POP3Check', port: 110, accounts }),
+    ],
+  });
+  expect(rest.lost).toContain('service "one": host gives "http://a/" for team 1');
+  expect(rest.config.services.map(({ enabled }) => enabled)).toEqual([false, true]);
 });

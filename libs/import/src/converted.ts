@@ -1,5 +1,5 @@
 import type { Credentials } from '@roundcall/core';
-import type { Sla, UserConfig } from '@roundcall/core/competition';
+import type { InjectDraft, SignIn, Sla, UserConfig } from '@roundcall/core/competition';
 
 // The parts of a competition file that an import writes. A key that is undefined is left out.
 
@@ -27,6 +27,7 @@ export interface ConvertedService extends Override {
 export interface ConvertedTeam {
   number: number;
   name: string;
+  info?: Record<string, string>;
   overrides?: Map<string, Override>;
   pools?: Map<string, Credentials[]>;
 }
@@ -39,6 +40,9 @@ export interface Converted {
   teams: ConvertedTeam[];
   services: ConvertedService[];
   users: UserConfig[];
+  signIn?: SignIn;
+  injects?: InjectDraft[];
+  flags?: { name: string; points: number }[];
 }
 
 /** `wanted`, or `wanted 2` and so on if that is taken. */
@@ -47,3 +51,5 @@ export function freeName(wanted: string, isTaken: (name: string) => boolean): st
   for (let count = 2; isTaken(name); count++) name = `${wanted} ${count}`;
   return name;
 }
+
+export const keptDisabled = 'The service is written with "enabled: false": correct it, then enable it.';

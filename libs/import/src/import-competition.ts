@@ -1,13 +1,15 @@
 import { dirname, resolve } from 'node:path';
 import { competitionLimits, fill, validateCompetition, type Competition } from '@roundcall/core/competition';
 import { readTree } from '@roundcall/input/yaml';
-import { InputError, plainText, readTextFile, type Problem } from '@roundcall/input';
-import type { Converted } from './converted.js';
+import { InputError, plainText, readTextFile } from '@roundcall/input';
+import { convertDwayne } from './dwayne/convert.js';
+import { engineOf, syntaxOf, unknownFormat, type Engine } from './engines.js';
 import { Notes, type Note } from './notes.js';
 import { convertQuotient } from './quotient/convert.js';
 import { readToml } from './quotient/toml-tree.js';
 import { convertScoringengine } from './scoringengine/convert.js';
 import { Section } from './section.js';
+import { describeByName, setAside } from './set-aside.js';
 import { writeYaml } from './write-yaml.js';
 
 export interface ImportSettings {
@@ -16,94 +18,67 @@ export interface ImportSettings {
 }
 
 export interface Imported {
-  engine: 'scoringengine' | 'Quotient';
+  engine: Engine;
   /** The competition file, which has passed validation. */
   text: string;
   competition: Competition;
   notes: Note[];
 }
 
-/** Either format may quote the other in a value, so the first line that belongs to one decides. */
-function engineOf(text: string, file: string): Imported['engine'] {
-  for (const line of text.split('\n')) {
-    const start = line.trimStart().slice(0, 200);
-    if (/^(\[\[?\s*["']?[a-z]|[\w."' -]+=)/i.test(start)) return 'Quotient';
-    if (/^(\{|["']?\w+["']?\s*:(\s|$))/.test(start)) return 'scoringengine';
-  }
-  throw neither(file);
-}
-
-function neither(file: string): InputError {
-  return new InputError(
-    `${file} is neither a scoringengine competition.yaml, which lists "teams" with a "color", nor a Quotient event.conf, which has [[Box]] tables.`,
+function read(file: string, notes: Notes): { engine: Engine; root: Section } {
+  const text = readTextFile(file, competitionLimits.bytes, (line, sentence) =>
+    notes.add('changed', line, '', sentence),
   );
-}
-
-/** The converted file is never written, so its problems go by name and not by line. */
-function describeByName({ message }: Problem, { services, teams, users }: Converted): string {
-  const names: Record<string, string[]> = {
-    service: services.map(({ name }) => name),
-    team: teams.map(({ name }) => name),
-    user: users.map(({ username }) => username),
-  };
-  return message.replace(
-    /\b(service|team|user)s\[(\d+)\](\.?)/g,
-    (_, kind: string, index: string, dot: string) =>
-      `${kind} "${names[kind]?.[Number(index)]}"${dot && ': '}`,
-  );
-}
-
-function convert(
-  file: string,
-  text: string,
-  engine: Imported['engine'],
-  notes: Notes,
-  { identifier }: ImportSettings,
-): Converted {
-  const isYaml = engine === 'scoringengine';
-  if (identifier !== undefined && isYaml)
-    throw new InputError(`--identifier is for Quotient's files, and ${file} is not one. Leave it out.`);
-  if (
-    identifier !== undefined &&
-    (!identifier.includes('{team') || !/^[\w.-]+$/.test(fill(identifier, { number: 1, info: {} })))
-  )
-    throw new InputError('--identifier must be a template such as {team}, {team:02} or {team+100}.');
-
-  const { tree, errors } = isYaml ? readTree(text) : readToml(text);
+  const syntax = syntaxOf(text);
+  if (!syntax) throw unknownFormat(file);
+  const { tree, errors } = syntax === 'yaml' ? readTree(text) : readToml(text);
+  const engine = tree && engineOf(tree, syntax, file);
   for (const { line, message } of errors) notes.refuse(line, message);
   notes.stopIfRefused();
-  if (tree?.kind !== 'map') throw neither(file);
+  if (!engine) throw unknownFormat(file);
+  return { engine, root: new Section(tree, { notes, engine, bareText: syntax === 'yaml' }) };
+}
 
-  const root = new Section(tree, { notes, bareText: isYaml });
-  if (isYaml && root.has('services'))
-    throw new InputError(`${file} looks like a roundcall file already. Check it with "roundcall validate".`);
-  if (!(isYaml ? root.has('teams') : root.has('Box') || root.has('RequiredSettings'))) throw neither(file);
-  const converted = isYaml ? convertScoringengine(root) : convertQuotient(root, dirname(file), identifier);
-  notes.stopIfRefused();
-  root.listUnread();
-  return converted;
+function checkIdentifier(identifier: string, engine: Engine, file: string): void {
+  if (engine !== 'Quotient')
+    throw new InputError(`--identifier is for Quotient's files, and ${file} is not one. Leave it out.`);
+  if (!identifier.includes('{team') || !/^[\w.-]+$/.test(fill(identifier, { number: 1, info: {} })))
+    throw new InputError('--identifier must be a template such as {team}, {team:02} or {team+100}.');
 }
 
 /** Converts another engine's configuration. It reads files only. The built-in types must be registered. */
-export async function importCompetition(file: string, settings: ImportSettings = {}): Promise<Imported> {
-  const source = readTextFile(file, competitionLimits.bytes);
-  const engine = engineOf(source, file);
+export async function importCompetition(
+  file: string,
+  { identifier }: ImportSettings = {},
+): Promise<Imported> {
   const notes = new Notes(file);
-  const converted = convert(file, source, engine, notes, settings);
-  const text = writeYaml(converted, `Converted from ${engine} by "roundcall import". It holds passwords.`);
+  const { engine, root } = read(file, notes);
+  if (identifier !== undefined) checkIdentifier(identifier, engine, file);
+  const folder = dirname(file);
+  const converted = {
+    scoringengine: () => convertScoringengine(root),
+    Quotient: () => convertQuotient(root, folder, identifier),
+    'DWAYNE-INATOR': () => convertDwayne(root, folder),
+  }[engine]();
+  notes.stopIfRefused();
+  root.listUnread();
 
-  const { competition, errors, warnings } = await validateCompetition(text, {
-    folder: dirname(resolve(file)),
-    env: {},
-  });
-  if (!competition) {
+  for (;;) {
+    const text = writeYaml(converted, `Converted from ${engine} by "roundcall import". It holds passwords.`);
+    const { competition, errors, warnings } = await validateCompetition(text, {
+      folder: resolve(folder),
+      env: {},
+    });
+    if (competition) {
+      for (const warning of warnings) notes.add('changed', Infinity, '', describeByName(warning, converted));
+      return { engine, text, competition, notes: notes.list() };
+    }
     const reasons = errors
       .slice(0, 100)
       .map((error) => plainText(`  ${describeByName(error, converted)}`, 2000));
-    throw new InputError(
-      [`${file} does not convert to a valid competition. Correct these in it:`, ...reasons].join('\n'),
-    );
+    if (!setAside(errors, converted, notes))
+      throw new InputError(
+        [`${file} does not convert to a valid competition. Correct these in it:`, ...reasons].join('\n'),
+      );
   }
-  for (const warning of warnings) notes.add('changed', Infinity, '', describeByName(warning, converted));
-  return { engine, text, competition, notes: notes.list() };
 }

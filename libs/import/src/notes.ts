@@ -16,6 +16,7 @@ const maxErrors = 100;
 export class Notes {
   private readonly notes = new Map<string, Omit<Note, 'subjects'> & { subjects: Set<string> }>();
   private readonly errors = new Map<string, number>();
+  private caught: { line: number; message: string }[] | undefined;
 
   constructor(readonly file: string) {}
 
@@ -27,8 +28,20 @@ export class Notes {
   }
 
   refuse(line: number, message: string): void {
-    if (this.errors.size < maxErrors)
+    if (this.caught) this.caught.push({ line, message });
+    else if (this.errors.size < maxErrors)
       this.errors.set(plainText(`${this.file}:${line}: ${message}`, 2000), line);
+  }
+
+  /** Runs a part whose mistakes must not stop the rest, and hands them back. */
+  attempt<Value>(convert: () => Value): { value: Value; mistakes: { line: number; message: string }[] } {
+    const outer = this.caught;
+    const mistakes = (this.caught = []);
+    try {
+      return { value: convert(), mistakes };
+    } finally {
+      this.caught = outer;
+    }
   }
 
   /** Throws every error at once. */

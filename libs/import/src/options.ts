@@ -33,3 +33,6 @@ export function dnsQuestion(query: string, kind: string, at: Section): Options |
   at.lost(`The ${record} query, since the dns type cannot ask for that kind of record.`);
   return undefined;
 }
+
+/** A share's name, also from a path such as \\host\share. */
+export const shareName = (written: string): string => written.replace(/^[\\/]{2}[^\\/]+[\\/]|[\\/]+$/g, '');

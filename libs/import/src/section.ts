@@ -4,12 +4,14 @@ import type { Notes } from './notes.js';
 
 type Scalar = Extract<Tree, { kind: 'scalar' }>;
 
-const neverFilled = /^(password|pw)$/i;
+const neverFilled = /(password|pw|secret)$/i;
 
 export interface Source {
   notes: Notes;
   /** In YAML a bare `007` has a spelling to keep. In TOML it is a mistake. */
   bareText: boolean;
+  /** The name of the engine that the file is for. */
+  engine: string;
 }
 
 /** One map of the source. Keys match in any letter case, and each that nobody reads is listed as lost. */
@@ -65,6 +67,18 @@ export class Section {
     return tree?.kind === 'list' ? tree.items : tree ? [tree] : [];
   }
 
+  get engine(): string {
+    return this.source.engine;
+  }
+
+  /** Converts a part that may have mistakes. Each is listed as lost, followed by `outcome`. */
+  attempt<Value>(convert: () => Value, outcome: string): { value: Value; failed: boolean } {
+    const { value, mistakes } = this.source.notes.attempt(convert);
+    for (const { line, message } of mistakes)
+      this.source.notes.add('lost', line, this.subject, `${message} ${outcome}`);
+    return { value, failed: mistakes.length > 0 };
+  }
+
   has(key: string): boolean {
     return this.entries.has(key.toLowerCase());
   }
@@ -106,6 +120,16 @@ export class Section {
   time(key: string): string | undefined {
     return this.scalar(key, 'a time such as 2027-03-06T09:00:00-05:00', ({ text }) =>
       /^\d{4}-\d\d-\d\d/.test(text) ? text : undefined,
+    );
+  }
+
+  /** A time of day that stands for a span, in seconds. */
+  span(key: string): number | undefined {
+    return this.scalar(key, 'a span such as 01:30:00', ({ text }) =>
+      /^(\d\d):(\d\d):(\d\d)/
+        .exec(text)
+        ?.slice(1)
+        .reduce((sum, part) => sum * 60 + Number(part), 0),
     );
   }
 

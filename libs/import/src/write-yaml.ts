@@ -42,8 +42,11 @@ function keepSpelling(node: Scalar, text: string): void {
 
 /** Lays the file out as a person would: short maps on one line, and a gap between services. */
 export function writeYaml(converted: Converted, heading: string): string {
-  const { users } = converted;
-  const file = tidy({ ...converted, users: users.length > 0 ? users : undefined });
+  const file = tidy(
+    Object.fromEntries(
+      Object.entries(converted).filter(([, part]) => !Array.isArray(part) || part.length > 0),
+    ),
+  );
   // `compat` also quotes what older YAML readers would not take as text, such as `no`.
   const document = new Document(file, { aliasDuplicateObjects: false, compat: 'yaml-1.1' });
   document.commentBefore = ` ${heading}`;

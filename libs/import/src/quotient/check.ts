@@ -6,11 +6,13 @@ import type { Section } from '../section.js';
 export interface Setting {
   /** The configuration's folder. */
   folder: string;
+  /** The folder in it that holds keys. */
+  keyFolder: string;
   /** The template that `_` stands for. */
   identifier: string;
 }
 
-interface ConvertedCheck {
+export interface ConvertedCheck {
   type: string;
   /** Quotient's default. */
   port?: number;
@@ -22,7 +24,7 @@ interface ConvertedCheck {
   disabled?: boolean;
 }
 
-export type Convert = (at: Section, setting: Setting & { host: string }) => ConvertedCheck;
+export type Convert = (at: Section, setting: Setting & { host: string; hasLogin: boolean }) => ConvertedCheck;
 
 export function eachOf(
   at: Section,

@@ -10,9 +10,9 @@ function dropBadAttempts(at: Section): void {
     at.lost('BadAttempts: the check makes no wrong logins first.', 'BadAttempts');
 }
 
-export const ssh: Convert = (at, { folder }) => {
+export const ssh: Convert = (at, { folder, keyFolder }) => {
   dropBadAttempts(at);
-  const privateKey = at.text('PrivKey') ? readCompanion(folder, 'scoredfiles', at, 'PrivKey') : undefined;
+  const privateKey = at.text('PrivKey') ? readCompanion(folder, keyFolder, at, 'PrivKey') : undefined;
   const commandOf = (entry: Section): Options => {
     const [command, output, contains, isPattern] = [
       entry.text('Command'),
@@ -20,13 +20,14 @@ export const ssh: Convert = (at, { folder }) => {
       entry.flag('Contains'),
       entry.flag('UseRegex'),
     ];
-    if (output && !(command && (contains || isPattern)))
+    const exact = at.engine === 'DWAYNE-INATOR' && output ? `^\\s*${escapePattern(output)}\\s*$` : undefined;
+    if (output && !(command && (contains || isPattern || exact)))
       entry.lost('Output: it counts only with a Command, and Contains or UseRegex.', 'Output');
     if (!command) return {};
     entry.changed('The command now runs without a terminal, and must exit 0.');
     return {
       command,
-      ...(contains ? { contains: output || undefined } : isPattern ? expectation(output, entry) : {}),
+      ...(contains ? { contains: output || undefined } : expectation(isPattern ? output : exact, entry)),
     };
   };
   return { type: 'ssh', login: true, options: eachOf(at, 'Command', commandOf, { privateKey }) };
@@ -45,7 +46,9 @@ export const winrm: Convert = (at) => {
   const commandOf = (entry: Section): Options => {
     const output = entry.text('Output');
     entry.changed('The command must now exit 0, and may write to standard error.');
-    const pattern = entry.flag('UseRegex') ? output : output && `^\\s*${escapePattern(output)}\\s*$`;
+    const literal = output && escapePattern(output);
+    const contains = at.engine === 'DWAYNE-INATOR' && entry.flag('Contains');
+    const pattern = entry.flag('UseRegex') ? output : contains ? literal : literal && `^\\s*${literal}\\s*$`;
     return { command: inPowerShell(entry.needed('Command')), ...expectation(pattern, entry) };
   };
   return {
@@ -57,7 +60,7 @@ export const winrm: Convert = (at) => {
 };
 
 export const custom: Convert = (at, { host, identifier }) => {
-  const line = at.needed('Command');
+  const line = at.needed('Command').replaceAll(at.engine === 'Quotient' ? 'TARGET' : 'BOXIP', 'TARGET');
   const test = expectation(at.text('Regex'), at);
   const command = argumentsOf(line, { host, identifier, judgesOutput: Object.keys(test).length > 0 });
   at.lost('The program that Command runs. Install it at the same path on every worker.', 'Command');

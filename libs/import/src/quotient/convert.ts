@@ -1,12 +1,15 @@
 import { fill, type Role, type Sla, type UserConfig } from '@roundcall/core/competition';
+import { accountOf } from '../accounts.js';
 import type { Converted, ConvertedService } from '../converted.js';
 import { usualPort } from '../options.js';
 import type { Section } from '../section.js';
 import { numberTeams } from '../team-numbers.js';
+import { servicesOfBoxes } from './boxes.js';
 import type { Convert, Setting } from './check.js';
 import { checks } from './checks.js';
-import { Credlists } from './credlists.js';
+import { readCredlists, type Credlists } from './credlists.js';
 import { withIdentifier } from './identifier.js';
+import { signInOf } from './sign-in.js';
 
 interface Defaults extends Setting {
   credlists: Credlists;
@@ -27,21 +30,28 @@ function timeOf(at: Section, key: string): string | undefined {
 // In Quotient a 0 or an empty text means "use the default", hence `||` throughout.
 function serviceOf(
   at: Section,
-  [table, convert]: [string, Convert],
-  box: { name: string; address: string },
+  convert: Convert,
+  address: string,
   defaults: Defaults,
-): ConvertedService {
-  const name = (at.subject = `${box.name}-${at.text('Display') || table.toLowerCase()}`);
-  const host = withIdentifier(at.text('Target') || box.address.toLowerCase(), defaults.identifier);
-  const { type, port: ownPort, options = {}, login, guest, disabled } = convert(at, { ...defaults, host });
+): Omit<ConvertedService, 'name'> {
+  const host = withIdentifier(at.text('Target') || address.toLowerCase(), defaults.identifier);
+  const lists = at.texts('CredLists');
+  const hasLogin = lists.length > 0;
+  const {
+    type,
+    port: ownPort,
+    options = {},
+    login,
+    guest,
+    disabled,
+  } = convert(at, { ...defaults, host, hasLogin });
   const port = at.integer('Port') || ownPort;
   if (type === 'icmp' && port) at.lost('Port: a ping has none.', 'Port');
-  if (!login && at.texts('CredLists').length > 0)
-    at.lost('CredLists: Quotient does not use them for this check.', 'CredLists');
+  if (!login && hasLogin) at.lost('CredLists: Quotient does not use them for this check.', 'CredLists');
   if ((at.integer('Attempts') ?? 1) > 1) at.lost('Attempts: a check is tried once a round.', 'Attempts');
   at.drop('ServiceType', "the table's name gives the type.");
 
-  const pool = login ? defaults.credlists.poolFor(at) : undefined;
+  const pool = login ? defaults.credlists.poolFor(at, lists) : undefined;
   const points = at.integer('Points') || defaults.points;
   const timeout = at.integer('Timeout') || defaults.timeout;
   const sla = {
@@ -51,7 +61,6 @@ function serviceOf(
   const ownSla = sla.threshold !== defaults.sla.threshold || sla.penalty !== defaults.sla.penalty;
   if (ownSla) at.changed("The service's own SLA now applies. Quotient reads it, but charges the event's.");
   return {
-    name,
     type,
     host,
     port: type === 'icmp' || port === usualPort(type, options) ? undefined : port,
@@ -64,27 +73,6 @@ function serviceOf(
     credentials: pool === undefined ? guest : { pool },
     options,
   };
-}
-
-function servicesOf(root: Section, defaults: Defaults): ConvertedService[] {
-  const services = root.sections('Box').flatMap((box) => {
-    const place = { name: (box.subject = box.needed('Name')), address: box.needed('IP') };
-    const tables = Object.entries(checks).flatMap((check) =>
-      box.sections(check[0]).map((at) => ({ at, check })),
-    );
-    if (tables.length === 0) box.lost('This box, which has no check.');
-    return tables
-      .sort((a, b) => a.at.line - b.at.line)
-      .map(({ at, check }) => ({ at, service: serviceOf(at, check, place, defaults) }));
-  });
-  const names = new Set<string>();
-  for (const { at, service } of services) {
-    if (names.has(service.name))
-      at.refuse(`A second check is named "${service.name}". Give it another "Display".`);
-    names.add(service.name);
-  }
-  if (services.length === 0) root.refuse('No [[Box]] has a check, so there is nothing to score.');
-  return services.map(({ service }) => service);
 }
 
 function dropSiteSettings(root: Section, required: Section, misc: Section): void {
@@ -100,36 +88,27 @@ function dropSiteSettings(root: Section, required: Section, misc: Section): void
   misc.drop('ShowDebugToBlueTeam', 'a team always sees the errors of its own checks.');
   misc.drop('LogoImage', 'the dashboard has no logo.');
   misc.drop('LogFile', 'logs go to standard error.');
-  root.drop(
-    ['LdapSettings', 'OIDCSettings'],
-    'users sign in with roundcall\'s own accounts. Add them to "users".',
-  );
-  root.drop('SslSettings', 'put a proxy that serves HTTPS in front of roundcall.');
+  root.drop('SslSettings', 'give the certificate to "roundcall up" as --tls-cert and --tls-key.');
   root.drop('UISettings', 'staff set what the scoreboard shows on the dashboard.');
-  for (const account of root.sections('Inject')) {
-    account.subject = account.text('Name') ?? '';
-    account.skip('Pw');
-    account.lost('Inject accounts have no role here.');
-  }
 }
 
 export function convertQuotient(root: Section, folder: string, chosenIdentifier?: string): Converted {
-  const required = root.section('RequiredSettings');
-  const misc = root.section('MiscSettings');
+  // Quotient's first releases had these settings at the top of the file.
+  const flat = root.has('EventType') || root.has('DBConnectURL');
+  const required = flat ? root : root.section('RequiredSettings');
+  const misc = flat ? root : root.section('MiscSettings');
   dropSiteSettings(root, required, misc);
 
   const usersOf = (key: string, role: Role): UserConfig[] =>
-    root.sections(key).map((at) => ({ username: at.needed('Name'), password: at.needed('Pw'), role }));
-  const blue = usersOf('Team', 'blue');
-  if (blue.length === 0)
-    root.refuse(
-      'The file has no [[Team]]. Add one with a Name and a Pw for each team, also if they sign in through LDAP or OIDC.',
-    );
-  const numbers = numberTeams(
-    blue.map(({ username }) => username),
-    root,
-  );
-  const teams = blue.map(({ username }, index) => ({ number: numbers[index] ?? 0, name: username }));
+    root.sections(key).flatMap((at) => accountOf(at, { role }));
+  const blue = root.sections('Team');
+  const names = blue.map((at) => at.needed('Name'));
+  if (blue.length === 0) {
+    root.changed('The file has no [[Team]], so one team is written. List the others under "teams".');
+    names.push('team1');
+  }
+  const numbers = numberTeams(names, root);
+  const teams = names.map((name, index) => ({ number: numbers[index] ?? 0, name }));
   const identifier =
     chosenIdentifier ?? (teams.some(({ name }) => /^\D*0\d\D*$/.test(name)) ? '{team:02}' : '{team}');
 
@@ -138,8 +117,10 @@ export function convertQuotient(root: Section, folder: string, chosenIdentifier?
   const points = misc.integer('Points') || 1;
   const threshold = misc.integer('SlaThreshold') || 5;
   const sla = { threshold, penalty: misc.integer('SlaPenalty') || threshold * points };
-  const credlists = new Credlists(root.section('CredlistSettings'), folder);
-  const services = servicesOf(root, { folder, identifier, credlists, points, timeout, sla });
+  const credlists = readCredlists(root.section('CredlistSettings'), folder);
+  const defaults = { folder, keyFolder: 'scoredfiles', identifier, credlists, points, timeout, sla };
+  const services = servicesOfBoxes(root.sections('Box'), checks, (...check) => serviceOf(...check, defaults));
+  if (services.length === 0) root.refuse('No [[Box]] has a check, so there is nothing to score.');
 
   const [first] = teams;
   const example = services.find(({ host }) => host?.includes('{team'))?.host;
@@ -147,7 +128,7 @@ export function convertQuotient(root: Section, folder: string, chosenIdentifier?
     root.changed(
       `Quotient keeps each team's identifier in its database, so "_" is taken as ${identifier}${example ? `, which puts ${first.name} at ${fill(example, { ...first, info: {} })}` : ''}. If that is wrong, import again with --identifier.`,
     );
-  const name = required.text('EventName');
+  const name = required.text(flat ? 'Event' : 'EventName');
   if (!name) required.changed('The file has no EventName. Set "name".');
   return {
     name: name || 'Imported competition',
@@ -164,7 +145,9 @@ export function convertQuotient(root: Section, folder: string, chosenIdentifier?
     users: [
       ...usersOf('Admin', 'staff'),
       ...usersOf('Red', 'red'),
-      ...blue.map((user, index) => ({ ...user, team: numbers[index] })),
+      ...usersOf('Inject', 'judge'),
+      ...blue.flatMap((at, index) => accountOf(at, { role: 'blue', team: numbers[index] })),
     ],
+    signIn: signInOf(root),
   };
 }

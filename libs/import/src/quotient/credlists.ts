@@ -20,6 +20,7 @@ export function readCompanion(
     return readTextFile(
       !existsSync(usual) && existsSync(join(folder, name)) ? join(folder, name) : usual,
       passwordListLimits.bytes,
+      (line, sentence) => at.changed(`${name}:${line}: ${sentence}`),
     );
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
@@ -60,31 +61,24 @@ export class Credlists {
   private readonly names = new Map<string, string>();
   private readonly derived = new Map<string, string>();
 
-  constructor(settings: Section, folder: string) {
-    for (const list of settings.sections('Credlist')) {
-      const path = list.needed('CredlistPath');
-      const file = win32.basename(path);
-      const name = (list.subject = list.text('CredlistName') || path);
-      list.drop('CredlistExplainText', 'the page for password changes has its own help.');
-      if (this.pools.has(name)) list.refuse(`A second credlist is named "${name}". Give each its own name.`);
-      this.pools.set(
-        name,
-        rowsOf(readCompanion(folder, 'credlists', list, 'CredlistPath') ?? '', file, list),
-      );
-      this.names.set(name, name);
-      if (!this.names.has(file)) this.names.set(file, name);
-    }
+  add(at: Section, name: string, rows: Credentials[], file: string = name): void {
+    if (this.pools.has(name)) return at.lost(`The second credlist named "${name}".`);
+    this.pools.set(name, rows);
+    this.names.set(name, name);
+    if (!this.names.has(file)) this.names.set(file, name);
   }
 
   /** The pool for a check. A service has one pool, so several lists make a new one. */
-  poolFor(check: Section): string | undefined {
-    const named = check.texts('CredLists').flatMap((written) => {
+  poolFor(check: Section, wanted: readonly string[]): string | undefined {
+    const named = wanted.flatMap((written) => {
       const name = this.names.get(written);
       if (name === undefined)
         check.refuse(
           `No credlist is named "${written}".${suggest(written, [...this.pools.keys()])}`,
           'CredLists',
         );
+      else if (this.pools.get(name)?.length === 0)
+        check.refuse(`The credlist "${name}" has no accounts.`, 'CredLists');
       return name ?? [];
     });
     const lists = [...new Set(named)];
@@ -108,4 +102,23 @@ export class Credlists {
     );
     return name;
   }
+}
+
+export function readCredlists(settings: Section, folder: string): Credlists {
+  const credlists = new Credlists();
+  for (const list of settings.sections('Credlist')) {
+    const path = list.text('CredlistPath') ?? '';
+    const file = win32.basename(path);
+    const name = (list.subject = list.text('CredlistName') || path || 'unnamed');
+    list.drop('CredlistExplainText', 'the page for password changes has its own help.');
+    const read = (): Credentials[] =>
+      rowsOf(readCompanion(folder, 'credlists', list, 'CredlistPath') ?? '', file, list);
+    credlists.add(
+      list,
+      name,
+      list.attempt(read, 'Its pool is written empty: list its accounts there.').value,
+      file,
+    );
+  }
+  return credlists;
 }

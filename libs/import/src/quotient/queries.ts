@@ -15,7 +15,7 @@ export const dns: Convert = (at, { identifier, host }) => {
     const answers = record.texts('Answer').map(filled);
     if (question && kind !== 'A')
       record.changed(
-        `The ${kind} record is now compared with its Answer. Quotient can match only A records.`,
+        `The ${kind} record is now compared with its Answer. ${at.engine} can match only A records.`,
       );
     if (answers.length <= 1) return question && { ...question, answers: answers[0] };
     // One of Quotient's answers is enough, while `answers` wants them all.

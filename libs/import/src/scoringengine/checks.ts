@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import type { Credentials } from '@roundcall/core';
 import type { Options } from '../converted.js';
-import { oneOf } from '../options.js';
+import { oneOf, shareName } from '../options.js';
 import type { Section } from '../section.js';
 import { Environment } from './environment.js';
 import { directory, lookup, sql } from './queries.js';
@@ -82,7 +82,7 @@ const nfs = verdict((environment) => {
 const smb = verdict((environment) => {
   environment.drop(['remote_name'], 'SMB over TCP needs no NetBIOS name.');
   return {
-    share: environment.needed('share'),
+    share: shareName(environment.needed('share')),
     file: environment.needed('file'),
     sha256: environment.optional('hash'),
   };
@@ -118,7 +118,10 @@ const openvpn = verdict((environment) => {
 const mailbox = (type: string, tls: boolean): Check => ({
   type,
   login: true,
-  options: verdict((environment) => ({ loginSuffix: `@${environment.needed('domain')}`, tls })),
+  options: verdict((environment) => {
+    const domain = environment.optional('domain');
+    return { loginSuffix: domain && `@${domain}`, tls };
+  }),
 });
 const byScheme = (environment: Environment): string =>
   environment.optional('scheme')?.toLowerCase() === 'https' ? 'https' : 'http';

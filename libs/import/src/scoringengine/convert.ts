@@ -1,6 +1,7 @@
 import type { Credentials } from '@roundcall/core';
 import { competitionLimits, type Role } from '@roundcall/core/competition';
-import type { Converted } from '../converted.js';
+import { accountOf } from '../accounts.js';
+import { freeName, keptDisabled, type Converted } from '../converted.js';
 import type { Section } from '../section.js';
 import { numberTeams } from '../team-numbers.js';
 import { convertCheck } from './checks.js';
@@ -23,19 +24,22 @@ function accountsOf(service: Section): Credentials[] {
 function servicesOf(team: Section): Omit<TeamService, 'team'>[] {
   const names = new Set<string>();
   return team.sections('services').map((service) => {
-    const name = (service.subject = service.needed('name'));
-    if (name && names.has(name))
-      service.refuse(`This team has a second service named "${name}". Give each its own name.`);
+    const written = service.text('name') || 'unnamed';
+    const name = (service.subject = freeName(written, (other) => names.has(other)));
+    if (name !== written)
+      service.changed(`This team has a second service named "${written}", so it has a new name.`);
     names.add(name);
     service.drop('worker_queue', 'any worker may run any check, so each must reach every team.');
-    return {
-      name,
-      at: service,
-      host: service.needed('host'),
-      port: service.integer('port') || undefined,
-      points: service.integer('points') ?? 100,
-      ...convertCheck(service, accountsOf(service)),
-    };
+    const { value, failed } = service.attempt(
+      () => ({
+        host: service.needed('host'),
+        port: service.integer('port') || undefined,
+        points: service.integer('points') ?? 100,
+        ...convertCheck(service, accountsOf(service)),
+      }),
+      keptDisabled,
+    );
+    return { name, at: service, ...value, disabled: value.disabled || failed };
   });
 }
 
@@ -44,6 +48,21 @@ function roleOf(team: Section): Role | undefined {
   const role = roles.get(color.trim().toLowerCase());
   if (color && !role) team.refuse('"color" must be Blue, Red or White.', 'color');
   return role;
+}
+
+function flagsOf(root: Section): Converted['flags'] {
+  const names = new Set<string>();
+  return root.sections('flags').map((flag) => {
+    const wanted = ['platform', 'perm', 'type'].flatMap((key) => flag.text(key) || []).join('-') || 'flag';
+    const name = (flag.subject = freeName(wanted, (other) => names.has(other)));
+    names.add(name);
+    flag.drop(
+      ['data', 'start_time', 'end_time', 'dummy'],
+      'each team gets a value of its own, which staff plant from the Flags page.',
+    );
+    flag.changed('The file gives a flag no worth, so it has "points: 0". Set what its capture costs a team.');
+    return { name, points: 0 };
+  });
 }
 
 export function convertScoringengine(root: Section): Converted {
@@ -58,7 +77,7 @@ export function convertScoringengine(root: Section): Converted {
   root.changed(
     'The file has no name, round times or SLA. The rounds have scoringengine\'s usual 3m and 30s: compare "rounds" with your engine.conf, and set "name" and "sla".',
   );
-  root.drop('flags', 'roundcall does not score flags. Award their points as adjustments.');
+  converted.flags = flagsOf(root);
 
   const teams = root
     .sections('teams')
@@ -74,12 +93,12 @@ export function convertScoringengine(root: Section): Converted {
     const { at, name, role = 'red' } = entry;
     const number = numberOf.get(entry);
     for (const user of at.sections('users'))
-      converted.users.push({
-        username: user.needed('username'),
-        password: user.needed('password'),
-        role,
-        team: number,
-      });
+      converted.users.push(
+        ...accountOf(user, { role, team: number }, () => ({
+          username: user.needed('username'),
+          password: user.needed('password'),
+        })),
+      );
     if (number === undefined) {
       at.changed(
         'Only blue teams are teams here. The users of a white team are staff, and those of a red team are red.',
