@@ -2,6 +2,7 @@
 name: Practice Round
 
 rounds:
+  paused: true # nothing is scored until staff press Start
   interval: 30s # from one round's start to the next
   jitter: 3s # each start moves by up to this much, so that teams cannot time it
   timeout: 10s # how long a check may take
@@ -11,6 +12,9 @@ rounds:
 # Every 5 failures in a row cost 50 points.
 sla: { threshold: 5, penalty: 50 }
 
+# A team may have each of its services checked, unscored, this often.
+selfTest: 30s
+
 # Your own service types. Paths are relative to this file.
 plugins: [./plugins]
 
@@ -18,7 +22,7 @@ plugins: [./plugins]
 pools:
   staff: ./staff.csv
 
-# A count works too: `teams: 12`.
+# A count works too, `teams: 12`, or a spreadsheet with the columns number and name, `teams: ./teams.csv`.
 teams:
   - number: 1
     name: Falcons

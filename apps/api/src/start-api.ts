@@ -12,8 +12,15 @@ import { dashboard } from './http/dashboard.js';
 import { createExpress } from './http/proxies.js';
 import { RefusalFilter } from './http/refusals.js';
 
+interface Serving extends Address {
+  adminToken?: string;
+  trustProxy?: string;
+  /** A certificate and its key, in PEM. With them it serves HTTPS, and so its cookies are Secure. */
+  tls?: { cert: string; key: string };
+}
+
 export async function startApi(
-  settings: StoreSettings & QueueSettings & Address & { adminToken?: string; trustProxy?: string },
+  settings: StoreSettings & QueueSettings & Serving,
   registry: Registry,
 ): Promise<Running> {
   const log = createLogger('api');
@@ -35,6 +42,7 @@ export async function startApi(
     bodyParser: false,
     abortOnError: false,
     forceCloseConnections: true,
+    httpsOptions: settings.tls,
   });
   const probes = { registry, ready: () => store.ready(), queueReady: () => queues.ready() };
   app.disable('x-powered-by');
@@ -53,7 +61,7 @@ export async function startApi(
   const { host } = settings;
   const port = await listen(server, { host, port: settings.port });
   return {
-    url: urlOf({ host, port }),
+    url: urlOf({ host, port }, settings.tls ? 'https' : 'http'),
     async stop(): Promise<void> {
       await app.close();
       await Promise.all([queues.close(), store.close()]);

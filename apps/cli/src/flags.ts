@@ -29,6 +29,17 @@ export function withAddress(command: Command, port: number): Command {
     .option('--host <address>', 'the address to listen on; 0.0.0.0 for all', '127.0.0.1');
 }
 
+export interface TlsFlags {
+  tlsCert?: string;
+  tlsKey?: string;
+}
+
+export function withTls(command: Command): Command {
+  return command
+    .option('--tls-cert <file>', 'serve HTTPS with this certificate, and its chain, in PEM')
+    .option('--tls-key <file>', "the certificate's private key, in PEM");
+}
+
 export function dataOption(): Option {
   return new Option(
     '--data <dir>',

@@ -1,68 +1,154 @@
-import type { Problem } from '@roundcall/input';
-import type { State } from '@roundcall/core/rounds';
+import { z } from 'zod';
+import { instant, pageSize, wholeNumber } from './fields.js';
+import { defineRoutes, type TypesOf } from './route.js';
 import type { BoardSettings } from './boards.js';
 
-export interface Overview {
-  name: string;
-  state: State;
-  /** The last closed round. */
-  round: number;
-  /** Null until a competition is applied. */
-  version: number | null;
-  board: BoardSettings;
-  teams: { number: number; name: string; enabled: boolean }[];
-  services: { name: string; type: string; host: string; points: number; enabled: boolean }[];
-}
+const state = z.enum(['waiting', 'running', 'paused', 'ended']);
+const version = z.int().nullable().describe('Null until a competition is applied.');
+const changes = z.array(z.string()).describe('A sentence for each change. None holds a password.');
+const problems = z.array(z.object({ line: z.int(), path: z.string(), message: z.string() }));
 
-export interface Preview {
-  errors: Problem[];
-  warnings: Problem[];
-  /** A sentence for each change. Empty if there is an error. */
-  changes: string[];
-}
+const overview = z.object({
+  name: z.string(),
+  state,
+  round: z.int().describe('The last closed round.'),
+  version,
+  board: z.record(z.string(), z.boolean()) as z.ZodType as z.ZodType<BoardSettings>,
+  teams: z.array(z.object({ number: z.int(), name: z.string(), enabled: z.boolean() })),
+  services: z.array(
+    z.object({
+      name: z.string(),
+      type: z.string(),
+      host: z.string(),
+      points: z.number(),
+      enabled: z.boolean(),
+    }),
+  ),
+});
 
-export interface AuditEntry {
-  id: number;
-  at: string;
-  author: string;
-  /** Such as `adjustment.add`. */
-  action: string;
-  /** One or more lines. It never holds a password. */
-  detail: string;
-}
+const preview = z.object({ errors: problems, warnings: problems, changes });
 
-type Progress = { who: 'staff'; reply: { state: State } };
-type Switch = { who: 'staff'; body: { enabled: boolean }; reply: { changes: string[] } };
+const auditEntry = z.object({
+  id: z.int(),
+  at: instant,
+  author: z.string(),
+  action: z.string().describe('Such as `adjustment.add`.'),
+  detail: z.string().describe('One or more lines. It never holds a password.'),
+});
+
+export type Overview = z.output<typeof overview>;
+export type Preview = z.output<typeof preview>;
+export type AuditEntry = z.output<typeof auditEntry>;
+
+const move = { allow: ['staff'], reply: z.object({ state }) } as const;
+const toggle = {
+  allow: ['staff'],
+  body: z.strictObject({ enabled: z.boolean() }),
+  reply: z.object({ changes }),
+} as const;
+const edit = z.strictObject({
+  yaml: z.string().describe('The whole competition file.'),
+  version: z
+    .int()
+    .nullable()
+    .optional()
+    .describe('The version that was edited, so that no other edit is lost.'),
+});
+
+const entry = z.record(z.string(), z.unknown()).describe('A team or a service, with the keys of the file.');
+const jsonSchema = z.record(z.string(), z.unknown());
+const entryChange = {
+  allow: ['staff'],
+  reply: z.object({ changes, warnings: z.array(z.string()) }),
+} as const;
+
+export const competitionRoutes = defineRoutes({
+  'GET /competition': {
+    allow: ['staff'],
+    summary: 'The state, the teams and the services.',
+    reply: overview,
+  },
+  'POST /competition/start': {
+    ...move,
+    summary: 'Starts now, even before rounds.start or after staff ended it.',
+  },
+  'POST /competition/pause': { ...move, summary: 'Opens no more rounds. A round in progress is finished.' },
+  'POST /competition/resume': { ...move, summary: 'Opens rounds again.' },
+  'POST /competition/end': { ...move, summary: 'Ends the competition. A round in progress is finished.' },
+  'PATCH /teams/:team': { ...toggle, summary: 'Enables or disables a team from the next round.' },
+  'PATCH /services/:service': { ...toggle, summary: 'Enables or disables a service from the next round.' },
+
+  'GET /competition/config': {
+    allow: ['staff'],
+    summary: 'The competition as YAML to edit, and its version.',
+    reply: z.object({ yaml: z.string(), version }),
+  },
+  'GET /competition/config.yaml': {
+    allow: ['staff'],
+    gives: 'application/yaml',
+    summary: 'The competition as a file, with its passwords.',
+  },
+  'POST /competition/preview': {
+    allow: ['staff'],
+    body: edit,
+    summary: 'Validates an edit, and says what it would change.',
+    reply: preview,
+  },
+  'PUT /competition/config': {
+    allow: ['staff'],
+    body: edit,
+    summary: 'Applies an edit from the next round.',
+    reply: preview.extend({ version }),
+  },
+
+  'GET /competition/forms': {
+    allow: ['staff'],
+    summary: "The JSON Schemas of a team, a service and each type's options, to make forms from.",
+    reply: z.object({
+      team: jsonSchema,
+      service: jsonSchema,
+      types: z.array(z.object({ name: z.string(), needsCredentials: z.boolean(), options: jsonSchema })),
+      pools: z.array(z.string()),
+    }),
+  },
+  'POST /competition/entries/:list': {
+    ...entryChange,
+    body: z.strictObject({ entry }),
+    summary: 'Adds an entry to `teams` or `services`.',
+  },
+  'GET /competition/entries/:list/:id': {
+    allow: ['staff'],
+    summary: 'A team by its number, or a service by its name, with its passwords.',
+    reply: z.object({ entry }),
+  },
+  'PUT /competition/entries/:list/:id': {
+    ...entryChange,
+    body: z.strictObject({
+      entry,
+      was: entry.optional().describe('The entry as it was read, so that no other edit to it is lost.'),
+    }),
+    summary: 'Replaces a team or a service from the next round.',
+  },
+  'DELETE /competition/entries/:list/:id': {
+    ...entryChange,
+    summary: 'Retires a team or a service. Its results stay.',
+  },
+
+  'GET /audit': {
+    allow: ['staff'],
+    query: z.object({
+      before: wholeNumber.optional().describe('Only entries with a lower id.'),
+      limit: pageSize(100, 1000),
+    }),
+    summary: 'Who changed what, newest first.',
+    reply: z.object({ entries: z.array(auditEntry) }),
+  },
+});
+
 /** A file to download. */
 type Download = { who: 'staff'; reply: string };
 
-export interface CompetitionRoutes {
-  'GET /competition': { who: 'staff'; reply: Overview };
-  /** Starts now, even before `rounds.start`, and takes back an `end`. 409 if the file's end or count has passed. */
-  'POST /competition/start': Progress;
-  'POST /competition/pause': Progress;
-  'POST /competition/resume': Progress;
-  'POST /competition/end': Progress;
-  'PATCH /teams/:team': Switch;
-  'PATCH /services/:service': Switch;
-
-  'GET /competition/config': { who: 'staff'; reply: { yaml: string; version: number | null } };
-  'GET /competition/config.yaml': Download;
-  /** Changes nothing. It answers 200 even when the YAML has errors. */
-  'POST /competition/preview': { who: 'staff'; body: { yaml: string }; reply: Preview };
-  /** 400 with `errors` if the YAML has any. 409 if `version` is given and is no longer the present one. */
-  'PUT /competition/config': {
-    who: 'staff';
-    body: { yaml: string; version?: number | null };
-    reply: Preview & { version: number | null };
-  };
-
-  /** Newest first. `before` is an id. */
-  'GET /audit': {
-    who: 'staff';
-    query: { before?: number; limit?: number };
-    reply: { entries: AuditEntry[] };
-  };
+export interface CompetitionRoutes extends TypesOf<typeof competitionRoutes> {
   'GET /export/standings.csv': Download;
   'GET /export/standings.json': Download;
   'GET /export/results.csv': Download;

@@ -1,84 +1,113 @@
-import type { Credentials, Result, Status } from '@roundcall/core';
-import type { AdjustmentRuling } from './rulings.js';
+import { z } from 'zod';
+import { passwordListLimits } from '@roundcall/core/pools';
+import { storableText } from './fields.js';
+import { result, status } from './result.js';
+import { defineRoutes, type TypesOf } from './route.js';
+import type { Result } from '@roundcall/core';
 
-export interface TeamService {
-  name: string;
-  type: string;
-  host: string;
-  /** Null for the protocol's usual port. */
-  port: number | null;
-  /** False if a round that opened now would leave it out. */
-  enabled: boolean;
-  /** What a pass earns. */
-  worth: number;
-  points: number;
-  penalties: number;
-  uptime: number;
-  /** `streak` consecutive down results so far, of the `threshold` that costs `penalty`. */
-  sla: { threshold: number; penalty: number; streak: number } | null;
-  /** The pool that its login comes from. */
-  pool: string | null;
-  /** Its newest result among the last 30 closed rounds. */
-  last: Result | null;
-  /** Its results in those rounds, oldest first. */
-  recent: { round: number; status: Status }[];
-}
+const teamService = z.object({
+  name: z.string(),
+  type: z.string(),
+  host: z.string(),
+  port: z.int().nullable().describe("Null for the protocol's usual port."),
+  enabled: z.boolean().describe('False if a round that opened now would leave it out.'),
+  worth: z.number().describe('What a pass earns.'),
+  points: z.number(),
+  penalties: z.number(),
+  uptime: z.number(),
+  sla: z
+    .object({ threshold: z.int(), penalty: z.number(), streak: z.int() })
+    .nullable()
+    .describe('`streak` consecutive down results so far, of the `threshold` that costs `penalty`.'),
+  pool: z.string().nullable().describe('The pool that its login comes from.'),
+  last: result.nullable().describe('Its newest result among the last 30 closed rounds.'),
+  recent: z
+    .array(z.object({ round: z.int(), status }))
+    .describe('Its results in those rounds, oldest first.'),
+});
 
-export interface TeamPool {
-  name: string;
-  /** The services that sign in with it. */
-  services: string[];
-  /** Passwords are never shown. `changed` says that the team has submitted one. */
-  users: { username: string; changed: boolean }[];
-}
+const teamPool = z.object({
+  name: z.string(),
+  services: z.array(z.string()).describe('The services that sign in with it.'),
+  users: z
+    .array(z.object({ username: z.string(), changed: z.boolean() }))
+    .describe('Passwords are never shown. `changed` says that the team has submitted one.'),
+});
 
-/** An info key that the team may change. */
-export interface InfoField {
-  key: string;
-  /** Empty for a key whose name says that it is a password. */
-  value: string;
-  secret: boolean;
-  /** Set when only these values are allowed. */
-  choices: string[] | null;
-}
+const infoField = z.object({
+  key: z.string(),
+  value: z.string().describe('Empty for a key whose name says that it is a password.'),
+  secret: z.boolean(),
+  choices: z.array(z.string()).nullable().describe('Set when only these values are allowed.'),
+});
 
 /** A team's own figures. They are live during a freeze, so they hold no rank. */
-export interface TeamView {
-  number: number;
-  name: string;
-  enabled: boolean;
-  /** The last closed round. */
-  round: number;
-  points: number;
-  penalties: number;
-  total: number;
-  adjustments: Pick<AdjustmentRuling, 'id' | 'round' | 'points' | 'reason'>[];
-  services: TeamService[];
-  pools: TeamPool[];
-  info: InfoField[];
-}
+const teamView = z.object({
+  number: z.int(),
+  name: z.string(),
+  enabled: z.boolean(),
+  round: z.int().describe('The last closed round.'),
+  points: z.number(),
+  penalties: z.number(),
+  total: z.number(),
+  adjustments: z.array(z.object({ id: z.int(), round: z.int(), points: z.number(), reason: z.string() })),
+  services: z.array(teamService),
+  pools: z.array(teamPool),
+  info: z.array(infoField).describe('The info keys that the team may change.'),
+});
 
-export interface TeamRoutes {
-  'GET /teams/:team': { who: 'team'; reply: TeamView };
+export type TeamService = z.output<typeof teamService>;
+export type TeamPool = z.output<typeof teamPool>;
+export type InfoField = z.output<typeof infoField>;
+export type TeamView = z.output<typeof teamView>;
+
+const fromRound = z.int().describe('The first round to use the change.');
+
+export const teamRoutes = defineRoutes({
+  'GET /teams/:team': {
+    allow: ['team'],
+    summary: "A team's services with their errors, its pools and its editable info.",
+    reply: teamView,
+  },
+  'PUT /teams/:team/pools/:pool': {
+    allow: ['team'],
+    body: z
+      .array(z.object({ username: z.string().min(1), password: z.string().min(1) }))
+      .max(passwordListLimits.rows),
+    alsoTakes: 'text/csv',
+    summary: 'Submits changed passwords. Users who are not listed keep theirs.',
+    reply: z.object({
+      changed: z.int(),
+      usernames: z.array(z.string()),
+      fromRound,
+      warnings: z.array(z.string()).optional(),
+    }),
+  },
+  'PATCH /teams/:team/info': {
+    allow: ['team'],
+    body: z.record(z.string(), z.string().nullable()),
+    summary: "Changes editable info keys. Null restores the competition file's value.",
+    reply: z.object({ info: z.array(infoField), fromRound }),
+  },
+  'GET /teams/:team/checks': {
+    allow: ['team'],
+    summary: 'Whether the team may test its own services, and how often.',
+    reply: z.object({ everySeconds: z.number().nullable().describe('Null if the file has no `selfTest`.') }),
+  },
+  'POST /teams/:team/checks': {
+    allow: ['team'],
+    body: z.strictObject({ service: storableText(100) }),
+    summary:
+      "Checks one of the team's services now, unscored. A team gets one for each service in `selfTest`.",
+    reply: z.object({ result }),
+  },
+});
+
+export interface TeamRoutes extends TypesOf<typeof teamRoutes> {
   /** Newest first. `before` is a round. */
   'GET /teams/:team/results': {
     who: 'team';
     query: { service?: string; before?: number; limit?: number };
     reply: { results: Result[] };
-  };
-  /**
-   * Send pasted text, or a file's bytes as they are, as `text/csv`. Users who are not listed keep their passwords.
-   * A bad list gets 400 with `rows`, and changes nothing. `fromRound` is the first round to use the change.
-   */
-  'PUT /teams/:team/pools/:pool': {
-    who: 'team';
-    body: string | Credentials[];
-    reply: { changed: number; usernames: string[]; fromRound: number; warnings?: string[] };
-  };
-  /** Null gives a key its value from the competition file again. */
-  'PATCH /teams/:team/info': {
-    who: 'team';
-    body: Record<string, string | null>;
-    reply: { info: InfoField[]; fromRound: number };
   };
 }

@@ -37,7 +37,7 @@ export function listen(server: Server, address: Address): Promise<number> {
 }
 
 /** An address that a browser on this machine can open. */
-export function urlOf({ host, port }: Address): string {
+export function urlOf({ host, port }: Address, scheme: 'http' | 'https' = 'http'): string {
   const reachable = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
-  return `http://${reachable.includes(':') ? `[${reachable}]` : reachable}:${port}`;
+  return `${scheme}://${reachable.includes(':') ? `[${reachable}]` : reachable}:${port}`;
 }

@@ -50,7 +50,7 @@ test('a download reads back as the same competition, in the dashboard and as a f
       config.teams[0]!.info = { motto: value, count: 7, flag: true, list: [value] };
       config.services[0]!.options = { body: value };
       for (const origin of [{ edits: base }, { folder: '.', env: { HOME: '/home/staff' } }]) {
-        const { competition, errors } = await validateCompetition(competitionYaml(config), origin);
+        const { competition, errors } = await validateCompetition(competitionYaml({ config }), origin);
         expect(errors).toEqual([]);
         expect(competition!.config).toEqual(config);
       }

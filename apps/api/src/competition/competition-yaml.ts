@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Document, visit } from 'yaml';
 import { keepLiteral } from '@roundcall/input/yaml';
-import type { CompetitionConfig } from '@roundcall/core/competition';
+import { entryOf, type Competition } from '@roundcall/core/competition';
 
 function without(entry: object, defaults: Record<string, unknown>): object {
   return Object.fromEntries(
@@ -9,8 +9,8 @@ function without(entry: object, defaults: Record<string, unknown>): object {
   );
 }
 
-/** A file that reads back as the same competition. Variables and pool files are filled in, so it holds passwords. */
-export function competitionYaml(config: CompetitionConfig): string {
+/** A file that reads back as the same competition. Variables and CSV files are filled in, so it holds passwords. */
+export function competitionYaml({ config, paths }: Pick<Competition, 'config' | 'paths'>): string {
   const { name, rounds, sla, plugins, pools, teams, services, ...rest } = config;
   const file = {
     name,
@@ -30,6 +30,11 @@ export function competitionYaml(config: CompetitionConfig): string {
       compat: 'yaml-1.1',
     },
   );
-  visit(document, { Scalar: (_, node) => keepLiteral(node) });
+  visit(document, {
+    Scalar(_, node) {
+      if (typeof node.value === 'string') node.value = entryOf(paths?.written, node.value) ?? node.value;
+      keepLiteral(node);
+    },
+  });
   return document.toString({ lineWidth: 0, blockQuote: false, doubleQuotedAsJSON: true });
 }

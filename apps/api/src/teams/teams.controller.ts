@@ -1,9 +1,8 @@
 import { Controller, Get, Inject, Param, Patch, Put, Req } from '@nestjs/common';
 import type { Request } from 'express';
-import { z } from 'zod';
 import { suggest } from '@roundcall/input';
 import { decodePasswordList, passwordListLimits, readPasswordChange } from '@roundcall/core/pools';
-import type { Reply, TeamView } from '@roundcall/routes';
+import { teamRoutes as routes, type Reply, type TeamView } from '@roundcall/routes';
 import { competitionOf, Store, teamOf } from '@roundcall/store';
 import { Author } from '../access/callers.js';
 import { Rule } from '../access/rule.js';
@@ -12,11 +11,6 @@ import { Refusal, tooOften } from '../http/refusals.js';
 import { NumberParam, parseInput, parseJson, readBody, readJson } from '../http/request-input.js';
 import { infoFields, valueSchemaOf } from './editable-info.js';
 import { poolsOf, TeamViews } from './team-views.js';
-
-const loginList = z
-  .array(z.object({ username: z.string().min(1), password: z.string().min(1) }))
-  .max(passwordListLimits.rows);
-const infoBody = z.record(z.string(), z.string().nullable());
 
 const changesAtOnce = 200;
 const changeEveryMs = 1000;
@@ -31,18 +25,13 @@ export class TeamsController {
   ) {}
 
   @Get()
-  @Rule({ allow: ['team'], summary: "A team's services with their errors, its pools and its editable info." })
+  @Rule(routes['GET /teams/:team'])
   view(@NumberParam('team') team: number): Promise<TeamView> {
     return this.views.of(team);
   }
 
   @Put('pools/:pool')
-  @Rule({
-    allow: ['team'],
-    body: loginList,
-    alsoTakes: 'text/csv',
-    summary: 'Submits changed passwords. Users who are not listed keep theirs.',
-  })
+  @Rule(routes['PUT /teams/:team/pools/:pool'])
   async setPasswords(
     @NumberParam('team') number: number,
     @Param('pool') name: string,
@@ -64,7 +53,7 @@ export class TeamsController {
     // curl calls any body a form, so the text itself decides when the type does not.
     const isJson = request.is('json') || /^\s*\[\s*[{\]]/.test(text);
     const logins = readPasswordChange(
-      isJson ? parseJson(text, loginList) : text,
+      isJson ? parseJson(text, routes['PUT /teams/:team/pools/:pool'].body) : text,
       pool.users.map(({ username }) => username),
       warn,
     );
@@ -79,18 +68,14 @@ export class TeamsController {
   }
 
   @Patch('info')
-  @Rule({
-    allow: ['team'],
-    body: infoBody,
-    summary: "Changes editable info keys. Null restores the competition file's value.",
-  })
+  @Rule(routes['PATCH /teams/:team/info'])
   async setInfo(
     @NumberParam('team') number: number,
     @Req() request: Request,
     @Author() author: string,
   ): Promise<Reply<'PATCH /teams/:team/info'>> {
     this.countChange(number);
-    const body = await readJson(request, infoBody);
+    const body = await readJson(request, routes['PATCH /teams/:team/info'].body);
     const current = await this.store.competitions.current();
     const team = teamOf(current, number);
     const { config } = competitionOf(current);

@@ -2,7 +2,15 @@ import type { Command } from 'commander';
 import type { Registry } from 'prom-client';
 import type { Part } from '@roundcall/runtime';
 import { environment, required } from '../environment.js';
-import { repeated, sourceAddressesOption, wholeNumber, withAddress, type AddressFlags } from '../flags.js';
+import {
+  repeated,
+  sourceAddressesOption,
+  wholeNumber,
+  withAddress,
+  withTls,
+  type AddressFlags,
+  type TlsFlags,
+} from '../flags.js';
 
 interface WorkerFlags extends AddressFlags {
   plugins?: string[];
@@ -66,12 +74,13 @@ export function addClusterCommands(program: Command): void {
       );
     });
 
-  withAddress(program.command('api'), 8080)
+  withTls(withAddress(program.command('api'), 8080))
     .description("run a cluster's API, which stores results and serves the dashboard")
-    .action(async (flags: AddressFlags) => {
+    .action(async (flags: AddressFlags & TlsFlags) => {
       const settings = {
         ...required('secret', 'databaseUrl', 'queueUrl'),
         ...flags,
+        tls: (await import('../certificate.js')).readCertificate(flags),
         adminToken: environment.adminToken(),
         trustProxy: environment.trustProxy(),
       };

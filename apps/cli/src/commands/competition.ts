@@ -1,4 +1,6 @@
 import type { Command } from 'commander';
+import { dataFolderBeside } from '../data-folder.js';
+import { environment } from '../environment.js';
 import { dataOption, repeated, sourceAddressesOption, wholeNumber } from '../flags.js';
 import type { ScanFlags } from '../scan.js';
 
@@ -13,22 +15,25 @@ async function validate(file: string, { json }: { json?: boolean }): Promise<voi
   if (!json) console.log(`${file} is valid: ${counted(teams, 'team')} and ${counted(services, 'service')}.`);
 }
 
-async function apply(file: string, { data, dryRun }: { data?: string; dryRun?: boolean }): Promise<void> {
+async function apply(
+  file: string,
+  flags: { data?: string; dryRun?: boolean; replace?: boolean },
+): Promise<void> {
   const competition = await (await import('../competition-file.js')).readCompetition(file);
   const { describeChanges } = await import('@roundcall/core/competition');
+  const { applyFile } = await import('@roundcall/store');
   const { isUnused, withStore } = await import('../database.js');
-  const changes =
-    dryRun && isUnused(data)
-      ? describeChanges(undefined, competition.config)
-      : await withStore({ data, create: true }, async ({ competitions }) =>
-          dryRun
-            ? describeChanges((await competitions.current()).competition?.config, competition.config)
-            : competitions.apply(competition, 'file'),
+  const data = flags.data ?? (environment.databaseUrl() ? undefined : dataFolderBeside(file));
+  const { changes, notes } =
+    flags.dryRun && isUnused(data)
+      ? { changes: describeChanges(undefined, competition.config), notes: [] }
+      : await withStore({ data, create: true }, ({ competitions }) =>
+          applyFile(competitions, competition, flags),
         );
-  const outcome = dryRun
+  const outcome = flags.dryRun
     ? 'This was a dry run, so nothing was stored.'
     : 'It takes effect from the next round.';
-  console.log(changes.length > 0 ? [...changes, outcome].join('\n') : 'No changes.');
+  console.log((changes.length > 0 ? [...changes, ...notes, outcome] : ['No changes.', ...notes]).join('\n'));
 }
 
 async function verify(flags: { data?: string }): Promise<void> {
@@ -83,6 +88,7 @@ export function addCompetitionCommands(program: Command): void {
     .argument('<file>', 'the competition file')
     .addOption(dataOption())
     .option('--dry-run', 'only print what would change')
+    .option('--replace', 'drop the edits that were made in the dashboard, so that the file stands whole')
     .action(apply);
 
   program

@@ -1,7 +1,17 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { defaultDataFolder, defaultFile, sourceAddressesOption, wholeNumber, withAddress } from '../flags.js';
+import { dataFolderBeside } from '../data-folder.js';
+import {
+  defaultDataFolder,
+  defaultFile,
+  sourceAddressesOption,
+  wholeNumber,
+  withAddress,
+  withTls,
+} from '../flags.js';
 import type { UpSettings } from '../up/up.js';
+
+type Flags = Omit<UpSettings, 'data'> & { data?: string };
 
 function withStackFlags(command: Command): Command {
   return withAddress(command, 8080).option(
@@ -16,24 +26,28 @@ export function addUpCommands(program: Command): void {
   withStackFlags(program.command('demo'))
     .description('score a practice range of real servers on this machine')
     .option('--data <dir>', 'keep the results here (default: a temporary folder)')
-    .action(async (flags: UpSettings) => {
+    .action(async (flags: Flags) => {
       const stop = (await import('@roundcall/runtime')).stopSignal();
       await (await import('../demo/demo.js')).demo(flags, stop);
     });
 
-  withStackFlags(program.command('up'))
+  withTls(withStackFlags(program.command('up')))
     .description('apply a competition file and run everything')
     .argument(
       '[file]',
       `the competition file (default: ${defaultFile} if there is one, or else the stored competition)`,
     )
-    .option('--data <dir>', 'where the database and the secret are kept', defaultDataFolder)
+    .option(
+      '--data <dir>',
+      `where the database and the secret are kept (default: ${defaultDataFolder} here, or the one beside the file)`,
+    )
     .addOption(sourceAddressesOption())
-    .action(async (given: string | undefined, flags: UpSettings) => {
+    .action(async (given: string | undefined, flags: Flags) => {
       const file = given ?? (existsSync(defaultFile) ? defaultFile : undefined);
       const competition =
         file === undefined ? undefined : await (await import('../competition-file.js')).readCompetition(file);
       const stop = (await import('@roundcall/runtime')).stopSignal();
-      await (await import('../up/up.js')).up(competition, flags, stop);
+      const data = flags.data ?? dataFolderBeside(file) ?? defaultDataFolder;
+      await (await import('../up/up.js')).up(competition, { ...flags, data }, stop);
     });
 }

@@ -1,9 +1,17 @@
+import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { stringify } from 'yaml';
 import { readCompetition } from '../competition-file.js';
 import { up, type UpSettings } from '../up/up.js';
 import { startRange } from './range.js';
+
+const logins = [
+  { username: 'admin', role: 'staff', as: 'staff' },
+  { username: 'wolves', role: 'blue', team: 8, as: 'a blue team, which defends' },
+  { username: 'red', role: 'red', as: 'the red team, which attacks' },
+];
 
 /** Scores the practice range. Without `data`, nothing is kept afterwards. */
 export async function demo(
@@ -14,8 +22,19 @@ export async function demo(
   const range = await startRange();
   try {
     const file = join(folder, 'competition.yaml');
-    writeFileSync(file, range.competitionYaml);
-    await up(await readCompetition(file), { ...settings, data: settings.data ?? join(folder, 'data') }, stop);
+    const users = logins.map((login) => ({ ...login, password: randomBytes(8).toString('hex') }));
+    writeFileSync(
+      file,
+      stringify({ ...range.competition, selfTest: '5s', users: users.map(({ as, ...user }) => user) }),
+    );
+    const greeting = users
+      .map(
+        ({ as, username, password }) =>
+          `Sign in to the dashboard as ${as}:\n  username: ${username}\n  password: ${password}`,
+      )
+      .join('\n');
+    const data = settings.data ?? join(folder, 'data');
+    await up(await readCompetition(file), { ...settings, data, greeting }, stop);
   } finally {
     await range.stop();
     rmSync(folder, { recursive: true, force: true });

@@ -1,7 +1,6 @@
 import { registerBuiltInTypes } from '@roundcall/checks';
 import { testCheck } from '@roundcall/core';
 import { expect, test } from 'vitest';
-import { parse } from 'yaml';
 import { startRange } from './range.js';
 import { nextFault } from './range-faults.js';
 
@@ -9,7 +8,7 @@ test('opens with healthy servers and a failure of each kind', async ({ onTestFin
   registerBuiltInTypes();
   const range = await startRange();
   onTestFinished(range.stop);
-  const { teams, services, pools } = parse(range.competitionYaml);
+  const { teams, services, pools } = range.competition as any;
   const check = async (teamName: string, serviceName: string) => {
     const team = teams.find(({ name }: any) => name === teamName);
     const { type, options, credentials } = services.find(({ name }: any) => name === serviceName);

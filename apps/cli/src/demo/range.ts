@@ -1,5 +1,4 @@
 import { generateKeyPairSync, randomBytes } from 'node:crypto';
-import { stringify } from 'yaml';
 import { nextFault, type Fault, type Skill } from './range-faults.js';
 import { startNameServer, startShell, startWebsite, type RangeServer } from './range-servers.js';
 
@@ -40,8 +39,8 @@ const services = [
 ];
 
 export interface Range {
-  /** A competition file that scores the range. */
-  competitionYaml: string;
+  /** The keys of a competition file that scores the range. */
+  competition: object;
   stop(): Promise<void>;
 }
 
@@ -81,14 +80,14 @@ export async function startRange(): Promise<Range> {
   }, roundMs);
 
   return {
-    competitionYaml: stringify({
+    competition: {
       name: 'Practice Range',
       rounds: { interval: `${roundMs / 1000}s`, timeout: '1500ms' },
       sla: { threshold: 5, penalty: 20 },
       pools: { staff },
       teams: entries,
       services,
-    }),
+    },
     async stop() {
       clearInterval(timer);
       await Promise.all(running.splice(0).map(({ server }) => server.close()));

@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { InputError, messageOf } from '@roundcall/input';
 
 // Each file that is written, and where the package keeps it.
@@ -9,6 +9,11 @@ const files = {
   'plugins/services.ts': 'examples/starter/plugins/services.ts',
   'competition.schema.json': 'competition.schema.json',
 };
+
+function forShell(path: string): string {
+  const safe = path.startsWith('-') ? `./${path}` : path;
+  return /^[\w./-]+$/.test(safe) ? safe : `'${safe.replaceAll("'", `'\\''`)}'`;
+}
 
 export function init(folder: string): void {
   const taken = Object.keys(files)
@@ -28,8 +33,14 @@ export function init(folder: string): void {
     }
     console.log(`Wrote ${path}`);
   }
-  const file = join(folder, 'competition.yaml');
+  const steps = [
+    ...(resolve(folder) === process.cwd() ? [] : [`cd ${forShell(folder)}`]),
+    'roundcall scan competition.yaml    # tries every check once',
+    'roundcall up --host 0.0.0.0        # starts the engine, paused, and prints how to sign in',
+  ];
   console.log(
-    `\nPut your teams and hosts in it, try it with "roundcall scan ${file}", and start with "roundcall up ${file}".`,
+    ['', 'Put your teams and hosts in competition.yaml. Then:', '', ...steps.map((step) => `  ${step}`)].join(
+      '\n',
+    ),
   );
 }

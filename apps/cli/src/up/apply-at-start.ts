@@ -1,33 +1,42 @@
-import { isDeepStrictEqual } from 'node:util';
+import { existsSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { InputError } from '@roundcall/input';
 import type { Competition } from '@roundcall/core/competition';
-import type { Store } from '@roundcall/store';
+import type { State } from '@roundcall/core/rounds';
+import { applyFile, competitionOf, type Store } from '@roundcall/store';
+import { defaultDataFolder } from '../flags.js';
 
-/** Applies the file, unless it is the one applied last: a restart must not undo staff's edits in the dashboard. */
-export async function applyAtStart(store: Store, competition: Competition | undefined): Promise<string[]> {
-  const { version, fileVersion, round } = await store.competitions.current();
-  if (version === null) {
-    if (!competition)
-      throw new InputError(
-        'There is no competition to resume. Give a file, or write one with "roundcall init".',
-      );
-    await store.competitions.apply(competition, 'file');
-    return [];
-  }
-  const resuming = `Resuming after round ${round}.`;
-  if (!competition) return [resuming];
-  const edited = fileVersion !== null && fileVersion !== version;
-  if (
-    edited &&
-    isDeepStrictEqual(
-      (await store.competitions.version(fileVersion)).config,
-      JSON.parse(JSON.stringify(competition.config)),
-    )
-  ) {
-    return [
-      resuming,
-      'The file is unchanged, so the edits made in the dashboard stay. "roundcall apply" would replace them.',
-    ];
-  }
-  return [resuming, ...(await store.competitions.apply(competition, 'file'))];
+const standing: Record<State, string[]> = {
+  running: [],
+  waiting: ['No round is due yet. The scoreboard counts down to the next.'],
+  paused: ['It is paused. To play, sign in as staff and press Start or Resume.'],
+  ended: ['It has ended, so no round will open.'],
+};
+
+/** Someone who began in the folder above, and now starts in this one, most likely meant to resume. */
+function hintAbove(folder: string): string[] {
+  const above = join(dirname(dirname(folder)), defaultDataFolder);
+  return basename(folder) === defaultDataFolder && existsSync(above)
+    ? [`There is another data folder at ${above}. If you meant that one, stop and pass it as --data.`]
+    : [];
+}
+
+/** Applies the file, if there is one, and says whether this is a new competition or a stored one. */
+export async function applyAtStart(
+  { competitions }: Store,
+  file: Competition | undefined,
+  folder: string,
+): Promise<string[]> {
+  const before = await competitions.current();
+  if (!before.competition && !file)
+    throw new InputError(
+      'There is no competition to resume. Give a file, or write one with "roundcall init".',
+    );
+  const { changes, notes } = file ? await applyFile(competitions, file) : { changes: [], notes: [] };
+  const current = await competitions.current();
+  const { name } = competitionOf(current).config;
+  const opening = before.competition
+    ? [`Resuming after round ${before.round}. The competition is "${name}".`, ...changes, ...notes]
+    : [`Starting a new competition, "${name}".`, ...hintAbove(folder)];
+  return [...opening, ...standing[current.state]];
 }

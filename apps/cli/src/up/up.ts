@@ -1,23 +1,36 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
+import { networkInterfaces } from 'node:os';
 import { startApi } from '@roundcall/api';
 import { InputError, messageOf } from '@roundcall/input';
 import type { Competition } from '@roundcall/core/competition';
-import { createLogger, createRegistry, listen, Outage, pause, type Address } from '@roundcall/runtime';
+import {
+  createLogger,
+  createRegistry,
+  listen,
+  Outage,
+  pause,
+  preferTerminalLines,
+  type Address,
+} from '@roundcall/runtime';
 import { startScheduler } from '@roundcall/scheduler';
 import { Store } from '@roundcall/store';
 import { DataFolder, FolderLock, type EmbeddedPostgres, type Holder } from '@roundcall/store/embedded';
+import { readCertificate } from '../certificate.js';
 import { lockOrJoin } from '../database.js';
 import { environment } from '../environment.js';
+import type { TlsFlags } from '../flags.js';
 import { welcomeFirstStaff } from '../sign-in.js';
 import { checkSourceAddresses } from '../source-addresses.js';
 import { applyAtStart } from './apply-at-start.js';
 import { LocalWorkers } from './local-workers.js';
 
-export interface UpSettings extends Address {
+export interface UpSettings extends Address, TlsFlags {
   data: string;
   workers: number;
   sourceAddresses?: string[];
+  /** Printed last, with the address, so that it stays on the screen. */
+  greeting?: string;
 }
 
 const watchMs = 1000;
@@ -27,6 +40,18 @@ async function checkPort({ host, port }: Address): Promise<void> {
   const trial = createServer((socket) => socket.destroy());
   await listen(trial, { host, port });
   await once(trial.close(), 'close');
+}
+
+/** The address for this machine, and those that others can use when it listens on all of them. */
+function describeAddresses(url: string, host: string): string[] {
+  const { protocol, port } = new URL(url);
+  const others = Object.values(['0.0.0.0', '::'].includes(host) ? networkInterfaces() : {})
+    .flatMap((addresses = []) => addresses)
+    .filter(({ internal, family }) => !internal && family === 'IPv4')
+    .map(({ address }) => `${protocol}//${address}${port && `:${port}`}`);
+  const elsewhere =
+    others.length > 0 ? [`Other machines reach it at ${others.slice(0, 4).join(' or ')}`] : [];
+  return [`The scoreboard is at ${url}`, ...elsewhere];
 }
 
 /** The whole engine on one machine: the database, the API and the scheduler here, and each worker as a process. */
@@ -40,14 +65,16 @@ class Stack {
   async run(competition: Competition | undefined, stop: AbortSignal): Promise<void> {
     const { host, port, workers: count, sourceAddresses = [] } = this.settings;
     const self: Holder = { pid: process.pid, command: 'up' };
+    const tls = readCertificate(this.settings);
     const folder = await this.lockFolder(self, competition !== undefined);
     await checkPort({ host, port });
     await checkSourceAddresses(sourceAddresses);
+    console.error(`The data folder is ${folder.path}`);
     const shared = await this.startDatabase(folder);
 
     const store = await Store.open(shared);
     this.undo.push(() => store.close());
-    for (const line of await applyAtStart(store, competition)) console.error(line);
+    for (const line of await applyAtStart(store, competition, folder.path)) console.error(line);
     await welcomeFirstStaff(store);
     self.databaseUrl = shared.databaseUrl;
 
@@ -57,7 +84,14 @@ class Stack {
     let workers = new LocalWorkers({ ...shared, count, plugins, sourceAddresses }, this.log);
     const registry = createRegistry();
     const api = await startApi(
-      { ...shared, host, port, adminToken: environment.adminToken(), trustProxy: environment.trustProxy() },
+      {
+        ...shared,
+        host,
+        port,
+        tls,
+        adminToken: environment.adminToken(),
+        trustProxy: environment.trustProxy(),
+      },
       registry,
     );
     this.undo.push(api.stop, () => workers.stop());
@@ -66,7 +100,7 @@ class Stack {
     await workers.start();
     const scheduler = await startScheduler(shared, registry);
     this.undo.push(scheduler.stop);
-    console.log(`The scoreboard is at ${api.url}`);
+    console.log([this.settings.greeting ?? [], ...describeAddresses(api.url, host)].flat().join('\n'));
 
     const outage = new Outage(this.log, 'Watching the database');
     for (await pause(watchMs, stop); !stop.aborted; await pause(watchMs, stop)) {
@@ -138,6 +172,7 @@ export async function up(
   settings: UpSettings,
   stop: AbortSignal,
 ): Promise<void> {
+  preferTerminalLines();
   const stack = new Stack(settings);
   try {
     await stack.run(competition, stop);

@@ -1,74 +1,70 @@
-import { isDeepStrictEqual } from 'node:util';
-import type { CompetitionConfig } from './competition.js';
+import { plainText } from '@roundcall/input';
+import { entryOf, type CompetitionConfig } from './competition.js';
+import { asStored, differences, entriesOf, type Difference, type Step } from './differences.js';
+import { ShownValues } from './shown-values.js';
 
-// Any other value may be a password, or hold one.
-const shown = new Set([
-  'name',
-  'type',
-  'host',
-  'port',
-  'points',
-  'timeout',
-  'enabled',
-  'from',
-  'until',
-  'teams',
-  'plugins',
-  'role',
-  'team',
-  'editable',
-  'canaries',
-]);
+// The order of these means nothing to a check or a viewer.
+const unordered = new Set<unknown>(['teams', 'users']);
+const retired = new Set<unknown>(['teams', 'services']);
+const maxSentenceBytes = 4000;
 
-const asStored = (value: unknown): unknown =>
-  value === undefined ? value : JSON.parse(JSON.stringify(value));
+export const nameOfPath = (path: readonly Step[]): string =>
+  path
+    .map((step, index) =>
+      typeof step === 'string' ? `${index > 0 ? '.' : ''}${step}` : `[${JSON.stringify(step.id)}]`,
+    )
+    .join('');
 
-function describeFields(before: object, after: object, showAll: boolean = false): string[] {
-  const [was, is] = [before, after].map(asStored) as [Record<string, unknown>, Record<string, unknown>];
-  return [...new Set([...Object.keys(was), ...Object.keys(is)])].flatMap((key) => {
-    if (isDeepStrictEqual(was[key], is[key])) return [];
-    if (key === 'rounds' || key === 'sla')
-      return describeFields(was[key] ?? {}, is[key] ?? {}, true).map((change) => `${key}.${change}`);
-    return showAll || shown.has(key)
-      ? `${key} from ${JSON.stringify(was[key]) ?? 'unset'} to ${JSON.stringify(is[key]) ?? 'unset'}`
-      : key;
+/** Splits a path into the entry that it is in, such as `team 3`, and the rest. */
+export function subjectOf(path: readonly Step[]): { subject?: string; field: string } {
+  const [list, entry, ...rest] = path;
+  if (typeof list !== 'string' || typeof entry !== 'object') return { field: nameOfPath(path) };
+  return { subject: `${list.replace(/s$/, '')} ${JSON.stringify(entry.id)}`, field: nameOfPath(rest) };
+}
+
+/** Names the entries that an error gives by their place, for a competition that is no file that one could count in. */
+export function withEntryNames(message: string, config: object): string {
+  return message.replace(/(?<![.\w])(\w+)\[(\d+)\]/g, (whole, list: string, index: string) => {
+    const id = [...(entriesOf(entryOf<unknown>({ ...config }, list))?.[0]?.keys() ?? [])][Number(index)];
+    return id === undefined ? whole : nameOfPath([list, { id }]);
   });
 }
 
-function describeList<Item extends object>(
-  before: readonly Item[],
-  after: readonly Item[],
-  nameOf: (item: Item) => string,
-  gone: string,
-): string[] {
-  const old = new Map(before.map((item) => [nameOf(item), item]));
-  const changes = after.flatMap((item) => {
-    const name = nameOf(item);
-    const earlier = old.get(name);
-    old.delete(name);
-    if (!earlier) return `Add ${name}.`;
-    const fields = describeFields(earlier, item);
-    return fields.length > 0 ? `Change ${name}: ${fields.join(', ')}.` : [];
-  });
-  return [...changes, ...[...old.keys()].map((name) => `${gone} ${name}.`)];
+function describeField(field: string, difference: Difference, values: ShownValues): string {
+  if (difference.reordered) return `the order of ${difference.path.length === 1 ? 'the ' : ''}${field}`;
+  if (typeof difference.path.at(-1) === 'object')
+    return `${field} (${difference.before === undefined ? 'added' : 'removed'})`;
+  const shown = values.of(difference);
+  return shown ? `${field} from ${shown[0]} to ${shown[1]}` : `${field} (not shown)`;
 }
 
-/** What applying `after` would change, a sentence each. No sentence holds a password. */
+/** What applying `after` would change, a sentence each, with old and new values. No sentence holds a secret. */
 export function describeChanges(before: CompetitionConfig | undefined, after: CompetitionConfig): string[] {
-  const settings = ({ teams, services, users, ...rest }: CompetitionConfig): object => rest;
-  const order = (config: CompetitionConfig, other: CompetitionConfig): string[] =>
-    config.services
-      .map(({ name }) => name)
-      .filter((name) => other.services.some((service) => service.name === name));
-  return [
-    ...(before
-      ? describeFields(settings(before), settings(after)).map((change) => `Change ${change}.`)
-      : [`Create the competition "${after.name}".`]),
-    ...describeList(before?.teams ?? [], after.teams, ({ number }) => `team ${number}`, 'Retire'),
-    ...describeList(before?.services ?? [], after.services, ({ name }) => `service "${name}"`, 'Retire'),
-    ...(before && !isDeepStrictEqual(order(before, after), order(after, before))
-      ? ['Change the order of the services.']
-      : []),
-    ...describeList(before?.users ?? [], after.users, ({ username }) => `user "${username}"`, 'Remove'),
-  ];
+  const configs = asStored(before ? [before, after] : [after]);
+  const values = new ShownValues(configs);
+  const settings = before ? [] : [`Create the competition "${after.name}".`];
+  // By subject: its whole sentence, or its changed fields.
+  const entries = new Map<string, string | string[]>();
+
+  // Teams come first, as in a file, though they are stored last.
+  const found = differences(before && configs[0], configs.at(-1)).sort(
+    (a, b) => Number(b.path[0] === 'teams') - Number(a.path[0] === 'teams'),
+  );
+  for (const difference of found) {
+    const [list] = difference.path;
+    const { subject, field } = subjectOf(difference.path);
+    if (subject === undefined) {
+      if (before && !(difference.reordered && unordered.has(list)))
+        settings.push(`Change ${describeField(field, difference, values)}.`);
+    } else if (field === '') {
+      const verb = difference.before === undefined ? 'Add' : retired.has(list) ? 'Retire' : 'Remove';
+      entries.set(subject, `${verb} ${subject}.`);
+    } else {
+      entries.set(subject, [...(entries.get(subject) ?? []), describeField(field, difference, values)]);
+    }
+  }
+  const sentences = [...entries].map(([subject, change]) =>
+    typeof change === 'string' ? change : `Change ${subject}: ${change.join(', ')}.`,
+  );
+  return [...settings, ...sentences].map((sentence) => plainText(sentence, maxSentenceBytes));
 }

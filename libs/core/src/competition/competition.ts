@@ -29,6 +29,8 @@ export interface TypeFacts {
 export interface Competition {
   config: CompetitionConfig;
   types: Record<string, TypeFacts>;
+  /** The file's folder, and each full path in `config` as the file wrote it. */
+  paths?: { folder: string; written: Record<string, string> };
 }
 
 /** What a team has changed for itself. It outlasts any change to the file. */

@@ -9,7 +9,7 @@ type Partly<Value> = Value extends (infer Item)[]
 
 /** What is left of a file without its malformed values. Later checks read it, so all errors come at once. */
 export type Draft = Partly<CompetitionFile>;
-export type DraftTeam = NonNullable<Exclude<Draft['teams'], number | undefined>[number]>;
+export type DraftTeam = NonNullable<Exclude<Draft['teams'], number | string | undefined>[number]>;
 export type DraftService = NonNullable<NonNullable<Draft['services']>[number]>;
 
 export function draftOf(value: object, issues: readonly Issue[]): Draft {
@@ -25,8 +25,9 @@ export function draftOf(value: object, issues: readonly Issue[]): Draft {
   return draft;
 }
 
-/** The teams of a draft, each with its place in the list. A count has no list. */
+/** The teams of a draft, each with its place in the list. A count has no list, nor has a file that could not be read. */
 export function teamsOf({ teams = [] }: Draft): { team: DraftTeam; index: number }[] {
+  if (typeof teams === 'string') return [];
   if (typeof teams === 'number')
     return Array.from({ length: teams }, (_, index) => ({ team: { number: index + 1 }, index }));
   return teams.flatMap((team, index) => (team ? [{ team, index }] : []));

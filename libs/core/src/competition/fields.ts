@@ -43,6 +43,7 @@ export const label = z
   .min(1)
   .max(100)
   .refine((text) => !/[\p{Cc}\p{Cs}]/u.test(text), 'must be one line with no control characters');
+export const shortName = label.max(24);
 export const teamNumber = z.int().min(0).max(1_000_000);
 
 export const role = z.enum(['staff', 'judge', 'blue', 'red', 'agent']);

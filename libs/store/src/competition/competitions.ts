@@ -18,7 +18,7 @@ import { ConflictError, NotFoundError } from './refused-changes.js';
 export interface Current extends Progress {
   competition: Competition | undefined;
   version: number | null;
-  /** The last version that came from a file. */
+  /** The version that holds the file which was applied last, without any edit from the dashboard. */
   fileVersion: number | null;
   /** Grows with every change that the scoreboard could show. */
   revision: number;
@@ -56,6 +56,16 @@ export const wrongSecret = (): InputError =>
 
 export async function bumpRevision(sql: Sql): Promise<void> {
   await sql.query('UPDATE competition SET revision = revision + 1');
+}
+
+/** Where a competition came from: a file as it is, the dashboard, or a file with the dashboard's edits laid over it. */
+type Source = 'file' | 'dashboard' | { file: Competition; notes: string[] };
+
+/** An edit cannot know how the file wrote its paths. */
+function withPathsOf(before: Competition | undefined, edited: Competition): Competition {
+  if (!before?.paths) return edited;
+  const written = { ...before.paths.written, ...edited.paths?.written };
+  return { ...edited, paths: { ...before.paths, written } };
 }
 
 export class Competitions {
@@ -108,19 +118,14 @@ export class Competitions {
   }
 
   /** Stores a competition for the rounds to come, and says what changed. */
-  apply(
-    competition: Competition,
-    source: 'file' | 'dashboard',
-    outer?: Sql,
-    author: string = commandLine,
-  ): Promise<string[]> {
+  apply(given: Competition, source: Source, outer?: Sql, author: string = commandLine): Promise<string[]> {
     return this.locked(async (sql, current) => {
       const before = current.competition;
+      const competition = source === 'dashboard' ? withPathsOf(before, given) : given;
       const { config } = competition;
       const changes = describeChanges(before?.config, config);
-      let { version } = current;
-      if (JSON.stringify(before) !== JSON.stringify(competition)) {
-        ({ version } = await sql.save(VersionEntity, { sealed: this.sealer.seal(competition) }));
+      const version = await this.keep(competition, current.version, sql);
+      if (version !== current.version) {
         await sql.query('UPDATE teams SET retired = true');
         await sql.query(
           `INSERT INTO teams (number, name) SELECT * FROM unnest($1::int[], $2::text[])
@@ -129,22 +134,27 @@ export class Competitions {
         );
       }
       await applyFileUsers(sql, before?.config.users ?? [], config.users);
-      if (changes.length > 0) await audit(sql, author, 'competition.apply', changes);
+      const lines = [...changes, ...(typeof source === 'object' ? source.notes : [])];
+      if (changes.length > 0) await audit(sql, author, 'competition.apply', lines);
+      let fileVersion = source === 'file' ? version : current.fileVersion;
+      if (typeof source === 'object') fileVersion = await this.keep(source.file, fileVersion, sql);
       // Staff's own pause or resume stands until the file's value changes.
       const paused =
         before?.config.rounds.paused === config.rounds.paused ? current.paused : config.rounds.paused;
       await sql.query(
         `UPDATE competition SET version = $1, file_version = $2, paused = $3, revision = revision + 1,
            next_round_at = CASE WHEN next_round_at IS NOT NULL THEN least(next_round_at, now() + $4 * interval '1 second') END`,
-        [
-          version,
-          source === 'file' ? version : current.fileVersion,
-          paused,
-          config.rounds.interval + config.rounds.jitter,
-        ],
+        [version, fileVersion, paused, config.rounds.interval + config.rounds.jitter],
       );
       return changes;
     }, outer);
+  }
+
+  /** The version that holds this competition: `last` if it does, or else a new one. */
+  private async keep(competition: Competition, last: number | null, sql: Sql): Promise<number> {
+    if (last !== null && JSON.stringify(await this.version(last, sql)) === JSON.stringify(competition))
+      return last;
+    return (await sql.save(VersionEntity, { sealed: this.sealer.seal(competition) })).version;
   }
 
   async setProgress(change: { paused?: boolean; ended?: boolean }, sql: Sql = this.pool): Promise<void> {

@@ -1,0 +1,38 @@
+import { InputError, plainText } from '@roundcall/input';
+
+interface Destination {
+  write(line: string): unknown;
+}
+
+const maxLineBytes = 2000;
+
+/** A log record as a line for people. A server's text can neither forge a line nor steer the terminal. */
+export function terminalLine(record: string): string {
+  const { time, level, name, msg = '', err, ...rest } = JSON.parse(record) as Record<string, unknown>;
+  const details = Object.entries(rest).map(([key, value]) => `${key}=${JSON.stringify(value)}`);
+  const { stack } = (err ?? {}) as { stack?: unknown };
+  const label = { warn: 'warning:', error: 'error:', fatal: 'error:' }[String(level)];
+  const clock = new Date(String(time)).toTimeString().slice(0, 8);
+  const first = [clock, label, msg, ...details].filter(Boolean).join(' ');
+  const trace =
+    typeof stack === 'string'
+      ? stack
+          .split('\n')
+          .slice(0, 12)
+          .map((line) => `  ${line}`)
+      : [];
+  return [first, ...trace].map((line) => `${plainText(line, maxLineBytes)}\n`).join('');
+}
+
+/** In a terminal, makes this process and its children log lines for people, unless the user chose a format. */
+export function preferTerminalLines(): void {
+  if (process.stderr.isTTY) process.env.ROUNDCALL_LOG_FORMAT ||= 'text';
+}
+
+/** Writes JSON records to `destination` in the format that ROUNDCALL_LOG_FORMAT names. */
+export function inChosenFormat(destination: Destination): Destination {
+  const format = process.env.ROUNDCALL_LOG_FORMAT?.toLowerCase() || 'json';
+  if (format === 'json') return destination;
+  if (format === 'text') return { write: (record) => destination.write(terminalLine(record)) };
+  throw new InputError('ROUNDCALL_LOG_FORMAT must be json or text.');
+}
