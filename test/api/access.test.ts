@@ -92,8 +92,10 @@ describe('every route in the OpenAPI document', () => {
       team: [
         'GET /teams/{team}',
         'GET /teams/{team}/check-metrics',
+        'GET /teams/{team}/checks',
         'GET /teams/{team}/results',
         'PATCH /teams/{team}/info',
+        'POST /teams/{team}/checks',
         'PUT /teams/{team}/pools/{pool}',
       ],
       blue: ['GET /live/stream', 'PUT /session/password'],

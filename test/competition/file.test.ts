@@ -226,7 +226,7 @@ services:
       'Change sla.penalty from unset to 5.',
       'Add team 3.',
       'Retire team 1.',
-      'Change service "web": credentials, points from 1 to 2.',
+      'Change service "web": credentials.password (not shown), points from 1 to 2.',
     ]);
     expect(describeChanges(after, after)).toEqual([]);
   });

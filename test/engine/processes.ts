@@ -70,7 +70,7 @@ export class Process {
   /** The address that it prints once it runs. */
   async url(ms = 90_000): Promise<string> {
     const printed = () =>
-      /(?:scoreboard is|running|probes) at (http:[^\s"]+)/.exec(
+      /(?:scoreboard is|running|probes) at (https?:[^\s"]+)/.exec(
         /^The scoreboard.*/m.exec(this.stdout)?.[0] ??
           (this.child.spawnargs.some((arg) => ['up', 'demo', 'start'].includes(arg)) ? '' : this.stderr),
       )?.[1];

@@ -18,6 +18,7 @@ export interface WorkerSettings extends QueueSettings {
 }
 
 const reportEveryMs = 1000;
+const selfTestsAtOnce = 256;
 const probeEveryMs = 200;
 // After this long, a stopping worker hands its unfinished checks back.
 const finishMs = 3000;
@@ -29,6 +30,7 @@ export class Worker implements Part {
   private readonly stopping = new AbortController();
   private readonly outbox: Outbox;
   private consumer: Consumer | undefined;
+  private selfTests: Consumer | undefined;
 
   private constructor(
     private readonly name: string,
@@ -59,6 +61,11 @@ export class Worker implements Part {
       handle: (job) => worker.take(job),
       forged: () => worker.onForged(),
     });
+    worker.selfTests = await queues.selfTests.consume({
+      concurrency: selfTestsAtOnce,
+      handle: (job) => worker.work(job),
+      forged: () => worker.onForged(),
+    });
     void worker.repeat(reportEveryMs, () => worker.report());
     void worker.repeat(probeEveryMs, () => worker.watchCanaries());
     return worker;
@@ -75,10 +82,10 @@ export class Worker implements Part {
   /** A job that ends with slots unjudged is handed back: the scheduler enqueues those slots again. */
   async stop(): Promise<void> {
     this.stopping.abort();
-    await this.consumer?.pause();
+    await Promise.all([this.consumer?.pause(), this.selfTests?.pause()]);
     await withDeadline(Promise.allSettled(this.inHand), finishMs, 'A check').catch(() => undefined);
     this.runners.stop();
-    await this.consumer?.close();
+    await Promise.all([this.consumer?.close(), this.selfTests?.close()]);
     await this.queues.close();
   }
 

@@ -22,6 +22,8 @@ export interface ResultBatch {
 
 export class Queues {
   readonly scans: Channel<ScanJob>;
+  /** Teams' unscored checks, which a worker takes beside its scored jobs. */
+  readonly selfTests: Channel<ScanJob>;
   readonly results: Channel<ResultBatch>;
   readonly reports: Channel<WorkerReport>;
 
@@ -38,6 +40,7 @@ export class Queues {
       log.warn(`The queue reported: ${error.message || codeOf(error) || messageOf(error)}`);
     };
     this.scans = new Channel('scans', backend, secret, onError);
+    this.selfTests = new Channel('self-tests', backend, secret, onError);
     this.results = new Channel('results', backend, secret, onError);
     this.reports = new Channel('reports', backend, secret, onError);
   }
@@ -58,7 +61,12 @@ export class Queues {
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.scans.close(), this.results.close(), this.reports.close()]);
+    await Promise.all([
+      this.scans.close(),
+      this.selfTests.close(),
+      this.results.close(),
+      this.reports.close(),
+    ]);
     this.backend.close();
   }
 }

@@ -2,6 +2,7 @@ export * from './accounts.js';
 export * from './boards.js';
 export * from './competition.js';
 export * from './fields.js';
+export * from './result.js';
 export * from './route.js';
 export * from './routes.js';
 export * from './rulings.js';

@@ -1,5 +1,6 @@
 import { destination, pino, type Logger } from 'pino';
 import { InputError } from '@roundcall/input';
+import { inChosenFormat } from './terminal-log.js';
 
 export type { Logger };
 
@@ -18,7 +19,7 @@ export function createLogger(name: string): Logger {
       timestamp: pino.stdTimeFunctions.isoTime,
       formatters: { level: (label) => ({ level: label }) },
     },
-    destination({ fd: 2, sync: true }),
+    inChosenFormat(destination({ fd: 2, sync: true })),
   );
 }
 

@@ -7,6 +7,7 @@ export { audit } from './audit/audit-log.js';
 export { bumpRevision, competitionOf, serviceOf, teamOf, type Current } from './competition/competitions.js';
 export type { Move } from './competition/controls.js';
 export { publicName } from './competition/public-board.js';
+export * from './competition/apply-file.js';
 export * from './competition/refused-changes.js';
 export type { ExportFormat, ExportSubject } from './export/exports.js';
 export { readStandings } from './scores/standings.js';

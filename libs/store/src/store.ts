@@ -8,6 +8,7 @@ import { AuditLog } from './audit/audit-log.js';
 import { Competitions } from './competition/competitions.js';
 import { Controls } from './competition/controls.js';
 import { PublicBoard } from './competition/public-board.js';
+import { SelfTests } from './competition/self-tests.js';
 import { Teams } from './competition/teams.js';
 import { checkWritable, openDatabase, urlOf, type Sql } from './database/database.js';
 import { Exports } from './export/exports.js';
@@ -29,6 +30,7 @@ export class Store {
   readonly sql: Sql;
   readonly competitions: Competitions;
   readonly teams: Teams;
+  readonly selfTests: SelfTests;
   readonly rounds: Rounds;
   readonly results: Results;
   readonly scores: Scores;
@@ -52,6 +54,7 @@ export class Store {
     const sql = (this.sql = source.manager);
     this.competitions = new Competitions(sql, secret);
     this.teams = new Teams(sql, secret);
+    this.selfTests = new SelfTests(sql);
     this.rounds = new Rounds(sql, this.competitions);
     this.results = new Results(sql, secret);
     this.scores = new Scores(sql, this.competitions);

@@ -9,7 +9,10 @@ import { competitionOf, newTrialSeed, serviceOf, Store, teamOf } from '@roundcal
 import { Refusal, tooOften } from '../http/refusals.js';
 import { isWorking } from './warnings.js';
 
-const maxAtOnce = 32;
+/** Teams' self-tests have a queue of their own, so that they never take a scored job's place in a worker. */
+type Lane = 'scans' | 'selfTests';
+
+const maxAtOnce: Record<Lane, number> = { scans: 32, selfTests: 256 };
 const pollMs = 100;
 const lookEveryMs = 1000;
 // For the queue and the worker's backlog, on top of the check's own timeout.
@@ -19,20 +22,24 @@ const workerPatienceMs = 5000;
 /** Has a worker run one check outside any round. The API never runs a check itself. */
 @Injectable()
 export class TrialRunner {
-  private running: number = 0;
+  private readonly running: Record<Lane, number> = { scans: 0, selfTests: 0 };
 
   constructor(
     @Inject(Store) private readonly store: Store,
     @Inject(Queues) private readonly queues: Queues,
   ) {}
 
-  async run(team: number, service: string, abandoned: AbortSignal): Promise<Result> {
-    if (this.running >= maxAtOnce) throw tooOften(`${maxAtOnce} checks are being run by hand already.`, 5000);
-    this.running += 1;
+  async run(team: number, service: string, abandoned: AbortSignal, lane: Lane = 'scans'): Promise<Result> {
+    if (this.running[lane] >= maxAtOnce[lane])
+      throw tooOften(`${maxAtOnce[lane]} checks are being run by hand already.`, 5000);
+    this.running[lane] += 1;
     try {
-      return await this.follow(await this.jobOf(team, service), abandoned);
+      const job = await this.jobOf(team, service);
+      // One id for each slot keeps a team's tests from piling up while no worker runs.
+      const id = lane === 'scans' ? job.id : `team${team}-${Buffer.from(service).toString('hex')}`;
+      return await this.follow({ ...job, id }, this.queues[lane], abandoned);
     } finally {
-      this.running -= 1;
+      this.running[lane] -= 1;
     }
   }
 
@@ -50,8 +57,9 @@ export class TrialRunner {
     return { ...(jobsFor(competition, [check])[0] as ScanJob), id: seed };
   }
 
-  private async follow(job: ScanJob, abandoned: AbortSignal): Promise<Result> {
-    const deadline = performance.now() + (job.checks[0]?.timeoutMs ?? 0) + travelMs;
+  private async follow(job: ScanJob, queue: Queues[Lane], abandoned: AbortSignal): Promise<Result> {
+    const start = performance.now();
+    const deadline = start + (job.checks[0]?.timeoutMs ?? 0) + travelMs;
     let lastLook = -Infinity;
     let lastWorker = performance.now();
     let lost = true;
@@ -63,11 +71,12 @@ export class TrialRunner {
         if ((await this.store.workers.list()).some(isWorking)) lastWorker = lastLook;
         if (lastLook - lastWorker > workerPatienceMs) break;
         // The turn of a round may drop the job. One that is missing twice running has no result on its way.
-        const missing = !(await this.ask(this.queues.scans.pending())).has(job.id);
-        if (missing && lost) await this.ask(this.queues.scans.send([job], ({ id }) => id));
+        const missing = !(await this.ask(queue.pending())).has(job.id);
+        if (missing && lost) await this.ask(queue.send([job], ({ id }) => id));
         lost = missing && !lost;
       }
-      await pause(pollMs, abandoned);
+      // A check that hangs is asked after less and less often.
+      await pause(Math.min(lookEveryMs, Math.max(pollMs, (performance.now() - start) / 4)), abandoned);
     }
     throw new Refusal(504, 'No worker ran the check in time. Make sure that a worker is running.');
   }

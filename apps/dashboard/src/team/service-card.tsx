@@ -6,6 +6,7 @@ import { formatNumber, formatPercent, plural } from '../ui/format.js';
 import { Card } from '../ui/page.js';
 import { ShareBar } from '../ui/share-bar.js';
 import { StatusBadge, statusNames } from '../ui/status.js';
+import { SelfTest } from './self-test.js';
 
 const stripLength = 30;
 
@@ -50,7 +51,15 @@ function Sla({ sla }: Pick<TeamService, 'sla'>): ReactNode {
   );
 }
 
-export function ServiceCard({ service, base }: { service: TeamService; base: string }): ReactNode {
+export function ServiceCard({
+  team,
+  service,
+  base,
+}: {
+  team: number;
+  service: TeamService;
+  base: string;
+}): ReactNode {
   const { name, type, host, port, enabled, last, pool } = service;
   const status = enabled ? (last?.status ?? null) : null;
   return (
@@ -95,6 +104,7 @@ export function ServiceCard({ service, base }: { service: TeamService; base: str
           <Link href={historyLink(base, name)} aria-label={`History of ${name}`}>
             History
           </Link>
+          <SelfTest team={team} service={name} />
         </div>
       </Card>
     </div>

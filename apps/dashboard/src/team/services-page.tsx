@@ -29,7 +29,7 @@ function Services({ team, base }: TeamContext): ReactNode {
       />
       <div className="service-cards">
         {services.map((service) => (
-          <ServiceCard key={service.name} service={service} base={base} />
+          <ServiceCard key={service.name} team={team.number} service={service} base={base} />
         ))}
       </div>
       {team.adjustments.length > 0 && (

@@ -22,9 +22,11 @@ import { readInjects } from './read-injects.js';
 import { checkSignIn } from './group-grants.js';
 import { readPools } from './read-pools.js';
 import { blameOddSpaces, locate, readTree, readValue, type Shape } from '@roundcall/input/yaml';
+import { readTeams } from './read-teams.js';
 import { competitionLimits } from './fields.js';
-import { competitionJsonSchema, competitionSchema, type CompetitionFile } from './schema.js';
+import { competitionJsonSchema, competitionSchema, type CompetitionFile, type TeamEntry } from './schema.js';
 import { TypeCatalogue } from './type-catalogue.js';
+import { storedPlugin, writtenPaths } from './written-paths.js';
 
 /**
  * Where the text came from. A file may read variables, pool files and plugins.
@@ -50,7 +52,8 @@ async function readPlugins(draft: Draft, origin: Origin, errors: Problems): Prom
   for (const [index, entry] of entries.entries()) {
     if (entry === undefined) continue;
     if ('edits' in origin) {
-      if (!origin.edits?.config.plugins.includes(entry))
+      entries[index] = storedPlugin(origin.edits, entry);
+      if (entries[index] === undefined)
         errors.add(
           ['plugins', index],
           'is new. Add a plugin with "roundcall apply", on a machine that has its files.',
@@ -77,7 +80,7 @@ function configOf({ teams, pools, ...file }: CompetitionFile): CompetitionConfig
           overrides: {},
           pools: {},
         }))
-      : teams;
+      : (teams as TeamEntry[]);
   return {
     ...file,
     pools: pools as Pools,
@@ -110,7 +113,8 @@ export async function validateCompetition(text: string, origin: Origin): Promise
     ...('edits' in origin ? { folder: undefined, env: undefined } : origin),
   };
 
-  const value = readValue(tree, competitionJsonSchema() as Shape, [], reading) as object;
+  const value = readValue(tree, competitionJsonSchema() as Shape, [], reading) as Record<string, unknown>;
+  readTeams(value, reading.folder, errors, warnings);
   const { issues } = parseWith(competitionSchema, value);
   for (const { path, predicate, missing } of issues)
     errors.add(path, predicate, missing === undefined ? path : [...path, missing]);
@@ -123,7 +127,9 @@ export async function validateCompetition(text: string, origin: Origin): Promise
   const types = new TypeCatalogue('edits' in origin ? origin.edits?.types : {});
   checkReferences(draft, errors);
   checkEvent(draft, errors, warnings);
-  new OptionsCheck(tree, types, reading, warnings).run(draft);
+  // An edit reads no file, but its scripts' paths mean what they meant in the file.
+  const folder = 'edits' in origin ? origin.edits?.paths?.folder : origin.folder;
+  new OptionsCheck(tree, types, { ...reading, folder }, warnings).run(draft);
   checkTargets(draft, types, errors, warnings);
 
   checkSignIn(draft, errors, warnings);
@@ -139,7 +145,11 @@ export async function validateCompetition(text: string, origin: Origin): Promise
   const config = configOf(competitionSchema.parse(draft));
   return {
     ...validation,
-    competition: { config, types: types.factsFor(config.services.map(({ type }) => type)) },
+    competition: {
+      config,
+      types: types.factsFor(config.services.map(({ type }) => type)),
+      paths: folder === undefined ? undefined : writtenPaths(tree, config, folder),
+    },
   };
 }
 

@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { passwordListLimits } from '../pools/index.js';
 import { retentionSchema } from '@roundcall/monitoring/policy-files';
 import { eventKeys } from './event-schema.js';
-import { competitionLimits, duration, label, points, role, teamNumber, time } from './fields.js';
 import { signInSchema } from './sign-in.js';
+import { competitionLimits, duration, label, points, role, shortName, teamNumber, time } from './fields.js';
 
 // The parsed form is itself a valid file, so a stored competition can be edited and downloaded.
 
@@ -77,6 +77,7 @@ const override = z.strictObject({
 const team = z.strictObject({
   number: teamNumber.describe('It identifies the team, and fills {team}.'),
   name: label.optional(),
+  shortName: shortName.optional().describe('Shown on the scoreboard where the name does not fit.'),
   enabled: z.boolean().default(true),
   info: z
     .record(z.string(), z.unknown())
@@ -115,8 +116,12 @@ export const competitionSchema = z
       .describe('Files, folders or packages that register service types.'),
     pools: pools.default({}).describe('Lists of logins, or the CSV files that hold them.'),
     teams: z
-      .union([z.int().min(1).max(competitionLimits.teams), z.array(team).min(1).max(competitionLimits.teams)])
-      .describe('The teams, or how many there are.'),
+      .union([
+        z.int().min(1).max(competitionLimits.teams),
+        z.array(team).min(1).max(competitionLimits.teams),
+        z.string().min(1),
+      ])
+      .describe('The teams, how many there are, or the CSV file that lists them.'),
     services: z.array(service).min(1).max(competitionLimits.services),
     users: z.array(user).max(competitionLimits.users).default([]),
     signIn: signInSchema.optional(),
@@ -125,6 +130,9 @@ export const competitionSchema = z
       .max(100)
       .default([])
       .describe('The team info keys that a team may change itself.'),
+    selfTest: duration(1, '1s')
+      .optional()
+      .describe('How often a team may have one of its services checked, unscored.'),
     canaries: z
       .array(z.string().max(300))
       .max(16)

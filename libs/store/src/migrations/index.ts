@@ -1,7 +1,14 @@
 import { AddJudgesAndDirectories } from './add-judges-and-directories.js';
+import { AddSelfTests } from './add-self-tests.js';
 import { CreateAccounts } from './create-accounts.js';
 import { CreateCompetition } from './create-competition.js';
 import { CreateMetrics } from './create-metrics.js';
 
 // The number that ends each migration's name orders them. A released migration never changes.
-export const migrations = [CreateCompetition, CreateAccounts, CreateMetrics, AddJudgesAndDirectories];
+export const migrations = [
+  CreateCompetition,
+  CreateAccounts,
+  CreateMetrics,
+  AddJudgesAndDirectories,
+  AddSelfTests,
+];
