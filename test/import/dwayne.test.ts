@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { convert, workspace } from './sources.js';
+import { convert, refusalOf, workspace } from './sources.js';
 
 const source = (checks: string, ips = ['4', '7']) => `event = "Harbour"
 delay = 45
@@ -85,4 +85,12 @@ test('carries over the injects and delayed checks beside it', async () => {
   expect(lost).toMatch(/^injects.conf:8: .*"Title". The inject is left out.$/);
   expect(config.services[1]).toMatchObject({ name: 'dock-rdp', enabled: false });
   expect(changed).toContain('60 minutes after the start');
+});
+
+test('names what came along with pasted text', async () => {
+  const text = source('[[box.ping]]');
+  expect(await refusalOf(`\`\`\`toml\n${text}\n\`\`\``)).toContain('source:1: This line is a Markdown fence');
+  expect(await refusalOf(text.replace('delay = ', 'delay =\u00a0'))).toContain(
+    'source:2: This line has a no-break space',
+  );
 });

@@ -1,5 +1,5 @@
 import type { Problem } from '@roundcall/input';
-import type { Tree } from '@roundcall/input/yaml';
+import { blameOddSpaces, markdownFence, type Tree } from '@roundcall/input/yaml';
 import { parse, TomlDate, TomlError } from 'smol-toml';
 
 const maxDepth = 32;
@@ -83,14 +83,9 @@ export function readToml(text: string): { tree?: Tree; errors: Problem[] } {
     if (!(error instanceof TomlError)) throw error;
     // The rest of the message quotes the file, which may show a password.
     const reason = error.message.split('\n')[0]?.replace('Invalid TOML document: ', '');
-    return {
-      errors: [
-        {
-          line: error.line,
-          path: '',
-          message: `This is not valid TOML: ${reason}. Text needs straight quotes, and a key may appear once.`,
-        },
-      ],
-    };
+    const message = text.split('\n')[error.line - 1]?.startsWith('```')
+      ? markdownFence
+      : `This is not valid TOML: ${reason}. Text needs straight quotes, and a key may appear once.`;
+    return { errors: blameOddSpaces([{ line: error.line, path: '', message }], text) };
   }
 }

@@ -2,4 +2,4 @@ export * from './literal-text.js';
 export * from './read-value.js';
 export * from './yaml-file.js';
 export * from './yaml-tree.js';
-export { blameOddSpaces } from './syntax.js';
+export { blameOddSpaces, markdownFence } from './syntax.js';

@@ -6,12 +6,12 @@ export const maxDepth = 32;
 export const tooDeep = `This is nested deeper than ${maxDepth} levels. Flatten it.`;
 
 const noBreakSpace = 'This line has a no-break space, as in text copied from a web page. Type a plain space.';
-const fence = 'This line is a Markdown fence. Remove it, and the one that pairs with it.';
+export const markdownFence = 'This line is a Markdown fence. Remove it, and the one that pairs with it.';
 const needsQuotes = 'A value that starts with "!" needs quotes.';
 // What comes along with copied text. The parser may take it for part of a key or a value.
 const pasted = [
   [/^[ -]*(?:[\w.][\w.-]*:)?\u00a0/gm, noBreakSpace],
-  [/^```/gm, fence],
+  [/^```/gm, markdownFence],
 ] as const;
 
 /** Workers load this module and read no YAML, and an agent check's `fromYaml` cannot wait for an import. */
@@ -57,7 +57,7 @@ export function parseSyntax(
 
   const signs = findPasted(text, document);
   // A fence confuses the parser about every line after it.
-  const fenced = signs.find(({ message }) => message === fence);
+  const fenced = signs.find(({ message }) => message === markdownFence);
   for (const { offset, message } of fenced ? [fenced] : signs) report(lineAt(offset), message);
   if (fenced) return { document, lineAt };
   for (const error of document.errors) {
