@@ -120,8 +120,16 @@ export function descendants(pid: number): number[] {
   return under(pid);
 }
 
-/** CPU seconds of a process, its living descendants and the children that they have waited for. */
+/** CPU seconds of a process and the children that it has waited for. */
+export function ownCpuSeconds(pid: number): number {
+  return (
+    statOf(pid)
+      .slice(11, 15)
+      .reduce((sum, ticks) => sum + Number(ticks), 0) / 100
+  );
+}
+
+/** The same, with its living descendants. */
 export function cpuSeconds(pid: number): number {
-  const ticks = [pid, ...descendants(pid)].flatMap((each) => statOf(each).slice(11, 15));
-  return ticks.reduce((sum, count) => sum + Number(count), 0) / 100;
+  return [pid, ...descendants(pid)].reduce((sum, each) => sum + ownCpuSeconds(each), 0);
 }
