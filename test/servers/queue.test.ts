@@ -5,6 +5,8 @@ import { connect, type AddressInfo } from 'node:net';
 import { createServer } from 'node:tls';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { Queues, type ResultBatch } from '@roundcall/queue';
+import { connectPostgres } from '../../libs/queue/src/postgres-backend.js';
+import { connectRedis } from '../../libs/queue/src/redis-backend.js';
 import { Workspace } from '../engine/workspace.js';
 import { startEmbeddedPostgres } from '../lab/embedded-postgres.js';
 import { startMovingAddress } from '../lab/moving-address.js';
@@ -33,6 +35,16 @@ async function take(queues: Queues) {
   return taken;
 }
 
+/** Takes the next message as a worker would that dies at once: it never renews the lock. */
+async function loseJob(url: string) {
+  const backend = await (url.startsWith('redis') ? connectRedis(url, console) : connectPostgres(url));
+  const options = { autorun: false, lockDuration: 2500, stalledInterval: 60_000 };
+  const worker = backend.worker('results', async () => undefined, options);
+  expect(await worker.getNextJob('lost', { block: false })).toBeDefined();
+  await worker.close(true);
+  backend.close();
+}
+
 const readiness = (queues: Queues) =>
   queues.ready().then(
     () => 'ready',
@@ -49,6 +61,29 @@ function carriesMessages(urlOf: () => string) {
     await expect.poll(() => sender.results.depth()).toEqual({ waiting: 0, active: 0 });
     expect(taken.rounds.sort()).toEqual([1, 2]);
     expect(await readiness(sender)).toBe('ready');
+  });
+
+  test('gives the message of a consumer that is lost to another, and leaves a slow one alone', async () => {
+    const [lost, slow] = [await open(urlOf()), await open(urlOf())];
+    const handled: string[] = [];
+    let release!: () => void;
+    const released = new Promise<void>((resolve) => (release = resolve));
+    const hold = (name: string) => ({
+      concurrency: 1,
+      handle: ({ round }: ResultBatch) => (handled.push(`${name} ${round}`), released),
+      forged: () => undefined,
+    });
+    const consumer = await slow.results.consume(hold('slow'));
+    onTestFinished(() => consumer.close());
+    await slow.results.send([batch(1), batch(2)]);
+    await expect.poll(() => handled).toEqual(['slow 1']);
+    await loseJob(urlOf());
+    const taken = await take(lost);
+    await expect.poll(() => taken.rounds).toEqual([2]);
+    expect(await slow.results.depth()).toMatchObject({ waiting: 0 });
+    release();
+    await expect.poll(() => slow.results.depth()).toEqual({ waiting: 0, active: 0 });
+    expect(taken.rounds).toEqual([2]);
   });
 
   test('drops what another secret sealed, and what is drained', async () => {

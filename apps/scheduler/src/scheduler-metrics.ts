@@ -13,6 +13,9 @@ export class SchedulerMetrics {
   readonly slots: Counter;
   readonly voids: Counter<'cause'>;
   readonly retries: Counter;
+  private readonly backlog: Gauge;
+  private readonly backlogSeconds: Counter;
+  private lastBacklog = { slots: 0, at: 0 };
 
   constructor(registry: Registry, queues: Queues) {
     const registers = [registry];
@@ -56,6 +59,17 @@ export class SchedulerMetrics {
       help: 'Jobs enqueued again within their round.',
       registers,
     });
+    this.backlog = new Gauge({
+      name: 'roundcall_backlog_slots',
+      help: 'Slots of the open round that wait for a verdict.',
+      registers,
+    });
+    // A round can come and go between two scrapes, and a counter misses none of it.
+    this.backlogSeconds = new Counter({
+      name: 'roundcall_backlog_slot_seconds_total',
+      help: 'Time that slots have waited for a verdict. Its rate is the average backlog.',
+      registers,
+    });
     new Gauge({
       name: 'roundcall_queue_depth',
       help: 'Messages in each queue.',
@@ -70,5 +84,12 @@ export class SchedulerMetrics {
         }
       },
     });
+  }
+
+  noteBacklog(slots: number): void {
+    const at = performance.now();
+    this.backlogSeconds.inc((this.lastBacklog.slots * (at - this.lastBacklog.at)) / 1000);
+    this.lastBacklog = { slots, at };
+    this.backlog.set(slots);
   }
 }

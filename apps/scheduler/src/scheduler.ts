@@ -1,6 +1,6 @@
 import { messageOf } from '@roundcall/input';
 import { entryOf } from '@roundcall/core/competition';
-import { checksFor, countSlots, jobIdOf, jobsFor, type ScanJob } from '@roundcall/core/rounds';
+import { checksFor, countSlots, jobIds, jobsFor, type ScanJob } from '@roundcall/core/rounds';
 import type { Queues } from '@roundcall/queue';
 import { Outage, pause, withDeadline, type Logger } from '@roundcall/runtime';
 import type { Round, Store } from '@roundcall/store';
@@ -46,7 +46,7 @@ export class Scheduler {
   private async playRound(leading: AbortSignal): Promise<void> {
     const round = await this.nextRound(leading);
     if (!round) return;
-    await this.waitUntilJudged(round, leading);
+    await this.waitUntilJudged(round, leading).finally(() => this.metrics.noteBacklog(0));
     if (!leading.aborted) await this.close(round);
   }
 
@@ -71,12 +71,14 @@ export class Scheduler {
   private async waitUntilJudged(round: Round, leading: AbortSignal): Promise<void> {
     // Counting a large round's results costs more, so it is done less often.
     const slots = countSlots(round.plan);
-    const pollMs = 40 + slots / 50;
+    const pollMs = 40 + slots / 200;
+    const enqueueMs = retryMs + slots / 50;
     let lastEnqueued = -Infinity;
     while (!leading.aborted) {
       const { open, remainingMs } = await fromDatabase(this.store.rounds.progress(round), slots);
+      this.metrics.noteBacklog(open);
       if (open === 0 || remainingMs <= 0) return;
-      if (performance.now() - lastEnqueued >= retryMs + pollMs) {
+      if (performance.now() - lastEnqueued >= enqueueMs) {
         await this.enqueueOpenSlots(round, lastEnqueued === -Infinity);
         lastEnqueued = performance.now();
       }
@@ -97,7 +99,7 @@ export class Scheduler {
       const jobs = await fromDatabase(this.jobsOf(round, pending), countSlots(round.plan));
       await ask(
         scans.send(jobs, ({ id }) => id),
-        queuePatienceMs + jobs.length * 20,
+        queuePatienceMs + jobs.reduce((ms, { checks }) => ms + 20 + checks.length / 2, 0),
       );
       if (!first) this.metrics.retries.inc(jobs.length);
       this.queueOutage.succeeded();
@@ -111,10 +113,11 @@ export class Scheduler {
     const { number, version, seed } = round;
     const plan = await this.store.rounds.openSlots(round);
     const competition = await this.store.competitions.version(version);
-    const unqueued = plan.map((group) => {
-      const idOf = jobIdOf(competition, number, group.service);
-      return { ...group, teams: group.teams.filter((team) => !pending.has(idOf(team))) };
-    });
+    const idOf = jobIds(competition, number, seed);
+    const unqueued = plan.map((group) => ({
+      ...group,
+      teams: group.teams.filter((team) => !pending.has(idOf(team, group.service))),
+    }));
     if (countSlots(unqueued) === 0) return [];
     const checks = checksFor(
       { config: competition.config, round: number, seed, changes: await this.store.teams.changes() },

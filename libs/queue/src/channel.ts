@@ -29,7 +29,10 @@ const quickRecovery = {
   runRetryDelay: 250,
   drainDelay: 1,
 };
-const sendBatch = 100;
+const batchMessages = 100;
+const batchBytes = 2 ** 20;
+
+type Entry = Parameters<Queue['addBulk']>[0][number];
 
 /** One queue of sealed messages. Whoever can only reach the queue can neither read nor forge them. */
 export class Channel<Message> {
@@ -65,16 +68,24 @@ export class Channel<Message> {
     messages: readonly Message[],
     idOf: (message: Message) => string = () => randomUUID(),
   ): Promise<void> {
-    for (let start = 0; start < messages.length; start += sendBatch) {
-      const batch = messages.slice(start, start + sendBatch);
-      await this.queue.addBulk(
-        batch.map((message) => ({
-          name: this.name,
-          data: { sealed: this.sealer.seal(message) },
-          opts: { jobId: idOf(message) },
-        })),
-      );
+    let batch: Entry[] = [];
+    let bytes = 0;
+    for (const message of messages) {
+      const sealed = this.sealer.seal(message);
+      batch.push({ name: this.name, data: { sealed }, opts: { jobId: idOf(message) } });
+      bytes += sealed.length;
+      if (batch.length < batchMessages && bytes < batchBytes) continue;
+      await this.add(batch);
+      [batch, bytes] = [[], 0];
     }
+    await this.add(batch);
+  }
+
+  private async add(entries: Entry[]): Promise<void> {
+    const [first] = entries;
+    // On PostgreSQL each bulk add makes two temporary tables, which cost more than a message does.
+    if (entries.length > 1) await this.queue.addBulk(entries);
+    else if (first) await this.queue.add(first.name, first.data, first.opts);
   }
 
   /** The ids of the messages that wait or are being handled. */

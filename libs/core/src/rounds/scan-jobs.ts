@@ -1,8 +1,9 @@
 import { randomInt } from 'node:crypto';
 import { entryOf, type Competition } from '../competition/competition.js';
 import type { Check } from '../service-types/check.js';
+import { pickFrom } from '../service-types/pick.js';
 
-/** One team's checks in a round, or one mass service's checks of every team. */
+/** The checks of one team in a round, or of a few in a large competition, or one mass service's checks of every team. */
 export interface ScanJob {
   /** The same each time that the job is enqueued, so the queue holds it once. */
   id: string;
@@ -22,32 +23,58 @@ export function shuffled<Item>(items: readonly Item[]): Item[] {
   return order;
 }
 
-const isMass = ({ types }: Competition, type: string = ''): boolean => entryOf(types, type)?.kind === 'mass';
+// The queue spends as much on a job as a worker does on ten checks, so past this many teams they share jobs.
+const mostJobs = 500;
+// Unless that would leave a worker holding too many checks at once.
+const sharedJobChecks = 200;
 
-/** Gives the id of the job that holds a team's check of this service. */
-export function jobIdOf(competition: Competition, round: number, service: string): (team: number) => string {
-  const { services } = competition.config;
-  const index = services.findIndex(({ name }) => name === service);
-  return isMass(competition, services[index]?.type)
-    ? () => `r${round}-mass${index}`
-    : (team) => `r${round}-team${team}`;
+const isMass = ({ types }: Competition, type: string): boolean => entryOf(types, type)?.kind === 'mass';
+
+/** Gives the id of the job that holds a slot of this round. The seed decides which teams share one. */
+export function jobIds(
+  competition: Competition,
+  round: number,
+  seed: string,
+): (team: number, service: string) => string {
+  const { teams, services } = competition.config;
+  const ofMass = new Map(
+    services.flatMap(({ name, type }, index) =>
+      isMass(competition, type) ? [[name, `r${round}-mass${index}`]] : [],
+    ),
+  );
+  const count = Math.max(mostJobs, Math.ceil((teams.length * services.length) / sharedJobChecks));
+  const shared = Array.from(
+    { length: teams.length > count ? count : 0 },
+    (_, index) => `r${round}-teams${index}`,
+  );
+  const ofTeam = new Map<number, string>();
+  return (team, service) => {
+    const known = ofMass.get(service) ?? ofTeam.get(team);
+    if (known) return known;
+    const id = pickFrom(seed, `job:${team}`, shared) ?? `r${round}-team${team}`;
+    ofTeam.set(team, id);
+    return id;
+  };
 }
 
 /** Mass jobs come first, so that they never wait behind every team. The rest has no order that teams could learn. */
 export function jobsFor(competition: Competition, checks: readonly Check[]): ScanJob[] {
-  const { config } = competition;
+  const [first] = checks;
+  if (!first) return [];
+  const { round, seed } = first;
+  const { canaries } = competition.config;
+  const idOf = jobIds(competition, round, seed);
   const jobs = new Map<string, ScanJob>();
-  const kinds = new Map<string, { mass: boolean; idOf(team: number): string }>();
   for (const check of checks) {
-    const { round, seed, service } = check;
-    const kind = kinds.get(service) ?? {
+    const id = idOf(check.team.number, check.service);
+    const job = jobs.get(id) ?? {
+      id,
+      round,
+      seed,
       mass: isMass(competition, check.type),
-      idOf: jobIdOf(competition, round, service),
+      canaries,
+      checks: [],
     };
-    kinds.set(service, kind);
-    const { mass } = kind;
-    const id = kind.idOf(check.team.number);
-    const job = jobs.get(id) ?? { id, round, seed, mass, canaries: config.canaries, checks: [] };
     jobs.set(id, job);
     job.checks.push(check);
   }
