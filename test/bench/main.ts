@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util';
 const benchmarks = {
   probers: 'Checks per CPU-second',
   rounds: 'Closing a round',
+  size: 'The largest competition',
   'scale-out': 'More workers',
   history: 'A long competition',
   viewers: 'Scoreboard viewers',

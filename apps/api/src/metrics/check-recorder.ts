@@ -10,7 +10,8 @@ import type { CheckOutcome } from './persister/messages.js';
 
 const flushMs = 1000;
 const outcomesPerJob = 4000;
-const maxWaiting = 100_000;
+const maxWaiting = 250_000;
+const busyOutcomes = 500;
 // Workers' clocks may be anything, and one from 1970 would have the whole job refused.
 const maxClockSkewMs = 600_000;
 
@@ -61,7 +62,11 @@ export class CheckRecorder implements OnModuleInit, OnModuleDestroy {
 
   private async flushUntilStopped(): Promise<void> {
     while (!this.stopping.signal.aborted) {
+      const before = this.waiting.length;
       await pause(flushMs, this.stopping.signal);
+      // These cost a sixth of a check, so a large round gets the machine first.
+      const busy = this.waiting.length - before > busyOutcomes && this.waiting.length < maxWaiting / 2;
+      if (busy && !this.stopping.signal.aborted) continue;
       await this.flush().catch((error: unknown) => this.outage.failed(messageOf(error)));
     }
   }

@@ -61,7 +61,7 @@ export function addClusterCommands(program: Command): void {
     )
     .option(
       '--concurrency <number>',
-      'how many jobs to take at once; a job is one team in one round',
+      'how many jobs to take at once; a job is one team in one round, or a few if there are over 500',
       wholeNumber(1, 10_000),
       1000,
     )
