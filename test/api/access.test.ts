@@ -100,7 +100,7 @@ describe('every route in the OpenAPI document', () => {
       ],
       blue: ['GET /live/stream', 'PUT /session/password'],
       red: ['GET /live/statuses', 'GET /live/stream', 'PUT /session/password'],
-      agent: ['POST /events', 'POST /service-checks', 'POST /v2.0/metrics'],
+      agent: ['GET /v2.0', 'POST /events', 'POST /service-checks', 'POST /v2.0/metrics'],
     });
   });
 
@@ -164,7 +164,9 @@ describe('every route in the OpenAPI document', () => {
     );
     const own = routes
       .map(({ route }) => route)
-      .filter((route) => !/metrics|retention|events|service-checks|hosts/.test(route));
+      .filter(
+        (route) => !/v2\.0|metrics|retention|alarms|heartbeats|events|service-checks|hosts/.test(route),
+      );
     expect(listed.sort()).toEqual(own.sort());
   });
 });

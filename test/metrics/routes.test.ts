@@ -78,6 +78,20 @@ describe('series', () => {
     expect(await during(1, 60_000)).toEqual([]);
   });
 
+  test.each(['names', 'dimensions/names', 'dimensions/names/values'])(
+    '%s are listed for a time too',
+    async (route) => {
+      const during = (from: number, to: number) =>
+        api.list(`/v2.0/metrics/${route}`, {
+          dimension_name: 'rack',
+          start_time: iso(start + from),
+          end_time: iso(start + to),
+        });
+      expect(await during(0, 1)).not.toEqual([]);
+      expect(await during(1, 60_000)).toEqual([]);
+    },
+  );
+
   test('are paged by links, and by a count of rows', async () => {
     const pages = await api.pages('/v2.0/metrics', { name: 'cpu', limit: 2 });
     expect(pages.map((page) => page.length)).toEqual([2, 1]);
@@ -206,6 +220,30 @@ describe('measurements', () => {
     });
   });
 
+  test('take the first of a repeated merge_metrics', async () => {
+    const statusOf = async (first: boolean) =>
+      (
+        await api.send(
+          'GET',
+          `${path}?name=cpu&start_time=${epoch}&merge_metrics=${first}&merge_metrics=${!first}`,
+        )
+      ).status;
+    expect([await statusOf(true), await statusOf(false)]).toEqual([200, 409]);
+  });
+
+  test('have one row of statistics for a period of 0', async () => {
+    const query = { ...cpu, merge_metrics: true, statistics: 'count', period: 0 };
+    expect(await api.list('/v2.0/metrics/statistics', query)).toMatchObject([{ statistics: [[epoch, 30]] }]);
+  });
+
+  test.each(['', '/measurements', '/statistics', '/dimensions/names'])(
+    'refuse an empty range at %j with 400',
+    async (route) => {
+      const query = `name=cpu&statistics=avg&start_time=${epoch}&end_time=${epoch}`;
+      expect((await api.send('GET', `/v2.0/metrics${route}?${query}`)).status).toBe(400);
+    },
+  );
+
   test('have an average even when their sum overflows', async () => {
     await api.post([0, 1].map((n) => ({ name: 'huge', timestamp: start + n, value: 1.5e308 })));
     expect(await api.statistic('avg', 'huge')).toBe(1.5e308);
@@ -218,13 +256,22 @@ describe('measurements', () => {
     ['measurements?name=cpu&start_time=2027-01-02&end_time=2027-01-01', 'end_time'],
     [`measurements?name=cpu&start_time=${epoch}&offset=x`, 'offset'],
     [`statistics?name=cpu&start_time=${epoch}&statistics=median`, 'statistics'],
-    [`statistics?name=cpu&start_time=${epoch}&statistics=avg&period=0`, 'period'],
+    [`statistics?name=cpu&start_time=${epoch}&statistics=avg&period=-1`, 'period'],
     ['names?dimensions=a:%00', 'dimensions'],
     ['names?limit=-1', 'limit'],
     ['dimensions/names/values', 'dimension_name'],
   ])('refuse %s, naming %s', async (query, field) => {
     const reply = await api.send('GET', `/v2.0/metrics/${query}`);
     expect([reply.status, await reply.json()]).toEqual([422, { error: expect.stringContaining(field) }]);
+  });
+});
+
+test.each(['/v2.0', '/v2.0/'])("%s is Monasca's version document", async (path) => {
+  expect(await api.call('GET', path)).toEqual({
+    id: 'v2.0',
+    links: [{ rel: 'self', href: new URL('/v2.0', up.url).href }],
+    status: 'CURRENT',
+    updated: expect.stringMatching(/\.\d+Z$/),
   });
 });
 
@@ -319,6 +366,27 @@ describe('events and service checks', () => {
     expect(await api.list('/api/v1/hosts', { offset: 'h2', limit: 1 })).toEqual([
       { hostname: 'h3', lastSeen: iso(start + 540_000), series: 1, checks: [0, 0, 0, 0] },
       { hostname: 'h9', lastSeen: iso(start + 1), series: 0, checks: [1, 0, 0, 0] },
+    ]);
+  });
+
+  test('from a clock that ran fast give way to later ones, in one batch or the next', async () => {
+    const [fast, right] = [3_600_000, -1000].map((ms, n) => ({
+      status: 2 * n,
+      timestamp: Date.now() + ms,
+      hostname: 'fast',
+    }));
+    await api.call('POST', '/api/v1/service-checks', [
+      { ...fast, name: 'apart' },
+      { ...fast, name: 'together' },
+      { ...right, name: 'together' },
+    ]);
+    await api.call('POST', '/api/v1/service-checks', [{ ...right, name: 'apart' }]);
+    await api.call('POST', '/api/v1/service-checks', [
+      { ...right, name: 'apart', status: 0, timestamp: start },
+    ]);
+    expect(await api.list('/api/v1/service-checks', { latest: true, hostname: 'fast' })).toMatchObject([
+      { status: 2 },
+      { status: 2 },
     ]);
   });
 

@@ -30,7 +30,7 @@ export class Admission {
   }
 
   /** The body has a buffer of its own, so it can be handed to a thread. */
-  async withBody(request: Request, work: (body: Uint8Array) => Promise<void>): Promise<void> {
+  async withBody(request: Request, work: (body: Uint8Array) => Promise<unknown>): Promise<void> {
     if ((request.headers['content-encoding'] ?? 'identity') !== 'identity')
       throw new Refusal(415, 'Send the body without Content-Encoding.');
     let taken = 0;

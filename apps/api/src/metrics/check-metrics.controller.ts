@@ -1,21 +1,13 @@
 import { Controller, Get, Inject, Req } from '@nestjs/common';
 import type { Request } from 'express';
-import { z } from 'zod';
-import { checkMetrics, type CheckHistory } from '@roundcall/monitoring/metrics';
-import { storableText, wholeNumber } from '@roundcall/routes';
+import { checkMetrics } from '@roundcall/monitoring/metrics';
+import { metricRoutes, type CheckHistory } from '@roundcall/routes';
 import { Rule } from '../access/rule.js';
 import { NumberParam, parseInput } from '../http/request-input.js';
-import { isoTime } from './query-fields.js';
+import { isoTime } from './queries.js';
 import { Readers } from './readers.js';
 
-const query = z.object({
-  service: storableText(100),
-  minutes: wholeNumber
-    .pipe(z.number().min(1).max(43_200))
-    .default(60)
-    .describe('How far back to go. 60 by default.'),
-});
-
+const route = metricRoutes['GET /teams/:team/check-metrics'];
 const points = 720;
 
 @Controller('api/v1')
@@ -23,9 +15,9 @@ export class CheckMetricsController {
   constructor(@Inject(Readers) private readonly readers: Readers) {}
 
   @Get('teams/:team/check-metrics')
-  @Rule({ allow: ['team'], query, summary: "One service's check duration and uptime, in up to 720 periods." })
+  @Rule(route)
   history(@NumberParam('team') team: number, @Req() request: Request): Promise<CheckHistory> {
-    const { service, minutes } = parseInput(query, request.query);
+    const { service, minutes } = parseInput(route.query, request.query);
     const periodMs = Math.ceil((minutes * 60) / points) * 1000;
     const start = Math.ceil((Date.now() - minutes * 60_000) / periodMs) * periodMs;
     const dimensions = [

@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import type { Listing } from '@roundcall/monitoring/metrics';
+import type { Listing } from '@roundcall/routes';
 import type { Page, Paging } from '@roundcall/store/metrics';
 import { Refusal } from '../http/refusals.js';
 
@@ -22,15 +22,20 @@ export const words = {
   cursorOf: (offset: string): string => offset.replace(/^after:/, ''),
 };
 
+/** As the caller wrote it. */
+export function urlOf(request: Request): URL {
+  const scheme = /^https\b/.test(request.get('x-forwarded-proto') ?? '') ? 'https' : request.protocol;
+  const origin = `${scheme}://${request.get('host')}`;
+  return new URL(request.originalUrl, URL.canParse(origin) ? origin : 'http://localhost');
+}
+
 export function listingOf<Item, Element>(
   request: Request,
   { items, more }: Page<Item>,
   offsetOf: (last: Item) => string,
   elements: Element[],
 ): Listing<Element> {
-  const scheme = /^https\b/.test(request.get('x-forwarded-proto') ?? '') ? 'https' : request.protocol;
-  const origin = `${scheme}://${request.get('host')}`;
-  const url = new URL(request.originalUrl, URL.canParse(origin) ? origin : 'http://localhost');
+  const url = urlOf(request);
   const links: Listing<Element>['links'] = [{ rel: 'self', href: url.href }];
   const last = items.at(-1);
   if (more && last !== undefined) {

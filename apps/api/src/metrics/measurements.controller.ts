@@ -1,68 +1,29 @@
 import { Controller, Get, Inject, Req } from '@nestjs/common';
 import type { Request } from 'express';
-import { z } from 'zod';
-import { metricText } from '@roundcall/monitoring/policy-files';
-import {
-  metricLimits,
-  statisticNames,
-  type Listing,
-  type MeasurementsElement,
-  type SeriesElement,
-  type StatisticsElement,
-} from '@roundcall/monitoring/metrics';
+import type { z } from 'zod';
+import { metricRoutes as routes, parseQueryTime, type Reply, type SeriesElement } from '@roundcall/routes';
 import type { Page, Paging, Place, Reading, Selection } from '@roundcall/store/metrics';
-import { wholeNumber } from '@roundcall/routes';
 import { Rule } from '../access/rule.js';
 import { Refusal } from '../http/refusals.js';
 import { listingOf, pagingOf } from './listing.js';
-import {
-  commaList,
-  dimensions,
-  isoTime,
-  paged,
-  parseQuery,
-  parseTime,
-  tenant,
-  time,
-} from './query-fields.js';
+import { isoTime, parseMetricQuery } from './queries.js';
 import { Readers, type Reader } from './readers.js';
-import { seriesId } from './series.controller.js';
+import { filterOf, seriesId } from './series.controller.js';
 
-const splitList = commaList.transform((text) => [...new Set(text.split(',').map((word) => word.trim()))]);
+type Query = z.output<(typeof routes)['GET /v2.0/metrics/measurements']['query']>;
 
-const measurementsQuery = z.object({
-  tenant_id: tenant,
-  name: metricText,
-  dimensions,
-  start_time: time,
-  end_time: time.optional().describe('Not included.'),
-  merge_metrics: z.stringbool('must be true or false').default(false).describe('Reads all series as one.'),
-  group_by: splitList
-    .pipe(z.array(metricText).max(metricLimits.dimensions))
-    .optional()
-    .describe('Dimensions whose values each get an element, or * for one element a series.'),
-  ...paged,
-});
-
-const statisticsQuery = measurementsQuery.extend({
-  statistics: splitList
-    .transform((names) => [...new Set(names.map((name) => name.toLowerCase()))])
-    .pipe(z.array(z.enum(statisticNames)))
-    .describe('Any of avg, min, max, sum and count.'),
-  period: wholeNumber.pipe(z.number().min(1)).default(300).describe('Seconds, counted from start_time.'),
-});
-
-type Query = z.output<typeof measurementsQuery>;
+// Longer than from any start to any timestamp.
+const wholeRangeMs = 2 ** 50;
 
 const offsetOf = ([group, at, series]: Reading<unknown>): string =>
   `${seriesId(group)}_${isoTime(at)}_${series}`;
 
 function placeOf(offset: string): Place | undefined {
   // Monasca also takes a bare time, and gives what comes after it.
-  const since = parseTime(offset);
+  const since = parseQueryTime(offset);
   if (since !== undefined) return { at: since, series: Number.MAX_SAFE_INTEGER };
   const [, group, time = '', series] = /^s(\d{1,15})_([^_]+)_(\d{1,15})$/.exec(offset) ?? [];
-  const at = parseTime(time);
+  const at = parseQueryTime(time);
   return at === undefined ? undefined : { group: Number(group), at, series: Number(series) };
 }
 
@@ -71,9 +32,9 @@ export class MeasurementsController {
   constructor(@Inject(Readers) private readonly readers: Readers) {}
 
   @Get('measurements')
-  @Rule({ allow: ['staff'], query: measurementsQuery, summary: "A metric's measurements, oldest first." })
-  async measurements(@Req() request: Request): Promise<Listing<MeasurementsElement>> {
-    const query = parseQuery(measurementsQuery, request.query);
+  @Rule(routes['GET /v2.0/metrics/measurements'])
+  async measurements(@Req() request: Request): Promise<Reply<'GET /v2.0/metrics/measurements'>> {
+    const query = parseMetricQuery(routes['GET /v2.0/metrics/measurements'].query, request.query);
     const page = await this.read(request, query, ({ measurements }, ...rest) =>
       measurements.measurements(...rest),
     );
@@ -87,11 +48,11 @@ export class MeasurementsController {
   }
 
   @Get('statistics')
-  @Rule({ allow: ['staff'], query: statisticsQuery, summary: "A metric's statistics for each period." })
-  async statistics(@Req() request: Request): Promise<Listing<StatisticsElement>> {
-    const query = parseQuery(statisticsQuery, request.query);
+  @Rule(routes['GET /v2.0/metrics/statistics'])
+  async statistics(@Req() request: Request): Promise<Reply<'GET /v2.0/metrics/statistics'>> {
+    const query = parseMetricQuery(routes['GET /v2.0/metrics/statistics'].query, request.query);
     const page = await this.read(request, query, ({ measurements }, selection, paging) =>
-      measurements.statistics(selection, query.statistics, query.period * 1000, paging),
+      measurements.statistics(selection, query.statistics, query.period * 1000 || wholeRangeMs, paging),
     );
     const columns = ['timestamp', ...query.statistics];
     const elements = groupsOf(query, page).map(({ rows, ...series }) => ({
@@ -107,17 +68,10 @@ export class MeasurementsController {
     query: Query,
     read: (reader: Reader, selection: Selection, paging: Paging<Place>) => Promise<Page<Reading<Values>>>,
   ): Promise<Page<Reading<Values>>> {
-    const {
-      name,
-      dimensions,
-      group_by: keys,
-      merge_metrics: merged,
-      start_time: start,
-      end_time: end,
-    } = query;
+    const { group_by: keys, merge_metrics: merged, start_time: start } = query;
     const paging = pagingOf(query, placeOf);
     const groupBy = keys?.includes('*') ? '*' : (keys ?? (merged ? [] : '*'));
-    const selection: Selection = { tenant: query.tenant_id, name, dimensions, start, end, groupBy };
+    const selection: Selection = { ...filterOf(query), start, groupBy };
     return this.readers.read(request, async (reader) => {
       if (!keys && !merged && (await reader.series.list(selection, { limit: 1 })).more)
         throw new Refusal(

@@ -10,11 +10,12 @@ import { PersisterMetrics } from './persister-metrics.js';
 import { Persister } from './persister.js';
 import { Readers } from './readers.js';
 import { SeriesController } from './series.controller.js';
+import { StorageController } from './storage.controller.js';
 
 @Module({
   imports: [ResultsModule, RetentionModule],
-  controllers: [SeriesController, MeasurementsController, CheckMetricsController],
+  controllers: [SeriesController, MeasurementsController, StorageController, CheckMetricsController],
   providers: [MetricsSettings, Admission, Persister, PersisterMetrics, CheckRecorder, Readers],
-  exports: [Admission, Persister, Readers],
+  exports: [MetricsSettings, Admission, Persister, Readers],
 })
 export class MetricsModule {}

@@ -4,15 +4,28 @@ import { messageOf } from '@roundcall/input';
 import type { RetentionRules } from '@roundcall/monitoring/retention';
 import { Outage, type Logger } from '@roundcall/runtime';
 import { connectionOf } from '@roundcall/store';
+import type { Compacted } from '@roundcall/store/metrics';
 import { ApiSettings, LOG } from '../api-settings.js';
 import { Refusal } from '../http/refusals.js';
 import { RetentionWatch } from '../retention/retention-watch.js';
 import { MetricsSettings } from './metrics-settings.js';
-import type { Failure, FromPersister, Job, PersisterSettings, ToPersister } from './persister/messages.js';
+import type {
+  Chore,
+  Failure,
+  FromPersister,
+  Job,
+  PersisterSettings,
+  ToPersister,
+} from './persister/messages.js';
+
+interface Outcome {
+  failure?: Failure;
+  compacted?: Compacted;
+}
 
 interface Pending {
   onReceived?: ((count: number) => void) | undefined;
-  settle(failure?: Failure): void;
+  settle(outcome: Outcome): void;
 }
 
 const stopped = 'The persister stopped before it had stored this. Send it again.';
@@ -21,7 +34,7 @@ const stopped = 'The persister stopped before it had stored this. Send it again.
 @Injectable()
 export class Persister implements OnModuleInit, OnApplicationShutdown {
   private readonly pending = new Map<number, Pending>();
-  private readonly sweeping: Outage;
+  private readonly outages = new Map<Chore, Outage>();
   private thread: Worker | undefined;
   private rules: RetentionRules | undefined;
   private lastId: number = 0;
@@ -32,9 +45,7 @@ export class Persister implements OnModuleInit, OnApplicationShutdown {
     @Inject(MetricsSettings) private readonly settings: MetricsSettings,
     @Inject(RetentionWatch) private readonly retention: RetentionWatch,
     @Inject(LOG) private readonly log: Logger,
-  ) {
-    this.sweeping = new Outage(log, 'Dropping expired metrics');
-  }
+  ) {}
 
   onModuleInit(): void {
     this.start();
@@ -46,7 +57,7 @@ export class Persister implements OnModuleInit, OnApplicationShutdown {
   }
 
   /** Resolves once the job's rows are committed. Its body is given away. */
-  async run(job: Job, onReceived?: (count: number) => void): Promise<void> {
+  async run(job: Job, onReceived?: (count: number) => void): Promise<Compacted | undefined> {
     const rules = await this.retention.rules();
     if (this.closed) throw new Refusal(503, stopped);
     const thread = this.thread ?? this.start();
@@ -56,18 +67,26 @@ export class Persister implements OnModuleInit, OnApplicationShutdown {
       { id, job } satisfies ToPersister,
       'body' in job ? [job.body.buffer as ArrayBuffer] : [],
     );
-    const failure = await new Promise<Failure | undefined>((settle) =>
+    const { failure, compacted } = await new Promise<Outcome>((settle) =>
       this.pending.set(id, { onReceived, settle }),
     );
     this.pending.delete(id);
-    if (failure?.status) throw new Refusal(failure.status, failure.message, failure.details);
+    if (failure?.status)
+      throw new Refusal(
+        failure.status,
+        failure.message,
+        failure.details,
+        failure.status === 429 ? { 'retry-after': '5' } : {},
+      );
     if (failure) throw Object.assign(new Error(failure.message), { code: failure.code });
+    return compacted;
   }
 
   private start(): Worker {
     const workerData: PersisterSettings = {
       connection: connectionOf(this.api.databaseUrl),
       maxSeries: this.settings.maxSeries,
+      maxBytes: this.settings.maxBytes,
     };
     const resourceLimits = { maxYoungGenerationSizeMb: 12, maxOldGenerationSizeMb: 320 };
     this.rules = undefined;
@@ -76,15 +95,20 @@ export class Persister implements OnModuleInit, OnApplicationShutdown {
       .on('error', (error) => this.log.error(`The persister failed: ${messageOf(error)}`))
       .on('exit', () => {
         this.thread = undefined;
-        for (const { settle } of this.pending.values()) settle({ status: 503, message: stopped });
+        for (const { settle } of this.pending.values())
+          settle({ failure: { status: 503, message: stopped } });
       });
     return this.thread;
   }
 
   private take(message: FromPersister): void {
     if ('received' in message) this.pending.get(message.id)?.onReceived?.(message.received);
-    else if ('id' in message) this.pending.get(message.id)?.settle(message.failure);
-    else if (message.sweepFailure === null) this.sweeping.succeeded();
-    else this.sweeping.failed(message.sweepFailure);
+    else if ('id' in message) this.pending.get(message.id)?.settle(message);
+    else {
+      const outage = this.outages.get(message.chore) ?? new Outage(this.log, message.chore);
+      this.outages.set(message.chore, outage);
+      if (message.problem === null) outage.succeeded();
+      else outage.failed(message.problem);
+    }
   }
 }

@@ -3,7 +3,15 @@ import type { Request } from 'express';
 import { codeOf } from '@roundcall/input';
 import { withDeadline } from '@roundcall/runtime';
 import { connectionOf } from '@roundcall/store';
-import { MeasurementReader, MetricsDatabase, NoticeReader, SeriesReader } from '@roundcall/store/metrics';
+import {
+  LatestReader,
+  MeasurementReader,
+  MetricsDatabase,
+  NoticeReader,
+  queryCancelled,
+  SeriesCatalogue,
+  SeriesReader,
+} from '@roundcall/store/metrics';
 import { ApiSettings } from '../api-settings.js';
 import { Refusal } from '../http/refusals.js';
 import { overloaded } from './admission.js';
@@ -11,12 +19,14 @@ import { overloaded } from './admission.js';
 const connections = 2;
 const maxWaiting = 64;
 const timeoutSeconds = 30;
-const queryCancelled = '57014';
 
 export interface Reader {
   series: SeriesReader;
   measurements: MeasurementReader;
+  latest: LatestReader;
   notices: NoticeReader;
+  /** For deleting series. */
+  catalogue: SeriesCatalogue;
 }
 
 /** Reads have a small pool of their own, so that they hold up neither scoring nor the persister. */
@@ -35,7 +45,9 @@ export class Readers implements OnApplicationShutdown {
     this.reader = {
       series: new SeriesReader(database),
       measurements: new MeasurementReader(database),
+      latest: new LatestReader(database),
       notices: new NoticeReader(database),
+      catalogue: new SeriesCatalogue(database, 0),
     };
   }
 

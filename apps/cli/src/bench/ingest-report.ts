@@ -1,10 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import {
-  persisterMetrics,
-  type Listing,
-  type MeasurementsElement,
-  type StatisticsElement,
-} from '@roundcall/monitoring/metrics';
+import { persisterMetrics } from '@roundcall/monitoring/metrics';
+import type { Listing, MeasurementsElement, StatisticsElement } from '@roundcall/routes';
 import { benchMetric, benchTenant, type Load, type Posted } from './ingest-load.js';
 
 export interface IngestReport {

@@ -1,5 +1,5 @@
 import { useState, type ReactNode } from 'react';
-import type { CheckHistory } from '@roundcall/monitoring/metrics';
+import type { CheckHistory } from '@roundcall/routes';
 import { withQuery } from '../api/client.js';
 import { useApi } from '../api/use-api.js';
 import { formatDuration } from '../ui/format.js';

@@ -1,6 +1,7 @@
 import { useState, type ReactNode } from 'react';
 import { useSearchParams } from 'wouter';
-import { filterText, statisticNames, type Listing } from '@roundcall/monitoring/metrics';
+import { filterText, statisticNames } from '@roundcall/monitoring/metrics';
+import type { Listing } from '@roundcall/routes';
 import { withQuery } from '../api/client.js';
 import { useApi } from '../api/use-api.js';
 import { Field } from '../ui/form.js';

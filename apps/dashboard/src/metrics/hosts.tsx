@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { Link, useSearchParams } from 'wouter';
-import type { Host, Listing } from '@roundcall/monitoring/metrics';
+import type { Host, Listing } from '@roundcall/routes';
 import { useApi } from '../api/use-api.js';
 import { formatNumber, formatTime } from '../ui/format.js';
 import { Empty, Loaded } from '../ui/loaded.js';

@@ -1,11 +1,7 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import {
-  describeDimensions,
-  type HostEvent,
-  type Listing,
-  type ServiceCheck,
-} from '@roundcall/monitoring/metrics';
+import { describeDimensions, type HostEvent, type ServiceCheck } from '@roundcall/monitoring/metrics';
+import type { Listing } from '@roundcall/routes';
 import { withQuery } from '../api/client.js';
 import { useApi } from '../api/use-api.js';
 import { formatTime } from '../ui/format.js';

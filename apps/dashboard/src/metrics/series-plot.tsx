@@ -1,10 +1,6 @@
 import { useEffect, useState, type ReactNode } from 'react';
-import {
-  describeDimensions,
-  type Dimensions,
-  type Listing,
-  type StatisticsElement,
-} from '@roundcall/monitoring/metrics';
+import { describeDimensions, type Dimensions } from '@roundcall/monitoring/metrics';
+import type { Listing, StatisticsElement } from '@roundcall/routes';
 import { withQuery } from '../api/client.js';
 import { useApi } from '../api/use-api.js';
 import { formatNumber, plural } from '../ui/format.js';

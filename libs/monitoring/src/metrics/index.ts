@@ -6,4 +6,4 @@ export * from './fields.js';
 export * from './limits.js';
 export * from './measurement.js';
 export * from './notices.js';
-export * from './replies.js';
+export * from './tally.js';

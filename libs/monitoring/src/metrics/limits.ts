@@ -10,6 +10,10 @@ export const metricLimits = {
   serviceChecks: 100_000,
   /** Events or service checks in one body. */
   notices: 10_000,
+  /** On disk, by default. */
+  bytes: 10 * 2 ** 30,
+  /** A timestamp further ahead than this comes from a wrong clock. */
+  clockSkewMs: 5000,
   /** Rows in one reply. */
   page: 10_000,
 };

@@ -11,7 +11,7 @@ import {
 import { metricLimits } from './limits.js';
 
 export const alertTypes = ['info', 'error', 'warning', 'success'] as const;
-const priorities = ['normal', 'low'] as const;
+export const priorities = ['normal', 'low'] as const;
 
 /** Timestamps are milliseconds when posted, and ISO 8601 text when read. */
 export interface HostEvent<Time = number> {
@@ -38,14 +38,6 @@ export interface ServiceCheck<Time = number> {
   message: string;
   dimensions: Dimensions;
   check_run_id: number | null;
-}
-
-export interface Host {
-  hostname: string;
-  lastSeen: string;
-  series: number;
-  /** How many of its service checks last had each status. */
-  checks: [ok: number, warning: number, critical: number, unknown: number];
 }
 
 function optionalNameIn(item: Fields, field: string): string | null {

@@ -4,6 +4,7 @@ import { dropTimeOf } from '@roundcall/monitoring/metrics';
 import { copyDataOf, copySql, int8Array, type StoredMeasurement } from './binary-rows.js';
 import { now, type Connection, type MetricsDatabase } from './metrics-database.js';
 import type { Partitions } from './partitions.js';
+import { piecesOfRows, piecesOfRuns, pointsOf, type Piece } from './pieces.js';
 
 /** A series expired and was removed after its number was looked up. */
 export class SeriesGone extends Error {}
@@ -93,12 +94,25 @@ async function withoutStored(
   overlaps: Map<number, number>,
 ): Promise<StoredMeasurement[]> {
   const doubtful = rows.filter(({ series, at }) => at <= (overlaps.get(series) ?? 0));
-  const { rows: [outcome] = [] } = await sql.query<{ places: number[] | null }>(
-    `SELECT json_agg(place - 1) AS places
-     FROM unnest($1::bigint[], $2::bigint[]) WITH ORDINALITY given (series, at, place),
-       LATERAL (SELECT FROM measurements WHERE series = given.series AND at = given.at AND expires > ${now} LIMIT 1) stored`,
+  const { rows: pieces } = await sql.query<Piece>(
+    `WITH given AS (SELECT * FROM unnest($1::bigint[], $2::bigint[]) given (id, wanted))
+     ${piecesOfRows(
+       `SELECT stored.* FROM given, LATERAL (
+          SELECT * FROM measurements WHERE series = id AND at = wanted AND expires > ${now} LIMIT 1) stored`,
+       false,
+     )}
+     UNION ALL SELECT runs.*
+     FROM (SELECT id, min(wanted) AS oldest, max(wanted) AS newest, array_agg(wanted) AS times FROM given GROUP BY id) asked,
+       LATERAL (${piecesOfRuns(`series = id AND last_at >= oldest AND first_at <= newest
+         AND EXISTS (SELECT FROM unnest(times) wanted WHERE wanted BETWEEN first_at AND last_at)`)} OFFSET 0) runs`,
     [int8Array(doubtful.map(({ series }) => series)), int8Array(doubtful.map(({ at }) => at))],
   );
-  const stored = new Set(outcome?.places?.map((place) => doubtful[place]));
-  return rows.filter((row) => !stored.has(row));
+  const unseen = new Map<number, Set<number>>();
+  for (const { series, at } of doubtful)
+    unseen.set(series, (unseen.get(series) ?? new Set<number>()).add(at));
+  for (const piece of pieces) {
+    const times = unseen.get(piece.series);
+    for (const { at } of pointsOf(piece)) times?.delete(at);
+  }
+  return rows.filter(({ series, at }) => at > (overlaps.get(series) ?? 0) || unseen.get(series)?.has(at));
 }

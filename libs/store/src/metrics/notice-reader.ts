@@ -1,4 +1,5 @@
-import type { DimensionTest, Host, HostEvent, ServiceCheck } from '@roundcall/monitoring/metrics';
+import type { DimensionTest, HostEvent, ServiceCheck } from '@roundcall/monitoring/metrics';
+import type { Host } from '@roundcall/routes';
 import { now, type MetricsDatabase } from './metrics-database.js';
 import { Statement, type Page, type Paging, type TimeRange } from './statement.js';
 
@@ -46,7 +47,7 @@ export class NoticeReader {
     const statement = new Statement(this.database);
     const checks = [0, 1, 2, 3].map((status) => `count(*) FILTER (WHERE status = ${status})`);
     return statement.page(
-      `SELECT json_build_object('hostname', host, 'lastSeen', max(at), 'series', count(series),
+      `SELECT json_build_object('hostname', host, 'lastSeen', least(max(at), ${now}), 'series', count(series),
          'checks', ARRAY[${checks.join(', ')}]) AS item
        FROM (
          SELECT (dimensions ->> 'hostname') COLLATE "C" AS host, newest AS at, series, NULL::int AS status

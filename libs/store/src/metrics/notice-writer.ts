@@ -1,6 +1,6 @@
 import { dropTimeOf, metricLimits, type HostEvent, type ServiceCheck } from '@roundcall/monitoring/metrics';
 import { now, type Connection, type MetricsDatabase } from './metrics-database.js';
-import type { PartitionedTable, Partitions } from './partitions.js';
+import type { Partitions } from './partitions.js';
 import { CapReached, digestOf } from './series-catalogue.js';
 
 export interface Expiring<Body> {
@@ -63,7 +63,7 @@ export class NoticeWriter {
   }
 
   private async write(
-    table: Exclude<PartitionedTable, 'measurements'>,
+    table: keyof typeof advisoryLocks,
     all: Row[],
     sameRow: string,
     also?: (sql: Connection) => Promise<void>,
@@ -88,13 +88,19 @@ export class NoticeWriter {
 
   private async noteLatest(sql: Connection, all: Row[]): Promise<void> {
     const time = this.partitions.now;
-    const live = all.filter(({ expires }) => expires > time).reverse();
+    // A run from a clock that was fast gives way to whatever comes after it.
+    const ahead = time + metricLimits.clockSkewMs;
+    const latest = new Map<string, Row>();
+    for (const row of all) {
+      const at = latest.get(row.id)?.at ?? 0;
+      if (row.expires > time && (row.at >= at || at > ahead)) latest.set(row.id, row);
+    }
     const { rows } = await sql.query<{ id: string; added: boolean }>(
       `INSERT INTO latest_service_checks AS latest SELECT id, at, expires, host, body FROM ${given}
        ON CONFLICT (id) DO UPDATE SET at = excluded.at, expires = excluded.expires, body = excluded.body
-         WHERE excluded.at > latest.at OR latest.expires <= ${now}
+         WHERE excluded.at > latest.at OR latest.at > $2 OR latest.expires <= ${now}
        RETURNING replace(id::text, '-', '') AS id, xmax = 0 AS added`,
-      [JSON.stringify(firstOfEach(live.sort((a, b) => b.at - a.at)))],
+      [JSON.stringify([...latest.values()]), Math.round(ahead)],
     );
     const added = new Set(rows.filter((row) => row.added).map(({ id }) => id));
     if (added.size === 0) return;

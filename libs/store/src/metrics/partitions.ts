@@ -1,10 +1,11 @@
 import { codeOf } from '@roundcall/input';
 import { now, type MetricsDatabase } from './metrics-database.js';
 
-export const partitionedTables = ['measurements', 'events', 'service_checks'] as const;
+export const partitionedTables = ['measurements', 'measurement_runs', 'events', 'service_checks'] as const;
 export type PartitionedTable = (typeof partitionedTables)[number];
 
 export const lockNotAvailable = '55P03';
+export const undefinedTable = '42P01';
 
 /** Makes and drops the partitions of the tables that expire. Any number of replicas may do so at once. */
 export class Partitions {
@@ -29,6 +30,16 @@ export class Partitions {
       await this.database.rows('SELECT add_metric_partition($1, $2)', [table, dropAt]);
       this.known.add(`${table}_${dropAt}`);
     }
+  }
+
+  /** The drop times of a table's partitions, without those that are about to go. */
+  async lasting(table: PartitionedTable): Promise<number[]> {
+    const rows = await this.database.rows<{ at: number }>(
+      `SELECT substring(inhrelid::regclass::text FROM '_(\\d+)$')::float8 AS at FROM pg_inherits
+       WHERE inhparent = $1::regclass ORDER BY 1`,
+      [table],
+    );
+    return rows.map(({ at }) => at).filter((at) => at * 1000 > this.now + 10_000);
   }
 
   forget(): void {

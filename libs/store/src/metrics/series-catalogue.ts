@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { Series } from '@roundcall/monitoring/metrics';
-import { now, type MetricsDatabase } from './metrics-database.js';
+import { now, type Connection, type MetricsDatabase } from './metrics-database.js';
+import { liveSeries, type SeriesFilter } from './series-reader.js';
+import { Statement } from './statement.js';
 
 /** A stated limit on what is stored has been reached. */
 export class CapReached extends Error {
@@ -70,19 +72,42 @@ export class SeriesCatalogue {
     return digests.map((digest) => ids.get(digest) ?? 0);
   }
 
+  /** Removes series at once, and gives how many. Their unpacked rows can no longer be read, and go at the next packing. */
+  async remove(filter: SeriesFilter): Promise<number> {
+    const statement = new Statement(this.database);
+    const found = await statement.rows<{ id: string }>(`SELECT id ${liveSeries(statement, filter)}`);
+    const ids = found.map(({ id }) => id);
+    if (ids.length === 0) return 0;
+    await this.database.transaction((sql) =>
+      removeSeries(
+        sql,
+        'SELECT series FROM metric_spans WHERE series = ANY($1::bigint[]) ORDER BY series FOR UPDATE',
+        [ids],
+      ),
+    );
+    await this.database.rows('DELETE FROM measurement_runs WHERE series = ANY($1::bigint[])', [ids]);
+    return ids.length;
+  }
+
   /** Frees the places of series whose every measurement has expired. */
   async removeExpired(): Promise<void> {
     const expired = `SELECT series FROM metric_spans WHERE expires < ${now} - ${graceMs}`;
     if ((await this.database.rows(`${expired} LIMIT 1`)).length === 0) return;
-    await this.database.transaction(async (sql) => {
-      await sql.query('SELECT 1 FROM metric_counts FOR UPDATE');
-      await sql.query(`
-        WITH spans AS (
-          DELETE FROM metric_spans WHERE series IN (${expired} LIMIT 50000 FOR UPDATE SKIP LOCKED) RETURNING series
-        ), gone AS (DELETE FROM metric_series USING spans WHERE id = spans.series RETURNING capped)
-        UPDATE metric_counts SET series = series - (SELECT count(*) FROM gone WHERE capped)`);
-    });
+    await this.database.transaction((sql) =>
+      removeSeries(sql, `${expired} LIMIT 50000 FOR UPDATE SKIP LOCKED`),
+    );
   }
+}
+
+/** `chosen` selects and locks rows of `metric_spans`. */
+async function removeSeries(sql: Connection, chosen: string, values: unknown[] = []): Promise<void> {
+  await sql.query('SELECT 1 FROM metric_counts FOR UPDATE');
+  await sql.query(
+    `WITH spans AS (DELETE FROM metric_spans WHERE series IN (${chosen}) RETURNING series),
+       gone AS (DELETE FROM metric_series USING spans WHERE id = spans.series RETURNING capped)
+     UPDATE metric_counts SET series = series - (SELECT count(*) FROM gone WHERE capped)`,
+    values,
+  );
 }
 
 function* chunksOf<Item>(items: readonly Item[]): Generator<Item[]> {

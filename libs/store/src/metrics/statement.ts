@@ -21,7 +21,7 @@ export interface TimeRange {
 }
 
 // A page is parsed on the thread that also stores results.
-const pageBytes = 2 * 2 ** 20;
+export const pageBytes = 2 * 2 ** 20;
 
 /** Gathers the parameters of one query while its text is put together. */
 export class Statement {
@@ -42,6 +42,11 @@ export class Statement {
     return `${this.compare('at >=', start, 'bigint')} AND ${this.compare('at <', end, 'bigint')}`;
   }
 
+  /** Runs that may hold a measurement in the range. */
+  overlapping({ start, end }: TimeRange): string {
+    return `${this.compare('last_at >=', start, 'bigint')} AND ${this.compare('first_at <', end, 'bigint')}`;
+  }
+
   having(dimensions: string, tests: readonly DimensionTest[]): string {
     const conditions = tests.map(({ key, values }) => {
       if (values.length === 0) return `${dimensions} ? ${this.bind(key)}`;
@@ -58,6 +63,10 @@ export class Statement {
 
   rows<Row extends object>(sql: string): Promise<Row[]> {
     return this.database.rows<Row>(sql, this.values);
+  }
+
+  stream<Row extends object>(sql: string, began: number = performance.now()): AsyncGenerator<Row> {
+    return this.database.stream<Row>(sql, this.values, began);
   }
 
   /** `sql` gives JSON as the column `item`, in order, and ends with `window`. Large rows make a shorter page. */

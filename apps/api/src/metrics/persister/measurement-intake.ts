@@ -62,10 +62,11 @@ export class MeasurementIntake {
     private readonly partitions: Partitions,
     maxSeries: number,
     private readonly retention: () => Retention,
+    onStored: (rows: readonly StoredMeasurement[]) => void,
   ) {
     const writer = new MeasurementWriter(database, partitions);
     this.catalogue = new SeriesCatalogue(database, maxSeries);
-    this.commits = new GroupCommit((rows) => writer.write(rows));
+    this.commits = new GroupCommit((rows) => writer.write(rows).then(() => onStored(rows)));
     this.lookUps = new GroupCommit((series) => this.inTurn(() => this.catalogue.idsOf(series, true)));
   }
 

@@ -1,13 +1,11 @@
+// What the routes of metrics, events and service checks share.
 import { z, type ZodType } from 'zod';
-import { InputError } from '@roundcall/input';
-import { metricText } from '@roundcall/monitoring/policy-files';
 import { metricLimits, parseDimensionFilter } from '@roundcall/monitoring/metrics';
-import { storableText, wholeNumber } from '@roundcall/routes';
-import { Refusal } from '../http/refusals.js';
-import { parseInput } from '../http/request-input.js';
+import { dimensionsSchema } from '@roundcall/monitoring/policy-files';
+import { storableText, wholeNumber } from './fields.js';
 
 /** A time with no zone is in UTC. A "+" that was not escaped arrives as a space. */
-export function parseTime(text: string): number | undefined {
+export function parseQueryTime(text: string): number | undefined {
   const [, date, clock = '00:00', seconds = ':00', sign, hours, minutes = '00'] =
     /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)?(?:Z|([-+ ])(\d\d):?(\d\d)?)?)?$/i.exec(text) ??
     [];
@@ -15,10 +13,8 @@ export function parseTime(text: string): number | undefined {
   return z.iso.datetime({ offset: true }).safeParse(iso).success ? Date.parse(iso) : undefined;
 }
 
-export const isoTime = (ms: number): string => new Date(ms).toISOString();
-
-export const time = z.string().transform((text, context) => {
-  const ms = parseTime(text);
+export const queryTime = z.string().transform((text, context) => {
+  const ms = parseQueryTime(text);
   if (ms !== undefined) return ms;
   context.issues.push({
     code: 'custom',
@@ -33,12 +29,15 @@ export const commaList = z
   .union([z.string(), z.array(z.string())])
   .transform((given) => [given].flat().join(','));
 
-export const dimensions = commaList
+export const dimensionFilter = commaList
   .transform(parseDimensionFilter)
   .optional()
   .describe('Such as k:v,k2,k3:a|b.');
 
-export const tenant = metricText.default('').describe('The tenant. Without it, the default one.');
+export const timeRange = {
+  start_time: queryTime.optional(),
+  end_time: queryTime.optional().describe('Not included.'),
+};
 
 export const paged = {
   offset: storableText(2000).optional().describe('As in the "next" link, or how many rows to skip.'),
@@ -49,24 +48,21 @@ export const paged = {
     .describe(`At most ${metricLimits.page}, which is the default.`),
 };
 
-/** Monasca answers 422 to what it cannot use. An empty parameter counts as absent. */
-export function parseQuery<Value>(schema: ZodType<Value>, query: object): Value {
-  return unprocessable(() => {
-    const value = parseInput(
-      schema,
-      Object.fromEntries(Object.entries(query).filter(([, text]) => text !== '')),
-    );
-    const { start_time: start = -Infinity, end_time: end = Infinity } = value as Record<string, number>;
-    if (start > end) throw new InputError('start_time must not be after end_time.');
-    return value;
-  });
+export const posted = z.object({
+  timestamp: z.number().describe('Milliseconds since 1970.'),
+  dimensions: dimensionsSchema.optional(),
+  ttl: z.number().positive().optional().describe('Seconds.'),
+});
+
+export const dimensionValues = z.record(z.string(), z.string());
+
+export const link = z.object({ rel: z.enum(['self', 'next']), href: z.string() });
+
+export interface Listing<Element> {
+  links: z.output<typeof link>[];
+  elements: Element[];
 }
 
-export function unprocessable<Value>(parse: () => Value): Value {
-  try {
-    return parse();
-  } catch (error) {
-    if (error instanceof InputError || error instanceof Refusal) throw new Refusal(422, error.message);
-    throw error;
-  }
+export function listing<Element>(element: ZodType<Element>): ZodType<Listing<Element>> {
+  return z.object({ links: z.array(link), elements: z.array(element) });
 }
