@@ -3,6 +3,7 @@ import { addAgentCommands } from './commands/agent.js';
 import { addBackupCommands } from './commands/backup.js';
 import { addBenchCommands } from './commands/bench.js';
 import { addClusterCommands } from './commands/cluster.js';
+import { addCompactCommand } from './commands/compact.js';
 import { addCompetitionCommands } from './commands/competition.js';
 import { addImportCommand } from './commands/import.js';
 import { addRetentionCommands } from './commands/retention.js';
@@ -24,6 +25,7 @@ export function createProgram(version: string): Command {
   addBackupCommands(program);
   addAgentCommands(program);
   addRetentionCommands(program);
+  addCompactCommand(program);
   addBenchCommands(program);
 
   return program;

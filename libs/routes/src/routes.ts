@@ -1,6 +1,9 @@
 import type { AccountRoutes } from './accounts.js';
 import type { BoardRoutes } from './boards.js';
 import type { CompetitionRoutes } from './competition.js';
+import type { HostRoutes } from './hosts.js';
+import type { MetricRoutes } from './metrics.js';
+import type { RetentionRoutes } from './retention.js';
 import type { RulingRoutes } from './rulings.js';
 import type { TeamRoutes } from './teams.js';
 import type { WatchRoutes } from './watch.js';
@@ -11,7 +14,16 @@ import type { WatchRoutes } from './watch.js';
  * Times are ISO 8601 in UTC, and points have at most two decimals.
  */
 export interface Routes
-  extends AccountRoutes, BoardRoutes, CompetitionRoutes, RulingRoutes, TeamRoutes, WatchRoutes {}
+  extends
+    AccountRoutes,
+    BoardRoutes,
+    CompetitionRoutes,
+    HostRoutes,
+    MetricRoutes,
+    RetentionRoutes,
+    RulingRoutes,
+    TeamRoutes,
+    WatchRoutes {}
 
 export type Route = keyof Routes;
 export type Reply<Name extends Route> = Routes[Name]['reply'];

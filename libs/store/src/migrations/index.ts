@@ -1,5 +1,6 @@
 import { AddJudgesAndDirectories } from './add-judges-and-directories.js';
 import { AddSelfTests } from './add-self-tests.js';
+import { AddPackedMeasurements } from './add-packed-measurements.js';
 import { CreateAccounts } from './create-accounts.js';
 import { CreateCompetition } from './create-competition.js';
 import { CreateMetrics } from './create-metrics.js';
@@ -11,4 +12,5 @@ export const migrations = [
   CreateMetrics,
   AddJudgesAndDirectories,
   AddSelfTests,
+  AddPackedMeasurements,
 ];
