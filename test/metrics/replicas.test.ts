@@ -281,7 +281,7 @@ test('after kill -9 under load, every batch that got 204 is stored, and retries 
 });
 
 describe("the docs' examples", () => {
-  const [curl, bench] = examplesIn('metrics', 'sh') as [string, string];
+  const [curl, remove, bench] = examplesIn('metrics', 'sh') as [string, string, string];
 
   test('bench ingest finds all that it sent', async () => {
     const printed = await shell(bench);
@@ -292,10 +292,12 @@ describe("the docs' examples", () => {
   });
 
   describe.runIf(needs('curl', '/usr/lib/python3/dist-packages/monascaclient'))('with their tools', () => {
-    test('post and read', async () => {
+    test('post, read and delete', async () => {
       expect(JSON.parse(await shell(curl)).elements).toMatchObject([{ dimensions: { room: 'lab' } }]);
       const script = workspace.write('example.py', examplesIn('metrics', 'python')[0]!);
       expect(await shell(`/usr/bin/python3 ${script}`)).toContain("{'name': 'door.open'}");
+      await shell(remove);
+      expect(await one.values('door.open')).toEqual([]);
     });
   });
 });
