@@ -22,7 +22,7 @@ ARG EXTRA_PACKAGES=""
 # A ping with a file capability cannot start once capabilities are dropped. Without one it uses a plain ICMP socket.
 # PostgreSQL's package makes a database and a TLS key, which no image should carry.
 RUN apt-get update \
-  && apt-get install -y --no-install-recommends ca-certificates iputils-ping libcap2-bin postgresql tini ${EXTRA_PACKAGES} \
+  && apt-get install -y --no-install-recommends ca-certificates iputils-ping libcap2-bin openssh-client postgresql tini ${EXTRA_PACKAGES} \
   && rm -rf /var/lib/apt/lists/* /var/lib/postgresql/* /etc/postgresql/* /etc/ssl/private/ssl-cert-snakeoil.key \
   && if [ -n "$(getcap /bin/ping)" ]; then setcap -r /bin/ping; fi \
   && chmod u-s /bin/ping

@@ -7,6 +7,7 @@ import { parse } from 'yaml';
 import { repository, until } from '../engine/processes.js';
 import { Workspace } from '../engine/workspace.js';
 import { startEmbeddedPostgres, type LabPostgres } from '../lab/embedded-postgres.js';
+import { kubectlProgram } from '../lab/kubernetes.js';
 import { needs } from '../lab/needs.js';
 import { startServer, type LabServer } from '../lab/server.js';
 import { podOf, read, render } from './manifests.js';
@@ -14,7 +15,7 @@ import { Pod, type Site } from './pod.js';
 
 const guide = read('docs/deploy.md');
 
-describe.runIf(needs('kubectl', 'redis-server'))('processes started from the rendered manifests', () => {
+describe.runIf(needs(kubectlProgram, 'redis-server'))('processes started from the rendered manifests', () => {
   const workspace = new Workspace();
   const target = createServer(({ url }, response) => response.writeHead(url === '/health' ? 503 : 200).end());
   const pods: Record<string, Pod> = {};
@@ -49,7 +50,7 @@ describe.runIf(needs('kubectl', 'redis-server'))('processes started from the ren
         .replaceAll('127.0.{team}.5', '127.0.0.1')
         .replaceAll('8000', `${(target.address() as AddressInfo).port}`),
     );
-    const resources = await render(workspace.path('kubernetes/example'));
+    const resources = render(workspace.path('kubernetes/example'));
     const redisArgs: string[] = podOf(resources, 'redis').spec.containers[0].args;
     [postgres, redis] = await Promise.all([
       startEmbeddedPostgres(),
@@ -105,6 +106,15 @@ describe.runIf(needs('kubectl', 'redis-server'))('processes started from the ren
     );
   });
 
+  test("count that round's backlog, for the autoscaler", async () => {
+    const [{ seriesQuery }] = parse(read('deploy/monitoring/prometheus-adapter.yaml')).rules.external;
+    const text = await (await fetch(`${pods.scheduler!.url}/metrics`)).text();
+    const valueOf = (name: string) => Number(new RegExp(`^${name} (.*)`, 'm').exec(text)?.[1]);
+    expect(valueOf('roundcall_backlog_slots')).toBe(0);
+    expect(valueOf(seriesQuery)).toBeGreaterThan(0);
+    expect(valueOf(seriesQuery)).toBeLessThanOrEqual(4 * valueOf('roundcall_round_duration_seconds_sum'));
+  });
+
   test("report the node's metrics", async () => {
     const series = async () => (await call('GET', '/v2.0/metrics?name=mem.total_mb')).elements;
     await expect.poll(series).toMatchObject([{ dimensions: { hostname: 'node-1' } }]);
@@ -142,11 +152,12 @@ describe.runIf(needs('kubectl', 'redis-server'))('processes started from the ren
       expect(guide).toContain(optional ? key : `--from-literal=${key}=`);
   });
 
-  test('stay alive without Redis, with only the API ready', async () => {
+  test('stay alive without Redis, with only the pages in service', async () => {
     await redis.stop();
     const probe = (kind: 'livenessProbe' | 'readinessProbe') =>
       Promise.all(['api', 'scheduler', 'worker'].map((name) => pods[name]!.probe(kind)));
     expect(await probe('readinessProbe')).toEqual([200, 503, 503]);
+    expect((await fetch(`${pods.api!.url}/readyz`)).status).toBe(503);
     expect(await probe('livenessProbe')).toEqual([200, 200, 200]);
   });
 

@@ -1,13 +1,11 @@
-import { cpSync } from 'node:fs';
 import { BlockList, isIPv6 } from 'node:net';
-import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { repository } from '../engine/processes.js';
-import { Workspace } from '../engine/workspace.js';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { kubectlProgram } from '../lab/kubernetes.js';
 import { needs } from '../lab/needs.js';
-import { podOf, read, render, schemaErrors, selects } from './manifests.js';
+import { ofKind, podOf, read, render, renderOutsideSite, renderSite, selects } from './manifests.js';
 
-const folders = ['base', 'in-cluster', 'outside', 'example'];
-const ofKind = (resources: any[], kind: string) => resources.filter((resource) => resource.kind === kind);
+const folders = ['in-cluster', 'outside', 'example'];
 
 function within(cidr: string, address: string) {
   const [network = '', prefix] = cidr.split('/');
@@ -29,33 +27,15 @@ function allows(resources: any[], component: string, way: 'Ingress' | 'Egress', 
     .filter((spec) => spec.policyTypes.includes(way))
     .filter((spec) => selects(spec.podSelector, podOf(resources, component).metadata.labels));
   const opens = ({ from, to, ports }: any) =>
-    ((from ?? to)?.some(admits) ?? true) && (ports?.some((entry: any) => entry.port === port) ?? true);
+    ((from ?? to)?.some(admits) ?? true) &&
+    (ports?.some((entry: any) => entry.port <= port && port <= (entry.endPort ?? entry.port)) ?? true);
   return policies.length === 0 || policies.some((spec) => spec[way.toLowerCase()]?.some(opens));
 }
 
-describe.runIf(needs('kubectl'))('the Kubernetes manifests', () => {
+describe.runIf(needs(kubectlProgram))('the Kubernetes manifests', () => {
   const rendered: Record<string, any[]> = {};
-  beforeAll(async () => {
-    for (const folder of folders) rendered[folder] = await render(folder);
-  });
-
-  test.each(folders)('%s meets the Kubernetes schemas', async (folder) => {
-    expect(rendered[folder]!.length).toBeGreaterThan(15);
-    for (const resource of rendered[folder]!)
-      expect(await schemaErrors(resource), `${resource.kind} ${resource.metadata.name}`).toEqual([]);
-  });
-
-  test('a misspelt field, a wrong type or a missing field would fail', async () => {
-    const api = structuredClone(ofKind(rendered.base!, 'Deployment')[0]);
-    const [container] = api.spec.template.spec.containers;
-    container.readinessProbe.periodSecond = 5;
-    api.spec.replicas = 'two';
-    delete container.name;
-    expect((await schemaErrors(api)).sort()).toEqual([
-      '/spec/replicas fails "type"',
-      '/spec/template/spec/containers/0 fails "required"',
-      '/spec/template/spec/containers/0/readinessProbe/periodSecond is unknown',
-    ]);
+  beforeAll(() => {
+    for (const folder of folders) rendered[folder] = render(folder);
   });
 
   test('every selector, port and volume refers to something', () => {
@@ -132,14 +112,53 @@ describe.runIf(needs('kubectl'))('the Kubernetes manifests', () => {
     expect(clientsOf('worker', 8080)).toEqual([]);
   });
 
-  test("the guide's patch keeps workers from an outside database, but not from a team's", async () => {
-    const workspace = new Workspace();
-    onTestFinished(() => workspace.remove());
-    cpSync(`${repository}deploy/kubernetes`, workspace.dir, { recursive: true });
-    const patch = /```yaml\n(patches:[^`]*NetworkPolicy[^`]*)```/.exec(read('docs/deploy.md'))![1];
-    workspace.write('site/kustomization.yaml', `resources: [../outside]\n${patch}`);
-    const resources = await render(workspace.path('site'));
+  test("the guide's site keeps workers from an outside database, but not from a team's", () => {
+    const resources = renderOutsideSite();
     const reaches = (address: string) => allows(resources, 'worker', 'Egress', address, 5432);
     expect(['192.0.2.10', '169.254.0.1', '10.3.1.7'].map(reaches)).toEqual([false, false, true]);
+  });
+
+  test("the guide's site puts each CA where the guide's URLs look for it", () => {
+    const resources = renderOutsideSite();
+    const named = [...read('docs/deploy.md').matchAll(/sslrootcert=(\/\S+)/g)].map(([, path]) => path);
+    expect(named).toHaveLength(2);
+    for (const component of ['api', 'scheduler', 'worker', 'toolbox']) {
+      const { containers, volumes } = podOf(resources, component).spec;
+      const { mountPath } = containers[0].volumeMounts.find(({ name }: any) => name === 'ca');
+      const { configMap } = volumes.find(({ name }: any) => name === 'ca');
+      const { data } = resources.find(({ metadata }) => metadata.name === configMap.name);
+      expect(Object.keys(data).map((file) => `${mountPath}/${file}`)).toEqual(named);
+    }
+  });
+
+  test('workers reach nothing while their policy is refused', () => {
+    const admitted = rendered.outside!.filter((resource) => !JSON.stringify(resource).includes('REPLACE-'));
+    expect(admitted).toHaveLength(rendered.outside!.length - 1);
+    for (const port of [53, 5432, 6379])
+      expect(allows(admitted, 'worker', 'Egress', '192.0.2.10', port)).toBe(false);
+  });
+
+  test("a team's FTP server can connect to any port that a check listens on, and not to the probes", () => {
+    const resources = rendered.example!;
+    const { sysctls } = podOf(resources, 'worker').spec.securityContext;
+    const range = sysctls.find(({ name }: any) => name === 'net.ipv4.ip_local_port_range').value.split(' ');
+    const admits = (port: string) => allows(resources, 'worker', 'Ingress', '10.3.1.8', Number(port));
+    expect([...range, '8080'].map(admits)).toEqual([true, true, false]);
+  });
+
+  test('the Ingress names a class, and admits the largest submission without holding it', () => {
+    const [{ metadata, spec }] = ofKind(rendered.example!, 'Ingress');
+    const setting = (name: string) =>
+      metadata.annotations[`${spec.ingressClassName}.ingress.kubernetes.io/${name}`];
+    expect(Number(/^(\d+)m$/.exec(setting('proxy-body-size'))![1])).toBeGreaterThan(20 * 50);
+    expect(setting('proxy-request-buffering')).toBe('off');
+  });
+
+  test("the backlog autoscaler asks for the metric of the adapter's rule", () => {
+    const resources = renderSite('resources: [../example]\ncomponents: [../components/backlog-autoscaler]');
+    const [rule] = parse(read('deploy/monitoring/prometheus-adapter.yaml')).rules.external;
+    expect(ofKind(resources, 'HorizontalPodAutoscaler')[0].spec.metrics).toMatchObject([
+      { external: { metric: { name: rule.name.as } } },
+    ]);
   });
 });

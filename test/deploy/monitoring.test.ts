@@ -24,6 +24,25 @@ describe.runIf(needs('promtool'))('monitoring', () => {
     expect(new Set(tested)).toEqual(new Set(rules.map(({ alert }: any) => alert)));
   });
 
+  test("the adapter's rule gives the average backlog of rounds that no scrape saw open", () => {
+    const workspace = new Workspace();
+    onTestFinished(() => workspace.remove());
+    const [{ seriesQuery, metricsQuery }] = parse(read('deploy/monitoring/prometheus-adapter.yaml')).rules
+      .external;
+    // Each minute 6,000 slots wait for 10 s, and the standby counts none.
+    const input_series = [
+      { series: `${seriesQuery}{instance="a"}`, values: '0+60000x10' },
+      { series: `${seriesQuery}{instance="b"}`, values: '0x10' },
+    ];
+    const expr = `round(${metricsQuery.replace('<<.Series>>', seriesQuery)})`;
+    const promql_expr_test = [{ expr, eval_time: '10m', exp_samples: [{ labels: '{}', value: 1000 }] }];
+    promtool(
+      'test',
+      'rules',
+      workspace.write('t.yaml', { tests: [{ interval: '1m', input_series, promql_expr_test }] }),
+    );
+  });
+
   test("the dashboard's queries are valid PromQL", () => {
     const workspace = new Workspace();
     onTestFinished(() => workspace.remove());

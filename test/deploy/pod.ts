@@ -18,7 +18,6 @@ export class Pod {
   readonly spec: any;
   process!: Process;
   url = '';
-  private readonly places: Record<string, string> = {};
 
   constructor(
     private readonly site: Site,
@@ -71,17 +70,16 @@ export class Pod {
 
   private local(text: string): string {
     if (!text.startsWith('/')) return text;
-    return this.places[text] ?? this.site.workspace.path(this.component + text);
+    return this.site.workspace.path(this.component + text);
   }
 
   /** Lays files out as the kubelet does, behind links into a hidden folder. */
-  private mount(path: string, { hostPath, configMap, secret }: any): void {
-    if (hostPath) return void (this.places[path] = hostPath.path);
+  private mount(path: string, { configMap, secret }: any): void {
     const folder = this.local(path);
     mkdirSync(`${folder}/..2027`, { recursive: true });
     symlinkSync('..2027', `${folder}/..data`);
     const name = configMap?.name ?? secret?.secretName;
-    if (!name) return;
+    if (!name || configMap?.optional) return;
     const { data } = this.site.resources.find(({ metadata }) => metadata.name === name);
     for (const [file, text] of Object.entries<string>(data)) {
       this.site.workspace.write(

@@ -34,8 +34,6 @@ spec:
               valueFrom: { fieldRef: { fieldPath: spec.nodeName } }
             - { name: ROUNDCALL_AGENT_CONFIG, value: /etc/roundcall/agent }
             - { name: ROUNDCALL_AGENT_STATE, value: /var/lib/roundcall/state }
-            - { name: ROUNDCALL_AGENT_PROC, value: /host/proc }
-            - { name: ROUNDCALL_AGENT_ROOT, value: /host/root }
           ports:
             - { name: http, containerPort: 8080 }
           startupProbe:
@@ -59,10 +57,6 @@ spec:
           volumeMounts:
             - { name: checks, mountPath: /etc/roundcall/agent/conf.d, readOnly: true }
             - { name: state, mountPath: /var/lib/roundcall }
-            - { name: proc, mountPath: /host/proc, readOnly: true }
-            - { name: root, mountPath: /host/root, readOnly: true }
       volumes:
         - { name: checks, configMap: { name: roundcall-agent-checks } }
         - { name: state, emptyDir: { sizeLimit: 256Mi } }
-        - { name: proc, hostPath: { path: /proc, type: Directory } }
-        - { name: root, hostPath: { path: /, type: Directory } }

@@ -68,8 +68,10 @@ spec:
             capabilities: { drop: [ALL] }
           volumeMounts:
             - { name: tmp, mountPath: /tmp }
+            - { name: ca, mountPath: /etc/roundcall/ca, readOnly: true }
       volumes:
         - { name: tmp, emptyDir: { sizeLimit: 1Gi } }
+        - { name: ca, configMap: { name: roundcall-ca, optional: true } }
 ---
 apiVersion: policy/v1
 kind: PodDisruptionBudget
@@ -96,9 +98,12 @@ metadata:
   name: roundcall
   annotations:
     # For ingress-nginx. Other controllers have their own ways to allow large posts and long streams.
-    nginx.ingress.kubernetes.io/proxy-body-size: 32m
+    # A submission may hold 20 files of 50 MiB, and the API refuses a larger one itself.
+    nginx.ingress.kubernetes.io/proxy-body-size: 1100m
+    nginx.ingress.kubernetes.io/proxy-request-buffering: 'off'
     nginx.ingress.kubernetes.io/proxy-buffering: 'off'
 spec:
+  ingressClassName: nginx
   tls:
     - { hosts: [scoring.example], secretName: roundcall-tls }
   rules:

@@ -14,10 +14,9 @@ configMapGenerator:
   - name: roundcall-plugins
     literals:
       - services.js=// This competition has no plugins.
+  # A pod's own /proc has the node's figures for these three.
   - name: roundcall-agent-checks
     literals:
       - 'cpu.yaml=instances: [{}]'
-      - 'disk.yaml=instances: [{}]'
       - 'load.yaml=instances: [{}]'
       - 'memory.yaml=instances: [{}]'
-      - 'network.yaml=instances: [{}]'

@@ -24,6 +24,28 @@ spec:
   ingress:
     - ports: [{ port: 8080 }]
 ---
+# If the cluster refuses the policy below, this one leaves the workers with no way out, and so with no jobs.
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  name: roundcall-worker-closed
+spec:
+  podSelector:
+    matchLabels: { app.kubernetes.io/name: roundcall, app.kubernetes.io/component: worker }
+  policyTypes: [Egress]
+---
+# In active FTP, the team's server connects to a port that the check has opened for it.
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  name: roundcall-active-ftp
+spec:
+  podSelector:
+    matchLabels: { app.kubernetes.io/name: roundcall, app.kubernetes.io/component: worker }
+  policyTypes: [Ingress]
+  ingress:
+    - ports: [{ port: 16384, endPort: 65535 }]
+---
 # A list of the teams' networks would turn any that was left out into an outage, so this one lists what is barred.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy

@@ -59,6 +59,10 @@ spec:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
             capabilities: { drop: [ALL] }
+          volumeMounts:
+            - { name: ca, mountPath: /etc/roundcall/ca, readOnly: true }
+      volumes:
+        - { name: ca, configMap: { name: roundcall-ca, optional: true } }
 ---
 apiVersion: policy/v1
 kind: PodDisruptionBudget

@@ -42,10 +42,12 @@ spec:
             capabilities: { drop: [ALL] }
           volumeMounts:
             - { name: tmp, mountPath: /tmp }
+            - { name: ca, mountPath: /etc/roundcall/ca, readOnly: true }
             - { name: plugins, mountPath: /etc/roundcall/plugins, readOnly: true }
             - { name: competition, mountPath: /etc/roundcall/competition, readOnly: true }
       volumes:
         - { name: tmp, emptyDir: { sizeLimit: 1Gi } }
+        - { name: ca, configMap: { name: roundcall-ca, optional: true } }
         - name: plugins
           # Executable, for the script type.
           configMap: { name: roundcall-plugins, defaultMode: 365 }

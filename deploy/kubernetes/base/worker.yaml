@@ -26,6 +26,8 @@ spec:
         sysctls:
           - { name: net.ipv4.ping_group_range, value: 1000 1000 }
           - { name: net.ipv4.ip_unprivileged_port_start, value: '0' }
+          # The ports that the policy opens for active FTP.
+          - { name: net.ipv4.ip_local_port_range, value: 16384 65535 }
       topologySpreadConstraints:
         - maxSkew: 1
           topologyKey: kubernetes.io/hostname
@@ -64,9 +66,11 @@ spec:
             capabilities: { drop: [ALL] }
           volumeMounts:
             - { name: tmp, mountPath: /tmp }
+            - { name: ca, mountPath: /etc/roundcall/ca, readOnly: true }
             - { name: plugins, mountPath: /etc/roundcall/plugins, readOnly: true }
       volumes:
         - { name: tmp, emptyDir: { sizeLimit: 1Gi } }
+        - { name: ca, configMap: { name: roundcall-ca, optional: true } }
         - name: plugins
           # Executable, for the script type.
           configMap: { name: roundcall-plugins, defaultMode: 365 }

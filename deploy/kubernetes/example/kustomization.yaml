@@ -4,6 +4,9 @@ kind: Kustomization
 namespace: roundcall
 resources:
   - ../in-cluster
+# components:
+#   - ../components/backlog-autoscaler
+#   - ../components/host-mounts
 images:
   - name: roundcall
     newName: registry.example/roundcall
@@ -20,5 +23,6 @@ configMapGenerator:
 patches:
   - target: { kind: Ingress, name: roundcall }
     patch: |-
+      - { op: replace, path: /spec/ingressClassName, value: nginx }
       - { op: replace, path: /spec/rules/0/host, value: scoring.example }
       - { op: replace, path: /spec/tls/0/hosts/0, value: scoring.example }

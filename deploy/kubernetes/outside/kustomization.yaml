@@ -5,7 +5,7 @@ namespace: roundcall
 resources:
   - ../base
 patches:
-  # The cluster refuses this policy until the placeholder is replaced, so that it cannot be overlooked.
+  # The cluster refuses this policy until the placeholder is replaced, and until then workers reach nothing.
   - target: { kind: NetworkPolicy, name: roundcall-worker }
     patch: |-
       - op: add
