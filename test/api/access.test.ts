@@ -100,7 +100,7 @@ describe('every route in the OpenAPI document', () => {
       ],
       blue: ['GET /live/stream', 'PUT /session/password'],
       red: ['GET /live/statuses', 'GET /live/stream', 'PUT /session/password'],
-      agent: ['GET /v2.0', 'POST /events', 'POST /service-checks', 'POST /v2.0/metrics'],
+      agent: ['GET /v2.0', 'POST /events', 'POST /heartbeats', 'POST /service-checks', 'POST /v2.0/metrics'],
     });
   });
 

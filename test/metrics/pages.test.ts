@@ -115,6 +115,41 @@ describe.runIf(needs('chromium'))('the metrics pages', () => {
     await expectSound('host');
   });
 
+  test('alarms show in the control room and on Hosts, where a silent host is not green', async () => {
+    await api.call('POST', '/api/v1/heartbeats', [{ hostname: 'web2', timestamp: Date.now(), checkFreq: 1 }]);
+    const alarms = async () =>
+      (await rowsOf('Alarms'))
+        .map((row) => [row[1], row[0]!.split(' ')[0]])
+        .filter(([name]) => /nginx|host/.test(name!));
+    await link(page, 'Control room').click();
+    await expect.poll(alarms).toEqual([
+      ['host silent', 'Firing'],
+      ['nginx', 'Firing'],
+    ]);
+    await button(page, 'Silence').first().click();
+    await expectSound('silence');
+    await page.getByRole('dialog').getByRole('button', { name: 'Silence' }).click();
+    await expect.poll(alarms).toEqual([
+      ['nginx', 'Firing'],
+      ['host silent', 'Silenced'],
+    ]);
+    await expectSound('control-room');
+    await link(page, 'Hosts').click();
+    await expect.poll(async () => (await rowsOf('Hosts'))[0]?.slice(0, 2)).toEqual(['web2', 'Silent']);
+    await button(page, 'End silence').click();
+    await expect.poll(alarms).toEqual([
+      ['host silent', 'Firing'],
+      ['nginx', 'Firing'],
+    ]);
+    await page.emulateMedia({ colorScheme: 'dark' });
+    await expectSound('alarms-dark');
+    await page.emulateMedia({ colorScheme: 'light' });
+    await link(page, 'web2').first().click();
+    await button(page, 'Forget').click();
+    await page.getByRole('dialog').getByRole('button', { name: 'Forget' }).click();
+    await expect.poll(alarms).toEqual([]);
+  });
+
   test('the retention page adds, simulates, edits and deletes policies', async () => {
     const stored = () => api.call('GET', '/v2.0/metrics-retention');
     async function add(match: string, dimensions: string, ttl: string): Promise<void> {

@@ -163,4 +163,7 @@ test('past the bound the oldest go first, whatever their TTL, and the disk is gi
   expect(long).toEqual(Array.from(long, (_, n) => steps - long.length + n));
   expect(short).toEqual(long);
   expect(await api.list('/v2.0/metrics', { end_time: iso(start) })).toEqual([]);
+  await expect
+    .poll(() => up.json('GET', '/alarms'))
+    .toMatchObject({ alarms: [{ name: 'metrics storage full' }] });
 });

@@ -9,6 +9,7 @@ import { CheckCatalogue } from './collector/plan.js';
 import { closeAll, schedule } from './collector/schedule.js';
 import type { ScheduledCheck } from './collector/scheduled-check.js';
 import { Forwarder } from './forwarder/forwarder.js';
+import { Heartbeat } from './forwarder/heartbeat.js';
 import { serveAgentProbes } from './probes.js';
 import { readExistingSettings, type Flags, type Settings } from './settings.js';
 import { StatsdListener } from './statsd/listener.js';
@@ -100,6 +101,7 @@ export async function runAgent(flags: RunFlags): Promise<void> {
   };
   const { checks, statuses } = scheduleAll(settings, log, publish);
   const forwarder = new Forwarder(settings, log, saveSoon);
+  const heartbeat = new Heartbeat(settings, log);
   const statsd = new StatsdListener(settings);
   const own: Omit<AgentStatus, 'forwarder'> = {
     ...ownIdentity(),
@@ -142,6 +144,7 @@ export async function runAgent(flags: RunFlags): Promise<void> {
   await loop(Math.round(checkFreq * 1000), stop, (loopAt) => {
     own.loops += 1;
     own.loopAt = new Date().toISOString();
+    void heartbeat.send(statuses);
     flushStatsd();
     for (const check of checks) void check.tick(loopAt);
   });

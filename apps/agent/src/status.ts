@@ -9,6 +9,8 @@ export interface InstanceState {
   /** PENDING until its first run ends. */
   status: 'OK' | 'ERROR' | 'PENDING';
   error: string | null;
+  /** Failed runs in a row. */
+  failures: number;
 }
 
 export interface CheckStatus {

@@ -48,6 +48,7 @@ export class ScheduledCheck {
         ...(typeof instance.name === 'string' && { name: plainText(instance.name, 255) }),
         status: 'PENDING',
         error: null,
+        failures: 0,
       },
       intervalMs:
         durationOf(instance.min_collection_interval ?? plan.initConfig.min_collection_interval) ?? 0,
@@ -169,6 +170,10 @@ export class ScheduledCheck {
   private settle({ state }: Slot, error: string | null): void {
     if (error && error !== state.error) this.log.error(`Instance #${state.index} failed: ${error}`);
     if (!error && state.error) this.log.info(`Instance #${state.index} works again.`);
-    Object.assign(state, { status: error === null ? 'OK' : 'ERROR', error });
+    Object.assign(state, {
+      status: error === null ? 'OK' : 'ERROR',
+      error,
+      failures: error === null ? 0 : state.failures + 1,
+    });
   }
 }

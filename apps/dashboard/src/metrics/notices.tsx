@@ -40,7 +40,7 @@ export function HostLink({ host }: { host: string | null }): ReactNode {
 }
 
 /** The newest run of each of a host's checks, the worst first. */
-export function ServiceChecks({ host }: { host: string }): ReactNode {
+export function ServiceChecks({ host, silent }: { host: string; silent: boolean }): ReactNode {
   const checks = useApi<Listing<ServiceCheck<string>>>(
     withQuery('/service-checks', { hostname: host, latest: 'true' }),
     { everyMs: refreshMs },
@@ -56,7 +56,15 @@ export function ServiceChecks({ host }: { host: string }): ReactNode {
             rows={elements.toSorted((a, b) => urgency(a) - urgency(b) || a.name.localeCompare(b.name))}
             rowKey={(_, index) => index}
             columns={[
-              { title: 'Status', cell: ({ status }) => <Marked {...checkStatuses[status]} /> },
+              {
+                title: 'Status',
+                cell: ({ status }) =>
+                  silent ? (
+                    <Marked name={`Was ${checkStatuses[status].name}`} mark="void" />
+                  ) : (
+                    <Marked {...checkStatuses[status]} />
+                  ),
+              },
               { title: 'Check', cell: ({ name }) => name },
               { title: 'Time', cell: ({ timestamp }) => formatTime(timestamp) },
               {

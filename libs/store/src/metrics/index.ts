@@ -1,4 +1,5 @@
 // The persister's thread imports this, so nothing here loads TypeORM.
+export * from './alarms/index.js';
 export * from './binary-rows.js';
 export * from './latest-reader.js';
 export * from './measurement-reader.js';
@@ -10,6 +11,6 @@ export * from './packing/compactor.js';
 export { Space } from './packing/space.js';
 export * from './partitions.js';
 export * from './policies.js';
-export { CapReached, SeriesCatalogue } from './series-catalogue.js';
+export { CapReached, digestOf, SeriesCatalogue } from './series-catalogue.js';
 export { SeriesReader, type SeriesFilter } from './series-reader.js';
 export type { Page, Paging } from './statement.js';

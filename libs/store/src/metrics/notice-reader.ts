@@ -42,7 +42,16 @@ export class NoticeReader {
     );
   }
 
-  /** Every host with a series, a service check or one of the newest events. */
+  /** The service checks whose last run was CRITICAL, in an order that does not change. */
+  async critical(limit: number): Promise<ServiceCheck[]> {
+    const rows = await this.database.rows<{ body: ServiceCheck }>(
+      `SELECT body FROM latest_service_checks WHERE body -> 'status' = '2' AND expires > ${now} ORDER BY id LIMIT $1`,
+      [limit],
+    );
+    return rows.map(({ body }) => body);
+  }
+
+  /** Every host with an agent, a series, a service check or one of the newest events. */
   hosts(paging: Paging<string>): Promise<Page<Omit<Host, 'lastSeen'> & { lastSeen: number }>> {
     const statement = new Statement(this.database);
     const checks = [0, 1, 2, 3].map((status) => `count(*) FILTER (WHERE status = ${status})`);
@@ -53,6 +62,7 @@ export class NoticeReader {
          SELECT (dimensions ->> 'hostname') COLLATE "C" AS host, newest AS at, series, NULL::int AS status
          FROM metric_series JOIN metric_spans ON series = id WHERE expires > ${now}
          UNION ALL SELECT host, at, NULL, (body -> 'status')::int FROM latest_service_checks WHERE expires > ${now}
+         UNION ALL SELECT hostname, seen_at, NULL, NULL FROM heartbeats
          UNION ALL (SELECT host, at, NULL, NULL FROM events WHERE expires > ${now} ORDER BY at DESC LIMIT 10000)
        ) seen
        WHERE host > ${statement.bind(paging.after ?? '')} GROUP BY host ORDER BY host ${statement.window(paging)}`,
