@@ -1,6 +1,7 @@
 import { Module, type DynamicModule, type ValueProvider } from '@nestjs/common';
 import { AccessModule } from './access/access.module.js';
 import { AccountsModule } from './accounts/accounts.module.js';
+import { AlarmsModule } from './alarms/alarms.module.js';
 import { CompetitionModule } from './competition/competition.module.js';
 import { EventsModule } from './events/events.module.js';
 import { MetricsModule } from './metrics/metrics.module.js';
@@ -22,6 +23,7 @@ const subjects = [
   TeamsModule,
   RulingsModule,
   WatchModule,
+  AlarmsModule,
   AccountsModule,
   ExportModule,
   OpenApiModule,

@@ -1,4 +1,5 @@
 export * from './accounts.js';
+export * from './alarms.js';
 export * from './boards.js';
 export * from './competition.js';
 export * from './fields.js';

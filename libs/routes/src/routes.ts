@@ -1,4 +1,5 @@
 import type { AccountRoutes } from './accounts.js';
+import type { AlarmRoutes } from './alarms.js';
 import type { BoardRoutes } from './boards.js';
 import type { CompetitionRoutes } from './competition.js';
 import type { HostRoutes } from './hosts.js';
@@ -16,6 +17,7 @@ import type { WatchRoutes } from './watch.js';
 export interface Routes
   extends
     AccountRoutes,
+    AlarmRoutes,
     BoardRoutes,
     CompetitionRoutes,
     HostRoutes,

@@ -3,5 +3,5 @@ import { TrialRunner } from './trial-runner.js';
 import { WatchController } from './watch.controller.js';
 import { Watcher } from './watcher.js';
 
-@Module({ controllers: [WatchController], providers: [Watcher, TrialRunner] })
+@Module({ controllers: [WatchController], providers: [Watcher, TrialRunner], exports: [Watcher] })
 export class WatchModule {}

@@ -3,6 +3,7 @@ import { passwordListLimits } from '../pools/index.js';
 import { retentionSchema } from '@roundcall/monitoring/policy-files';
 import { eventKeys } from './event-schema.js';
 import { signInSchema } from './sign-in.js';
+import { alarmsSchema, notifySchema } from './alarms.js';
 import { competitionLimits, duration, label, points, role, shortName, teamNumber, time } from './fields.js';
 
 // The parsed form is itself a valid file, so a stored competition can be edited and downloaded.
@@ -142,6 +143,8 @@ export const competitionSchema = z
       ),
     ...eventKeys,
     retention: retentionSchema.optional(),
+    alarms: alarmsSchema.optional(),
+    notify: notifySchema.optional(),
   })
   .meta({ title: 'roundcall competition' });
 

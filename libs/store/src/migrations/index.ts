@@ -1,3 +1,4 @@
+import { AddAlarms } from './add-alarms.js';
 import { AddJudgesAndDirectories } from './add-judges-and-directories.js';
 import { AddSelfTests } from './add-self-tests.js';
 import { AddPackedMeasurements } from './add-packed-measurements.js';
@@ -13,4 +14,5 @@ export const migrations = [
   AddJudgesAndDirectories,
   AddSelfTests,
   AddPackedMeasurements,
+  AddAlarms,
 ];

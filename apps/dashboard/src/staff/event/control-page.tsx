@@ -3,6 +3,7 @@ import { Link } from 'wouter';
 import type { Overview, Watch } from '@roundcall/routes';
 import { useReply } from '../../api/routes.js';
 import { useApi } from '../../api/use-api.js';
+import { AlarmsCard } from '../../metrics/alarms-card.js';
 import { roundLink } from '../../shell/links.js';
 import { Empty, Loaded } from '../../ui/loaded.js';
 import { Notice } from '../../ui/notice.js';
@@ -22,6 +23,7 @@ function Room({ overview }: { overview: Overview }): ReactNode {
           {service !== null && <Link href={roundLink(overview.round, { service })}>See the results</Link>}
         </Notice>
       ))}
+      <AlarmsCard warnings={false} />
       <div className="columns">
         <EventControls overview={overview} />
         <BoardSwitches board={overview.board} />
