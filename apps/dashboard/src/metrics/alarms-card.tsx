@@ -67,12 +67,12 @@ function UnsilenceButton({ name, dimensions }: Alarm): ReactNode {
   );
 }
 
-function Details({ text, dimensions: { hostname = null, ...others } }: Alarm): ReactNode {
+function Details({ text, dimensions: { hostname, ...others } }: Alarm): ReactNode {
   return (
     <>
       <p className="as-sent">{text}</p>
       <p className="muted">
-        <HostLink host={hostname} /> {describeDimensions(others)}
+        <HostLink host={hostname ?? null} /> {describeDimensions(others)}
       </p>
     </>
   );
@@ -116,7 +116,7 @@ export function AlarmsCard({ host, warnings = true }: { host?: string; warnings?
                     <Marked name="Firing" mark="down" />
                   ),
               },
-              { title: 'Alarm', prose: true, cell: ({ name }) => <strong>{name}</strong> },
+              { title: 'Alarm', cell: ({ name }) => <strong>{name}</strong> },
               { title: 'Since', cell: ({ since }) => <Time at={since} /> },
               { title: 'Details', prose: true, cell: (alarm) => <Details {...alarm} /> },
               {
