@@ -1,10 +1,16 @@
 import { entryOf, type CompetitionConfig, type TeamConfig } from '../competition/competition.js';
-import type { ServiceConfig, Sla } from '../competition/schema.js';
+import type { Sla } from '../competition/schedule-schema.js';
+import type { ServiceConfig } from '../competition/schema.js';
+import { scaled, toHundredths, toPoints } from '../scoring/points.js';
+import { phaseOf } from './phases.js';
 
 /** Slots that share their rules. A round stores these, so later changes never rewrite how it is scored. */
 export interface SlotGroup {
   service: string;
+  /** What each slot is worth. */
   points: number;
+  /** What its check scores out of, where a phase has made that differ. */
+  outOf?: number;
   sla?: Sla;
   teams: number[];
 }
@@ -16,8 +22,15 @@ export function offers(team: TeamConfig, service: ServiceConfig): boolean {
   return service.teams?.includes(team.number) ?? true;
 }
 
+function worthOf(points: number, multiplier: number = 1): Pick<SlotGroup, 'points' | 'outOf'> {
+  return multiplier === 1
+    ? { points }
+    : { points: toPoints(scaled(toHundredths(points), multiplier)), outOf: points };
+}
+
 /** The slots of a round that opens at `now`, in milliseconds since 1970. */
-export function planRound(config: CompetitionConfig, now: number): RoundPlan {
+export function planRound(config: CompetitionConfig, now: number, round: number = 1): RoundPlan {
+  const phase = phaseOf(config, now, round);
   return config.services.flatMap((service) => {
     const due =
       (!service.from || Date.parse(service.from) <= now) &&
@@ -30,8 +43,8 @@ export function planRound(config: CompetitionConfig, now: number): RoundPlan {
       const points = override?.points ?? service.points;
       const group = groups.get(points) ?? {
         service: service.name,
-        points,
-        sla: service.sla ?? config.sla,
+        ...worthOf(points, phase?.multiplier),
+        sla: service.sla ?? phase?.sla ?? config.sla,
         teams: [],
       };
       groups.set(points, group);
@@ -43,6 +56,13 @@ export function planRound(config: CompetitionConfig, now: number): RoundPlan {
 
 export function countSlots(plan: RoundPlan): number {
   return plan.reduce((count, { teams }) => count + teams.length, 0);
+}
+
+/** Each slot's group, by `slotKey`. */
+export function worthBySlot(plan: RoundPlan): Map<string, Pick<SlotGroup, 'points' | 'outOf'>> {
+  const slots = new Map<string, SlotGroup>();
+  for (const group of plan) for (const team of group.teams) slots.set(slotKey(team, group.service), group);
+  return slots;
 }
 
 export function slotKey(team: number, service: string): string {

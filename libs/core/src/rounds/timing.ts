@@ -22,7 +22,14 @@ export function stateOf({ rounds }: CompetitionConfig, progress: Progress, now: 
   )
     return 'ended';
   if (progress.paused) return 'paused';
-  return rounds.start && now < Date.parse(rounds.start) ? 'waiting' : 'running';
+  return playTimeFrom(rounds, now) > now ? 'waiting' : 'running';
+}
+
+/** The first moment from `time` on that is neither before the start nor in a break. */
+export function playTimeFrom(rounds: CompetitionConfig['rounds'], time: number): number {
+  if (rounds.start && time < Date.parse(rounds.start)) return playTimeFrom(rounds, Date.parse(rounds.start));
+  const rest = rounds.breaks?.find(({ from, until }) => Date.parse(from) <= time && time < Date.parse(until));
+  return rest ? playTimeFrom(rounds, Date.parse(rest.until)) : time;
 }
 
 export function timeoutMsOf(

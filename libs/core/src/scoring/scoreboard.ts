@@ -2,7 +2,9 @@ import type { CompetitionConfig } from '../competition/competition.js';
 import { offers, slotKey } from '../rounds/round-plan.js';
 import type { State } from '../rounds/timing.js';
 import type { Status } from '../service-types/service.js';
-import { toPoints, uptimeOf, type Standing } from './score-round.js';
+import { extrasByTeam, sumOf, type Extras } from './extras.js';
+import { toPoints } from './points.js';
+import { sumsByTeam, uptimeOf, type Standing, type Sums } from './standing.js';
 
 export interface BoardService {
   name: string;
@@ -11,14 +13,20 @@ export interface BoardService {
   uptime: number;
 }
 
-export interface BoardTeam {
-  number: number;
-  name: string;
-  rank: number;
+/** A team's total, and its parts. */
+export interface Score {
   points: number;
   penalties: number;
   adjustments: number;
+  /** Points from outside the service checks, by category. */
+  categories: Record<string, number>;
   total: number;
+}
+
+export interface BoardTeam extends Score {
+  number: number;
+  name: string;
+  rank: number;
   services: BoardService[];
 }
 
@@ -38,33 +46,29 @@ export interface History {
   teams: { number: number; totals: number[] }[];
 }
 
-/** Spans rather than times, so that a viewer's clock does not matter. */
-export interface Clock {
-  state: State;
-  /** The round being checked now. */
-  openRound: number | null;
-  intervalMs: number;
-  /** It leaves out the jitter, which teams must not learn. */
-  nextRoundInMs: number | null;
-  endsInMs: number | null;
+/** The one place where a total is added up. `extras` are the team's own. */
+export function scoreOf(sums: Sums | undefined, { adjustments, categories, awards }: Extras): Score {
+  const { points = 0, penalties = 0 } = sums ?? {};
+  const inCategory = (name: string): number => sumOf(awards.filter(({ category }) => category === name));
+  return {
+    points: toPoints(points),
+    penalties: toPoints(penalties),
+    adjustments: toPoints(sumOf(adjustments)),
+    categories: Object.fromEntries(categories.map((name) => [name, toPoints(inCategory(name))])),
+    total: toPoints(points - penalties + sumOf(adjustments) + sumOf(awards)),
+  };
 }
 
-/** The teams by rank. `adjustments` holds each team's sum in hundredths. */
+/** The teams by rank. A retired service has no column, but what it earned still counts. */
 export function rankTeams(
   config: CompetitionConfig,
   round: number,
   standings: ReadonlyMap<string, Standing>,
-  adjustments: ReadonlyMap<number, number>,
+  extras: Extras,
 ): BoardTeam[] {
-  // A retired service has no column, but what it earned still counts.
-  const sums = new Map(config.teams.map(({ number }) => [number, { points: 0, penalties: 0 }]));
-  for (const { team, points, penalties } of standings.values()) {
-    const sum = sums.get(team);
-    if (sum) sums.set(team, { points: sum.points + points, penalties: sum.penalties + penalties });
-  }
+  const sums = sumsByTeam(standings.values());
+  const extrasOf = extrasByTeam(extras);
   const teams = config.teams.map((team): BoardTeam => {
-    const { points = 0, penalties = 0 } = sums.get(team.number) ?? {};
-    const adjusted = adjustments.get(team.number) ?? 0;
     const services = config.services
       .filter((service) => offers(team, service))
       .map(({ name }) => {
@@ -79,10 +83,7 @@ export function rankTeams(
       number: team.number,
       name: team.name,
       rank: 0,
-      points: toPoints(points),
-      penalties: toPoints(penalties),
-      adjustments: toPoints(adjusted),
-      total: toPoints(points - penalties + adjusted),
+      ...scoreOf(sums.get(team.number), extrasOf(team.number)),
       services,
     };
   });

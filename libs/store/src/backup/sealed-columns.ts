@@ -6,6 +6,7 @@ export const sealedColumns = [
   { table: 'competition_versions', column: 'sealed', purpose: 'competition' },
   { table: 'teams', column: 'sealed_changes', purpose: 'team changes' },
   { table: 'plugin_data', column: 'sealed', purpose: 'plugin data' },
+  { table: 'competition', column: 'sealed_record', purpose: 'record' },
 ] as const;
 
 const batchRows = 50;

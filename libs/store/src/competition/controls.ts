@@ -58,8 +58,22 @@ export class Controls {
       throw new ConflictError(
         'The competition has reached its rounds.end or rounds.count. Edit that to play more rounds.',
       );
+    if (state !== 'waiting') return;
     const { start, ...rounds } = config.rounds;
-    if (state === 'waiting') await this.edit(sql, current, { rounds }, author);
+    const now = new Date(current.now).toISOString();
+    // A break that is under way ends now. What has passed of it stays, since deadlines did not run in it.
+    const breaks = rounds.breaks?.map((rest) =>
+      Date.parse(rest.from) < Date.parse(now) && current.now < Date.parse(rest.until)
+        ? { ...rest, until: now }
+        : rest,
+    );
+    const started = start && Date.parse(start) <= current.now;
+    await this.edit(
+      sql,
+      current,
+      { rounds: { ...rounds, ...(started && { start }), ...(breaks && { breaks }) } },
+      author,
+    );
   }
 
   private edit(

@@ -5,15 +5,21 @@ import type { Sql } from '../database/database.js';
 import type { Scores } from '../scores/scores.js';
 import type { Competitions, Current } from './competitions.js';
 
-interface Frozen {
+interface Edition {
   scoreboard: Scoreboard;
   history: History;
+}
+
+/** Both editions are kept, so that grades can be released or withheld during a freeze. */
+interface Frozen extends Edition {
+  graded: Edition;
 }
 
 const wording: Record<keyof BoardSettings, [on: string, off: string]> = {
   frozen: ['Freeze the scoreboard.', 'Unfreeze the scoreboard.'],
   hideNames: ['Hide the team names.', 'Show the team names.'],
   private: ['Make the scoreboard private.', 'Make the scoreboard public.'],
+  grades: ['Release the grades and findings.', 'Withhold the grades and findings.'],
 };
 
 export function publicName({ board }: Current, team: { number: number; name: string }): string {
@@ -35,10 +41,10 @@ export class PublicBoard {
       );
       if (keys.length === 0) return board;
       if (keys.includes('frozen')) await this.setFrozen(sql, current, board.frozen);
-      await sql.query('UPDATE competition SET hide_names = $1, private = $2, revision = revision + 1', [
-        board.hideNames,
-        board.private,
-      ]);
+      await sql.query(
+        'UPDATE competition SET hide_names = $1, private = $2, grades = $3, revision = revision + 1',
+        [board.hideNames, board.private, board.grades],
+      );
       const lines = keys.map((key) => wording[key][board[key] ? 0 : 1]);
       await audit(sql, author, 'board.change', lines);
       return board;
@@ -47,29 +53,43 @@ export class PublicBoard {
 
   async scoreboard(sql: Sql, current: Current): Promise<PublicScoreboard> {
     const { frozen } = current.board;
-    const board = frozen ? await this.frozen(sql, 'scoreboard') : await this.scores.scoreboard(sql, current);
-    const teams = board.teams.map((team) => ({ ...team, name: publicName(current, team) }));
+    const board = frozen
+      ? await this.frozen(sql, current, 'scoreboard')
+      : await this.scores.scoreboard(sql, current, current.board);
+    // A board that an earlier release froze has no categories.
+    const teams = board.teams.map((team) => ({
+      ...team,
+      categories: team.categories ?? {},
+      name: publicName(current, team),
+    }));
     return { ...board, state: current.state, frozen, teams };
   }
 
   history(sql: Sql, current: Current): Promise<History> {
-    return current.board.frozen ? this.frozen(sql, 'history') : this.scores.history(sql, current);
+    return current.board.frozen
+      ? this.frozen(sql, current, 'history')
+      : this.scores.history(sql, current, current.board);
   }
 
-  private async frozen<Part extends keyof Frozen>(sql: Sql, part: Part): Promise<Frozen[Part]> {
-    const [{ value }] = await sql.query<[{ value: Frozen[Part] }]>(
-      'SELECT frozen_board -> $1::text AS value FROM competition',
-      [part],
+  private async frozen<Part extends keyof Edition>(
+    sql: Sql,
+    { board }: Current,
+    part: Part,
+  ): Promise<Edition[Part]> {
+    const [{ value }] = await sql.query<[{ value: Edition[Part] }]>(
+      `SELECT coalesce(CASE WHEN $2 THEN frozen_board -> 'graded' END, frozen_board) -> $1::text AS value FROM competition`,
+      [part, board.grades],
     );
     return value;
   }
 
   private async setFrozen(sql: Sql, current: Current, frozen: boolean): Promise<void> {
+    const edition = async (grades: boolean): Promise<Edition> => ({
+      scoreboard: await this.scores.scoreboard(sql, current, { grades }),
+      history: await this.scores.history(sql, current, { grades }),
+    });
     const board: Frozen | undefined = frozen
-      ? {
-          scoreboard: await this.scores.scoreboard(sql, current),
-          history: await this.scores.history(sql, current),
-        }
+      ? { ...(await edition(false)), graded: await edition(true) }
       : undefined;
     await sql.query(
       'UPDATE competition SET frozen_board = $1, frozen_round = $2, frozen_revision = $3',

@@ -1,32 +1,31 @@
 import { EntitySchema } from 'typeorm';
+import type { SlotRuling } from '@roundcall/core/scoring';
 import { TokenEntity, UserEntity } from '../accounts/entities.js';
 
 // Tables that take a row at a time are entities. Those that take a round at a time use bulk SQL.
 
-interface Ruling {
+interface ByStaff {
   id: number;
-  round: number;
   reason: string;
   author: string;
   createdAt: Date;
   undoneAt: Date | null;
 }
 
-export interface Adjustment extends Ruling {
+export interface Adjustment extends ByStaff {
   team: number;
+  round: number;
   /** In hundredths. */
   points: number;
 }
 
-/** Staff's void of a round, or of one team's or service's slots in it. */
-export interface StaffVoid extends Ruling {
-  team: number | null;
-  service: string | null;
+export interface Ruling extends ByStaff, SlotRuling {
+  /** How many it covers. */
+  slots: number;
 }
 
-const ruling = {
+const byStaff = {
   id: { type: 'integer', primary: true, generated: true },
-  round: { type: 'integer' },
   reason: { type: 'text' },
   author: { type: 'text' },
   createdAt: { type: 'timestamptz', name: 'created_at', createDate: true },
@@ -36,18 +35,23 @@ const ruling = {
 export const AdjustmentEntity = new EntitySchema<Adjustment>({
   name: 'adjustments',
   columns: {
-    ...ruling,
+    ...byStaff,
     team: { type: 'integer' },
+    round: { type: 'integer' },
     points: { type: 'bigint', transformer: { from: Number, to: (value: unknown) => value } },
   },
 });
 
-export const VoidEntity = new EntitySchema<StaffVoid>({
-  name: 'voids',
+export const RulingEntity = new EntitySchema<Ruling>({
+  name: 'rulings',
   columns: {
-    ...ruling,
-    team: { type: 'integer', nullable: true },
-    service: { type: 'text', nullable: true },
+    ...byStaff,
+    from: { type: 'integer', name: 'first_round' },
+    to: { type: 'integer', name: 'last_round' },
+    teams: { type: 'integer', array: true, nullable: true },
+    services: { type: 'text', array: true, nullable: true },
+    as: { type: 'text', name: 'status' },
+    slots: { type: 'integer' },
   },
 });
 
@@ -56,4 +60,4 @@ export const VersionEntity = new EntitySchema<{ version: number; sealed: string 
   columns: { version: { type: 'integer', primary: true, generated: true }, sealed: { type: 'text' } },
 });
 
-export const entities = [AdjustmentEntity, VoidEntity, VersionEntity, UserEntity, TokenEntity];
+export const entities = [AdjustmentEntity, RulingEntity, VersionEntity, UserEntity, TokenEntity];

@@ -1,13 +1,18 @@
 import type { Check, Result, Verdict } from '@roundcall/core';
-import { slotKey, type RoundPlan } from '@roundcall/core/rounds';
-import { toHundredths } from '@roundcall/core/scoring';
+import { slotKey, worthBySlot, type RoundPlan } from '@roundcall/core/rounds';
+import { scaled, toHundredths } from '@roundcall/core/scoring';
 import { Sealer } from '@roundcall/core/sealing';
 import { columnsOf, type Sql } from '../database/database.js';
+import type { ResultRow } from '../record/result-tags.js';
+import type { Signatures } from '../record/signatures.js';
+import { writeResults } from './result-rows.js';
 
-/** Selects a Result from `results`. A slot that staff voided shows as void, and a void slot shows its credit. */
-export const resultColumns = `round, team, service, CASE WHEN voided THEN 'void' ELSE status END AS status,
-  coalesce(credit, points)::float8 / 100 AS points, error, string_to_array(log, E'\\n') AS log, duration_ms AS "durationMs",
+/** Selects a Result from `scored_results`, where a slot has the status that staff ruled and the points that it earned. */
+export const resultColumns = `round, team, service, status, points::float8 / 100 AS points, error,
+  string_to_array(log, E'\\n') AS log, duration_ms AS "durationMs",
   to_char(checked_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"') AS "checkedAt"`;
+
+type Worth = ReturnType<typeof worthBySlot>;
 
 export interface Recorded {
   stored: Verdict[];
@@ -19,11 +24,12 @@ const lastResultRounds = 5;
 
 export class Results {
   private readonly sealer: Sealer<Record<string, unknown>>;
-  private slots: { seed: string; points: Map<string, number> } | undefined;
+  private slots: { seed: string; worth: Worth } | undefined;
 
   constructor(
     private readonly pool: Sql,
     secret: string,
+    private readonly signatures: Signatures,
   ) {
     this.sealer = new Sealer(secret, 'plugin data');
   }
@@ -31,8 +37,9 @@ export class Results {
   /** Stores verdicts of the open round. The first judged one for a slot wins, and replaces a void. */
   record(round: number, seed: string, verdicts: readonly Verdict[]): Promise<Recorded> {
     return this.pool.transaction(async (sql) => {
-      const [open] = await sql.query<{ openedAt: Date; now: Date }[]>(
-        'SELECT opened_at AS "openedAt", clock_timestamp() AS now FROM rounds WHERE number = $1 AND seed = $2 AND closed_at IS NULL FOR SHARE',
+      const [open] = await sql.query<{ openedAt: Date; now: Date; head: string | null }[]>(
+        `SELECT opened_at AS "openedAt", clock_timestamp() AS now, (SELECT sealed_record FROM competition) AS head
+         FROM rounds WHERE number = $1 AND seed = $2 AND closed_at IS NULL FOR SHARE`,
         [round, seed],
       );
       if (!open) return { stored: [], dropped: { late: verdicts.length } };
@@ -42,44 +49,26 @@ export class Results {
       let unknown = 0;
       for (const verdict of verdicts) {
         const key = slotKey(verdict.team, verdict.service);
-        if (!(verdict.points <= (worth.get(key) ?? -1))) unknown += 1;
+        const slot = worth.get(key);
+        if (!(verdict.points <= (slot?.outOf ?? slot?.points ?? -1))) unknown += 1;
         else if ((firsts.get(key)?.status ?? 'void') === 'void') firsts.set(key, verdict);
       }
       // One order for every writer, so that two replicas cannot deadlock.
-      const fresh = [...firsts.keys()].sort().map((key) => firsts.get(key) as Verdict);
-      const rows = fresh.map((verdict) => ({
-        ...verdict,
-        points: toHundredths(verdict.points),
-        log: verdict.log.join('\n'),
-      }));
-      // A worker's clock may be wrong, so its time is held within the round.
-      const kept = await sql.query<{ team: number; service: string }[]>(
-        `INSERT INTO results (round, team, service, status, points, cause, error, log, duration_ms, checked_at)
-         SELECT $1, team, service, status, points, cause, error, log, duration_ms, least(greatest(checked_at, $2), $3)
-         FROM unnest($4::int[], $5::text[], $6::text[], $7::int[], $8::text[], $9::text[], $10::text[], $11::int[], $12::timestamptz[])
-           AS sent (team, service, status, points, cause, error, log, duration_ms, checked_at)
-         ON CONFLICT (round, team, service) DO UPDATE SET status = excluded.status, points = excluded.points,
-           cause = excluded.cause, error = excluded.error, log = excluded.log, duration_ms = excluded.duration_ms,
-           checked_at = excluded.checked_at, attempts = results.attempts + 1
-         WHERE results.status = 'void'
-         RETURNING team, service`,
-        [
-          round,
-          open.openedAt,
-          open.now,
-          ...columnsOf(rows, [
-            'team',
-            'service',
-            'status',
-            'points',
-            'cause',
-            'error',
-            'log',
-            'durationMs',
-            'checkedAt',
-          ]),
-        ],
-      );
+      const rows = [...firsts.keys()].sort().map((key): ResultRow => {
+        const verdict = firsts.get(key) as Verdict;
+        const { points = 0, outOf } = worth.get(key) ?? {};
+        return {
+          ...verdict,
+          points: outOf ? scaled(toHundredths(points), verdict.points / outOf) : toHundredths(verdict.points),
+          log: verdict.log.join('\n'),
+          // A worker's clock may be wrong, so its time is held within the round.
+          checkedAt: Math.min(
+            Math.max(Date.parse(verdict.checkedAt) || 0, open.openedAt.getTime()),
+            open.now.getTime(),
+          ),
+        };
+      });
+      const kept = await writeResults(sql, this.signatures.open(open.head), { number: round, seed }, rows);
       const stored = kept.map(({ team, service }) => firsts.get(slotKey(team, service)) as Verdict);
       await this.keepPluginData(sql, stored);
       return {
@@ -90,9 +79,10 @@ export class Results {
   }
 
   ofRound(round: number): Promise<Result[]> {
-    return this.pool.query(`SELECT ${resultColumns} FROM results WHERE round = $1 ORDER BY team, service`, [
-      round,
-    ]);
+    return this.pool.query(
+      `SELECT ${resultColumns} FROM scored_results WHERE round = $1 ORDER BY team, service`,
+      [round],
+    );
   }
 
   /** Results of closed rounds, newest first. `before` is a round number. */
@@ -101,7 +91,7 @@ export class Results {
     { service, before, limit }: { service?: string; before?: number; limit: number },
   ): Promise<Result[]> {
     return this.pool.query(
-      `SELECT ${resultColumns} FROM results
+      `SELECT ${resultColumns} FROM scored_results
        WHERE team = $1 AND round < least($2::int, (SELECT round + 1 FROM competition)) AND ($3::text IS NULL OR service = $3)
        ORDER BY round DESC, service LIMIT $4`,
       [team, before, service, limit],
@@ -123,7 +113,7 @@ export class Results {
       if (check) check.stored = this.sealer.open(sealed);
     }
     const results = await this.pool.query<Result[]>(
-      `SELECT ${resultColumns} FROM results WHERE round >= $1 AND round < $2 AND service = ANY($3) ORDER BY round DESC`,
+      `SELECT ${resultColumns} FROM scored_results WHERE round >= $1 AND round < $2 AND service = ANY($3) ORDER BY round DESC`,
       [first.round - lastResultRounds, first.round, services],
     );
     for (const result of results) {
@@ -132,19 +122,14 @@ export class Results {
     }
   }
 
-  private async worthOfSlots(sql: Sql, round: number, seed: string): Promise<Map<string, number>> {
+  private async worthOfSlots(sql: Sql, round: number, seed: string): Promise<Worth> {
     if (this.slots?.seed !== seed) {
       const [{ plan }] = await sql.query<[{ plan: RoundPlan }]>('SELECT plan FROM rounds WHERE number = $1', [
         round,
       ]);
-      this.slots = {
-        seed,
-        points: new Map(
-          plan.flatMap(({ service, points, teams }) => teams.map((team) => [slotKey(team, service), points])),
-        ),
-      };
+      this.slots = { seed, worth: worthBySlot(plan) };
     }
-    return this.slots.points;
+    return this.slots.worth;
   }
 
   private async keepPluginData(sql: Sql, verdicts: readonly Verdict[]): Promise<void> {

@@ -1,117 +1,230 @@
-import { IsNull } from 'typeorm';
-import type { AdjustmentRuling, VoidRuling } from '@roundcall/routes';
-import { toHundredths, toPoints } from '@roundcall/core/scoring';
+import { isDeepStrictEqual } from 'node:util';
+import type { RulingEffect, StaffRuling, TotalChange, VoidRuling } from '@roundcall/routes';
+import { sumsByTeam, type SlotRange, type SlotRuling } from '@roundcall/core/scoring';
 import { audit } from '../audit/audit-log.js';
-import { bumpRevision, teamOf, type Competitions } from '../competition/competitions.js';
-import { ConflictError, NotFoundError } from '../competition/refused-changes.js';
-import type { Sql } from '../database/database.js';
-import { AdjustmentEntity, VoidEntity, type Adjustment, type StaffVoid } from '../database/entities.js';
+import { bumpRevision, type Competitions, type Current } from '../competition/competitions.js';
+import { NotFoundError } from '../competition/refused-changes.js';
+import { advisoryLocks, type Sql } from '../database/database.js';
+import { RulingEntity, type Ruling } from '../database/entities.js';
+import type { Signatures } from '../record/signatures.js';
+import { writeCaches, type RoundCaches } from '../scores/caches.js';
+import { Replay } from '../scores/replay.js';
 import type { Scores } from '../scores/scores.js';
+import { readSums, writeStandings } from '../scores/standings.js';
+import { describeSlots, findSlots, type NamedSlots } from './ruled-slots.js';
+import { datesOf, rulingsInForce } from './ruling-rows.js';
 
-type Slots = Pick<StaffVoid, 'round' | 'team' | 'service'>;
+export type RulingRequest = NamedSlots & Pick<Ruling, 'as' | 'reason'>;
 
-function voidOf({ createdAt, undoneAt, ...fields }: StaffVoid): VoidRuling {
-  return { ...fields, createdAt: createdAt.toISOString(), undoneAt: undoneAt?.toISOString() ?? null };
+/** A change to the rulings in force, and the slots in which the two differ. */
+interface Amendment {
+  range: SlotRange;
+  before: readonly SlotRuling[];
+  after: readonly SlotRuling[];
 }
 
-function adjustmentOf({ createdAt, undoneAt, points, ...fields }: Adjustment): AdjustmentRuling {
-  return {
-    ...fields,
-    points: toPoints(points),
-    createdAt: createdAt.toISOString(),
-    undoneAt: undoneAt?.toISOString() ?? null,
+const rulingOf = (row: Ruling): StaffRuling => ({ ...row, ...datesOf(row) });
+
+/** The older routes know only a void of one round, for one team or all, and one service or all. */
+function voidOf({ from, to, teams, services, as, slots, ...fields }: StaffRuling): VoidRuling | undefined {
+  if (as !== 'void' || from !== to || (teams?.length ?? 0) > 1 || (services?.length ?? 0) > 1)
+    return undefined;
+  return { ...fields, round: from, team: teams?.[0] ?? null, service: services?.[0] ?? null };
+}
+
+/** Runs work one piece after another, so that those who wait hold no connection of the pool. */
+function inTurn(): <Value>(work: () => Promise<Value>) => Promise<Value> {
+  let last: Promise<unknown> = Promise.resolve();
+  return (work) => {
+    const result = last.then(work);
+    last = result.catch(() => undefined);
+    return result;
   };
 }
 
-function describeSlots({ round, team, service }: Slots): string {
-  return `round ${round}${service === null ? '' : ` of "${service}"`}${team === null ? '' : ` for team ${team}`}`;
+/** Scores the slots that an amendment can affect: its own teams' from its first round on, or if need be everyone's. */
+async function rescore(
+  sql: Sql,
+  { range, before, after }: Amendment,
+  lastRound: number,
+  keep?: (rounds: RoundCaches[], teams: number[] | null) => Promise<void>,
+): Promise<Replay> {
+  const replay = await Replay.before(
+    sql,
+    range.from,
+    after,
+    range.teams ? { teams: range.teams, stored: before } : undefined,
+  );
+  for await (const rounds of replay.through(lastRound)) await keep?.(rounds, replay.teams);
+  return replay.reachesOthers
+    ? rescore(sql, { range: { ...range, teams: null }, before, after }, lastRound, keep)
+    : replay;
 }
 
-const describePoints = ({ team, points }: AdjustmentRuling): string =>
-  `team ${team} by ${points > 0 ? '+' : ''}${points}`;
-
-/** Staff's adjustments and voids. Undoing one marks it, and doing so twice changes nothing more. */
+/** Staff's rulings on closed slots. Undoing one marks it, and doing so twice changes nothing more. */
 export class Rulings {
+  private readonly changing = inTurn();
+  private readonly previewing = inTurn();
+
   constructor(
     private readonly pool: Sql,
     private readonly competitions: Competitions,
     private readonly scores: Scores,
+    private readonly signatures: Signatures,
   ) {}
 
-  async adjustments(team?: number, sql: Sql = this.pool): Promise<AdjustmentRuling[]> {
-    const where = team === undefined ? {} : { team };
-    return (await sql.find(AdjustmentEntity, { where, order: { id: 'DESC' } })).map(adjustmentOf);
+  async list(): Promise<StaffRuling[]> {
+    return (await this.pool.find(RulingEntity, { order: { id: 'DESC' } })).map(rulingOf);
   }
 
-  adjust(
-    { team, points, reason }: { team: number; points: number; reason: string },
-    author: string,
-  ): Promise<AdjustmentRuling> {
-    return this.competitions.locked(async (sql, current) => {
-      teamOf(current, team);
-      const fields = { team, round: current.round, points: toHundredths(points), reason, author };
-      const adjustment = adjustmentOf(await sql.save(AdjustmentEntity, fields));
-      await bumpRevision(sql);
-      await audit(sql, author, 'adjustment.add', [`Adjust ${describePoints(adjustment)}: ${reason}`]);
-      return adjustment;
+  preview(request: RulingRequest): Promise<RulingEffect> {
+    return this.previewing(() =>
+      this.scores.snapshot(async (sql, current) => {
+        const range = await findSlots(sql, current, request);
+        const before = await rulingsInForce(sql);
+        const after = [...before, { ...range, id: Number.MAX_SAFE_INTEGER, as: request.as }];
+        const changes = await this.changesBy(
+          sql,
+          current,
+          await rescore(sql, { range, before, after }, current.round),
+        );
+        return { id: null, from: range.from, to: range.to, slots: range.slots, changes };
+      }),
+    );
+  }
+
+  add(request: RulingRequest, author: string): Promise<RulingEffect> {
+    return this.alone(async (sql) => {
+      const range = await findSlots(sql, await this.competitions.current(sql), request);
+      const { id, from, to, slots, changes } = await this.make(
+        sql,
+        { ...range, as: request.as, reason: request.reason, author },
+        'ruling',
+      );
+      return { id, from, to, slots, changes };
     });
   }
 
-  undoAdjustment(id: number, author: string): Promise<AdjustmentRuling> {
-    return this.competitions.locked(async (sql, { now }) => {
-      const found = await sql.findOneBy(AdjustmentEntity, { id });
-      if (!found) throw new NotFoundError(`There is no adjustment ${id}.`);
-      if (found.undoneAt) return adjustmentOf(found);
-      const undoneAt = new Date(now);
-      const adjustment = adjustmentOf({ ...found, undoneAt });
-      await sql.update(AdjustmentEntity, id, { undoneAt });
-      await bumpRevision(sql);
-      await audit(sql, author, 'adjustment.undo', [`Undo the adjustment of ${describePoints(adjustment)}.`]);
-      return adjustment;
+  undo(
+    id: number,
+    author: string,
+    action: 'ruling' | 'void' = 'ruling',
+  ): Promise<StaffRuling & { changes: TotalChange[] }> {
+    return this.alone(async (sql) => {
+      const found = await sql.findOneBy(RulingEntity, { id });
+      if (!found || (action === 'void' && !voidOf(rulingOf(found))))
+        throw new NotFoundError(`There is no ${action} ${id}.`);
+      if (found.undoneAt) return { ...rulingOf(found), changes: [] };
+      const before = await rulingsInForce(sql);
+      const undoneAt = new Date((await this.competitions.current(sql)).now);
+      await sql.update(RulingEntity, id, { undoneAt });
+      const changes = await this.apply(sql, {
+        range: found,
+        before,
+        after: before.filter((ruling) => ruling.id !== id),
+      });
+      await this.signatures.sign(sql, 'rulingUndo', [id]);
+      await audit(sql, author, `${action}.undo`, [`Undo the ${action} of ${describeSlots(found)}.`]);
+      return { ...rulingOf({ ...found, undoneAt }), changes };
     });
   }
 
   async voids(): Promise<VoidRuling[]> {
-    return (await this.pool.find(VoidEntity, { order: { id: 'DESC' } })).map(voidOf);
+    return (await this.list()).flatMap((ruling) => voidOf(ruling) ?? []);
   }
 
   /** Voiding the same slots again gives the first void, so that one undo is always enough. */
-  void(slots: Slots, reason: string, author: string): Promise<VoidRuling> {
-    const { round, team, service } = slots;
-    return this.competitions.locked(async (sql, current) => {
-      const [{ opened, matches }] = await sql.query<[{ opened: boolean; matches: boolean }]>(
-        `SELECT EXISTS (SELECT FROM rounds WHERE number = $1) AS opened, EXISTS (SELECT FROM results
-           WHERE round = $1 AND ($2::int IS NULL OR team = $2) AND ($3::text IS NULL OR service = $3)) AS matches`,
-        [round, team, service],
-      );
-      if (!opened) throw new NotFoundError(`There is no round ${round} yet.`);
-      if (round > current.round)
-        throw new ConflictError(`Round ${round} is still open. Void it when it has closed.`);
-      if (!matches) throw new NotFoundError(`There is no slot in ${describeSlots(slots)}.`);
-      const earlier = await sql.findOneBy(VoidEntity, {
-        round,
-        team: team ?? IsNull(),
-        service: service ?? IsNull(),
-        undoneAt: IsNull(),
-      });
-      if (earlier) return voidOf(earlier);
-      const ruling = await sql.save(VoidEntity, { round, team, service, reason, author });
-      await this.scores.recompute(sql, current);
-      await audit(sql, author, 'void.add', [`Void ${describeSlots(slots)}: ${reason}`]);
-      return voidOf(ruling);
+  void(
+    { round, team, service }: Pick<VoidRuling, 'round' | 'team' | 'service'>,
+    reason: string,
+    author: string,
+  ): Promise<VoidRuling> {
+    return this.alone(async (sql) => {
+      const named = {
+        from: round,
+        to: round,
+        teams: team === null ? null : [team],
+        services: service === null ? null : [service],
+      };
+      const range = await findSlots(sql, await this.competitions.current(sql), named);
+      const covering = (await rulingsInForce(sql)).filter(({ from, to }) => from <= round && round <= to);
+      // A later ruling of up or down may have overruled the first.
+      const earlier = covering
+        .slice(covering.findLastIndex(({ as }) => as !== 'void') + 1)
+        .find(({ from, to, teams, services }) => isDeepStrictEqual({ from, to, teams, services }, named));
+      const { id } = earlier ?? (await this.make(sql, { ...range, as: 'void', reason, author }, 'void'));
+      return voidOf(rulingOf(await sql.findOneByOrFail(RulingEntity, { id }))) as VoidRuling;
     });
   }
 
-  undoVoid(id: number, author: string): Promise<VoidRuling> {
-    return this.competitions.locked(async (sql, current) => {
-      const found = await sql.findOneBy(VoidEntity, { id });
-      if (!found) throw new NotFoundError(`There is no void ${id}.`);
-      if (found.undoneAt) return voidOf(found);
-      const undoneAt = new Date(current.now);
-      await sql.update(VoidEntity, id, { undoneAt });
-      await this.scores.recompute(sql, current);
-      await audit(sql, author, 'void.undo', [`Undo the void of ${describeSlots(found)}.`]);
-      return voidOf({ ...found, undoneAt });
-    });
+  async undoVoid(id: number, author: string): Promise<VoidRuling> {
+    const { changes, ...ruling } = await this.undo(id, author, 'void');
+    return voidOf(ruling) as VoidRuling;
+  }
+
+  /** One transaction that no other ruling, and no reset, runs beside. Rounds go on. */
+  alone<Value>(work: (sql: Sql) => Promise<Value>): Promise<Value> {
+    return this.changing(() =>
+      this.pool.transaction(async (sql) => {
+        await sql.query('SELECT pg_advisory_xact_lock($1)', [advisoryLocks.rulings]);
+        return work(sql);
+      }),
+    );
+  }
+
+  private async make(
+    sql: Sql,
+    fields: Omit<Ruling, 'id' | 'createdAt' | 'undoneAt'>,
+    action: 'ruling' | 'void',
+  ): Promise<Ruling & { changes: TotalChange[] }> {
+    const before = await rulingsInForce(sql);
+    const ruling = await sql.save(RulingEntity, fields);
+    const changes = await this.apply(sql, { range: ruling, before, after: [...before, ruling] });
+    await this.signatures.sign(sql, 'ruling', [ruling.id]);
+    const slots = describeSlots(ruling);
+    const what = ruling.as === 'void' ? `Void ${slots}` : `Rule ${slots} ${ruling.as}`;
+    await audit(sql, ruling.author, `${action}.add`, [`${what}: ${ruling.reason}`]);
+    return { ...ruling, changes };
+  }
+
+  /** Works unseen while rounds open and close, and takes the competition's lock only once it has caught up with them. */
+  private async apply(sql: Sql, amendment: Amendment): Promise<TotalChange[]> {
+    const lastClosed = async (): Promise<number> => (await this.competitions.current(sql)).round;
+    const replay = await rescore(sql, amendment, await lastClosed(), (rounds, teams) =>
+      writeCaches(sql, rounds, teams),
+    );
+    const catchUp = async (lastRound: number): Promise<void> => {
+      for await (const rounds of replay.through(lastRound)) await writeCaches(sql, rounds, replay.teams);
+    };
+    // If it stops gaining on the rounds, they must wait for it after all.
+    for (
+      let behind = Infinity, last = await lastClosed();
+      last > replay.round && last - replay.round < behind;
+      last = await lastClosed()
+    ) {
+      behind = last - replay.round;
+      await catchUp(last);
+    }
+    return this.competitions.locked(async (_, current) => {
+      await catchUp(current.round);
+      const changes = await this.changesBy(sql, current, replay);
+      await writeStandings(sql, [...replay.standings.values()]);
+      await bumpRevision(sql);
+      return changes;
+    }, sql);
+  }
+
+  /** The totals that would differ if the replay's standings were stored. */
+  private async changesBy(sql: Sql, current: Current, { standings }: Replay): Promise<TotalChange[]> {
+    const sums = await readSums(sql);
+    const before = await this.scores.byTeam(sql, current, sums);
+    const after = await this.scores.byTeam(
+      sql,
+      current,
+      new Map([...sums, ...sumsByTeam(standings.values())]),
+    );
+    return [...after]
+      .map(([team, { total }]) => ({ team, before: before.get(team)?.total ?? 0, after: total }))
+      .filter((change) => change.before !== change.after);
   }
 }

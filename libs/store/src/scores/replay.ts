@@ -1,89 +1,103 @@
 import { isDeepStrictEqual } from 'node:util';
-import { IsNull } from 'typeorm';
-import { countSlots, slotKey, type RoundPlan } from '@roundcall/core/rounds';
-import { netByTeam, scoreRound, type Outcome, type Standing } from '@roundcall/core/scoring';
+import { countSlots, type RoundPlan } from '@roundcall/core/rounds';
+import {
+  blankServices,
+  partOf,
+  scoreRound,
+  tally,
+  underRulings,
+  type Outcomes,
+  type SlotRuling,
+  type Standing,
+  type Tally,
+} from '@roundcall/core/scoring';
 import type { Sql } from '../database/database.js';
-import { VoidEntity } from '../database/entities.js';
-import { readOutcomes, type Credit, type RecordedOutcome } from './standings.js';
+import { readOutcomes } from '../rounds/result-rows.js';
+import { readRounds, type StoredRound } from '../rounds/round-rows.js';
+import { cachesOf, checkpointEvery, readCheckpoint, type RoundCaches } from './caches.js';
 
-interface ClosedRound {
-  number: number;
-  plan: RoundPlan;
-  totals: Record<number, number>;
+/** Some teams, and the rulings that the stored totals were worked out under. */
+export interface Part {
+  teams: number[];
+  stored: readonly SlotRuling[];
 }
 
-export interface ReplayedRound {
-  number: number;
-  /** Each slot of the plan must have one result, and no other may. */
-  slots: number;
-  results: number;
-  missing: number;
-  /** The right values, where the stored ones differ. */
-  credits: Credit[];
-  totals?: Record<number, number>;
-}
+// Few enough that the process gets on with its other work in between.
+const slotsPerRead = 20_000;
+const roundsPerRead = 200;
 
-const resultsPerRead = 50_000;
+/** Scores closed rounds again, for every team or for a part of them, a bounded piece at a time. */
+export class Replay {
+  /** Set if the part proves too small, since what the other teams' voids earn has changed. The replay then stops. */
+  reachesOthers: boolean = false;
+  private readonly plans = new Map<string, RoundPlan>();
+  private readonly parts = new WeakMap<RoundPlan, RoundPlan>();
 
-/** Scores the record again from round 1, a bounded piece at a time, and returns the standings. */
-export async function replay(
-  sql: Sql,
-  lastRound: number,
-  onRounds: (rounds: ReplayedRound[]) => void | Promise<void>,
-): Promise<Map<string, Standing>> {
-  const staffVoids = await sql.findBy(VoidEntity, { undoneAt: IsNull() });
-  const standings = new Map<string, Standing>();
+  private constructor(
+    private readonly sql: Sql,
+    private readonly rulings: readonly SlotRuling[],
+    private readonly part: Part | undefined,
+    /** The last round that was scored, and the standings after it. */
+    public round: number,
+    readonly standings: Map<string, Standing>,
+  ) {}
 
-  function replayRound(
-    { number, plan, totals: stored }: ClosedRound,
-    rows: RecordedOutcome[],
-  ): ReplayedRound {
-    const voids = staffVoids.filter(({ round }) => round === number);
-    const isVoided = (slot: { team: number; service: string }): boolean =>
-      voids.some(
-        ({ team, service }) =>
-          (team ?? slot.team) === slot.team && (service ?? slot.service) === slot.service,
-      );
-    const recorded = new Map(rows.map((row) => [slotKey(row.team, row.service), row]));
-    const outcomes: Map<string, Outcome> =
-      voids.length > 0 ? new Map([...recorded].filter(([, row]) => !isVoided(row))) : recorded;
-
-    const credits: Credit[] = [];
-    let missing = 0;
-    for (const { standing, earned } of scoreRound(number, plan, outcomes, standings)) {
-      const { team, service } = standing;
-      const key = slotKey(team, service);
-      standings.set(key, standing);
-      const row = recorded.get(key);
-      const credit = standing.status === 'void' ? earned : null;
-      const voided = isVoided(standing);
-      if (!row) missing += 1;
-      else if (row.credit !== credit || row.voided !== voided)
-        credits.push({ round: number, team, service, credit, voided });
-    }
-    const totals = netByTeam(standings.values());
-    return {
-      number,
-      slots: countSlots(plan),
-      results: rows.length,
-      missing,
-      credits,
-      totals: isDeepStrictEqual(totals, stored) ? undefined : totals,
-    };
+  /** Starts at the last checkpoint before a round. */
+  static async before(sql: Sql, round: number, rulings: readonly SlotRuling[], part?: Part): Promise<Replay> {
+    const start = Math.floor((round - 1) / checkpointEvery) * checkpointEvery;
+    const standings =
+      start > 0 ? await readCheckpoint(sql, start, part?.teams ?? null) : new Map<string, Standing>();
+    return new Replay(sql, rulings, part, start, standings);
   }
 
-  for (let first = 1, span = 1; first <= lastRound;) {
-    const last = Math.min(lastRound, first + span - 1);
-    const rounds = await sql.query<ClosedRound[]>(
-      'SELECT number, plan, totals FROM rounds WHERE number BETWEEN $1 AND $2 ORDER BY number',
+  get teams(): number[] | null {
+    return this.part?.teams ?? null;
+  }
+
+  async *through(lastRound: number): AsyncGenerator<RoundCaches[]> {
+    for (let span = 1; this.round < lastRound;) {
+      const [first, last] = [this.round + 1, Math.min(lastRound, this.round + span)];
+      if (this.plans.size > 10) this.plans.clear();
+      const rounds = await readRounds(this.sql, first, last, this.plans);
+      const outcomes = await readOutcomes(this.sql, first, last, this.teams);
+      const tallies = await this.storedTallies(first, last);
+      const scored = rounds.map((round) =>
+        this.score(round, outcomes.get(round.number) ?? new Map(), tallies.get(round.number) ?? []),
+      );
+      if (this.reachesOthers) return;
+      this.round = last;
+      yield scored;
+      const slots = Math.max(1, ...rounds.map(({ plan }) => countSlots(this.ownPart(plan))));
+      span = Math.max(1, Math.min(roundsPerRead, Math.floor(slotsPerRead / slots)));
+    }
+  }
+
+  private score(round: StoredRound, reported: Outcomes, stored: Tally[]): RoundCaches {
+    const { number } = round;
+    const plan = this.ownPart(round.plan);
+    const outcomes = underRulings(number, plan, reported, this.rulings);
+    const others = this.part
+      ? tally(plan, underRulings(number, plan, reported, this.part.stored), stored, -1)
+      : [];
+    const tallies = tally(plan, outcomes, others);
+    const blank = blankServices(round, tallies);
+    if (this.part && !isDeepStrictEqual(blank, blankServices(round, stored))) this.reachesOthers = true;
+    const scored = scoreRound({ ...round, plan }, outcomes, this.standings, blank);
+    return cachesOf(number, scored, this.standings, tallies);
+  }
+
+  private ownPart(plan: RoundPlan): RoundPlan {
+    const own = this.parts.get(plan) ?? partOf(plan, { teams: this.teams, services: null });
+    this.parts.set(plan, own);
+    return own;
+  }
+
+  private async storedTallies(first: number, last: number): Promise<Map<number, Tally[]>> {
+    if (!this.part) return new Map();
+    const rows = await this.sql.query<{ number: number; tallies: Tally[] }[]>(
+      'SELECT number, tallies FROM rounds WHERE number BETWEEN $1 AND $2',
       [first, last],
     );
-    const rows = await readOutcomes(sql, first, last);
-    const byRound = new Map<number, RecordedOutcome[]>(rounds.map(({ number }) => [number, []]));
-    for (const row of rows) byRound.get(row.round)?.push(row);
-    await onRounds(rounds.map((round) => replayRound(round, byRound.get(round.number) ?? [])));
-    first = last + 1;
-    span = Math.max(1, Math.min(span * 2, 200, Math.floor((span * resultsPerRead) / (rows.length + 1))));
+    return new Map(rows.map(({ number, tallies }) => [number, tallies]));
   }
-  return standings;
 }

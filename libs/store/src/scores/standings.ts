@@ -1,69 +1,78 @@
-import type { Status } from '@roundcall/core';
 import { slotKey } from '@roundcall/core/rounds';
-import type { Standing } from '@roundcall/core/scoring';
-import { columnsOf, type Sql } from '../database/database.js';
+import { mostPossible, type Standing, type Sums } from '@roundcall/core/scoring';
+import type { Sql } from '../database/database.js';
 
-export async function readStandings(sql: Sql, team?: number): Promise<Map<string, Standing>> {
-  const rows = await sql.query<Standing[]>(
-    `SELECT team, service, points::float8, penalties::float8, judged, passed, streak, last_earned AS "lastEarned", round, status
-     FROM standings WHERE $1::int IS NULL OR team = $1`,
-    [team],
-  );
-  return new Map(rows.map((row) => [slotKey(row.team, row.service), row]));
+/** Checkpoints store standings in this order, so a new field goes at the end. */
+const fields: readonly [key: keyof Standing, column: string, type: string][] = [
+  ['team', 'team', 'int'],
+  ['service', 'service', 'text'],
+  ['points', 'points', 'bigint'],
+  ['penalties', 'penalties', 'bigint'],
+  ['possible', 'possible', 'bigint'],
+  ['judged', 'judged', 'int'],
+  ['passed', 'passed', 'int'],
+  ['streak', 'streak', 'int'],
+  ['strikes', 'strikes', 'int'],
+  ['lastEarned', 'last_earned', 'int'],
+  ['lastShare', 'last_share', 'float8'],
+  ['firstShare', 'first_share', 'float8'],
+  ['unsettled', 'unsettled', 'json'],
+  ['voidSince', 'void_since', 'int'],
+  ['round', 'round', 'int'],
+  ['status', 'status', 'text'],
+];
+const columns = fields.map(([, column]) => column);
+
+export const packStanding = (standing: Standing): unknown[] => fields.map(([key]) => standing[key]);
+
+export function unpackStanding(values: readonly unknown[]): Standing {
+  const standing: Partial<Record<keyof Standing, unknown>> = {};
+  fields.forEach(([key], index) => (standing[key] = values[index]));
+  return standing as Standing;
 }
 
-export async function writeStandings(sql: Sql, standings: readonly Standing[]): Promise<void> {
-  await sql.query(
-    `INSERT INTO standings (team, service, points, penalties, judged, passed, streak, last_earned, round, status)
-     SELECT * FROM unnest($1::int[], $2::text[], $3::bigint[], $4::bigint[], $5::int[], $6::int[], $7::int[], $8::int[], $9::int[], $10::text[])
-     ON CONFLICT (team, service) DO UPDATE SET points = excluded.points, penalties = excluded.penalties,
-       judged = excluded.judged, passed = excluded.passed, streak = excluded.streak,
-       last_earned = excluded.last_earned, round = excluded.round, status = excluded.status`,
-    columnsOf(standings, [
-      'team',
-      'service',
-      'points',
-      'penalties',
-      'judged',
-      'passed',
-      'streak',
-      'lastEarned',
-      'round',
-      'status',
+export const bySlot = (standings: readonly Standing[]): Map<string, Standing> =>
+  new Map(standings.map((standing) => [slotKey(standing.team, standing.service), standing]));
+
+export async function readStandings(sql: Sql, team?: number): Promise<Map<string, Standing>> {
+  const selected = fields.map(
+    ([key, column, type]) => `${column}${type === 'bigint' ? '::float8' : ''} AS "${key}"`,
+  );
+  return bySlot(
+    await sql.query(`SELECT ${selected.join(', ')} FROM standings WHERE $1::int IS NULL OR team = $1`, [
+      team,
     ]),
   );
 }
 
-/** What scoring adds to a result. A void slot's `credit` is what it earns; a judged slot has none. */
-export interface Credit {
-  round: number;
-  team: number;
-  service: string;
-  credit: number | null;
-  /** Voided afterwards by staff. */
-  voided: boolean;
-}
-
-export interface RecordedOutcome extends Credit {
-  status: Status;
-  points: number;
-}
-
-export function readOutcomes(sql: Sql, firstRound: number, lastRound: number): Promise<RecordedOutcome[]> {
-  return sql.query(
-    'SELECT round, team, service, status, points, credit, voided FROM results WHERE round BETWEEN $1 AND $2',
-    [firstRound, lastRound],
-  );
-}
-
-/** Also gives a void result to each slot that has none. */
-export async function writeCredits(sql: Sql, credits: readonly Credit[]): Promise<void> {
-  if (credits.length === 0) return;
+export async function writeStandings(sql: Sql, standings: readonly Standing[]): Promise<void> {
+  const arrayOf = ([key, , type]: (typeof fields)[number]): unknown => {
+    const values = standings.map((standing) => standing[key]);
+    if (type === 'json') return values.map((value) => value && JSON.stringify(value));
+    // The driver quotes each element, which numbers can do without.
+    return type === 'text' ? values : `{${JSON.stringify(values).slice(1, -1)}}`;
+  };
   await sql.query(
-    `INSERT INTO results (round, team, service, credit, voided, status, cause, error, points, log, duration_ms, attempts, checked_at)
-     SELECT *, 'void', 'unjudged', 'No worker judged this slot before the round closed.', 0, '', 0, 0, now()
-     FROM unnest($1::int[], $2::int[], $3::text[], $4::int[], $5::boolean[])
-     ON CONFLICT (round, team, service) DO UPDATE SET credit = excluded.credit, voided = excluded.voided`,
-    columnsOf(credits, ['round', 'team', 'service', 'credit', 'voided']),
+    `INSERT INTO standings (${columns.join(', ')})
+     SELECT * FROM unnest(${fields.map(([, , type], index) => `$${index + 1}::${type}[]`).join(', ')})
+     ON CONFLICT (team, service) DO UPDATE SET ${columns
+       .slice(2)
+       .map((column) => `${column} = excluded.${column}`)
+       .join(', ')}`,
+    fields.map(arrayOf),
   );
+}
+
+/** Each team's sums over its services. */
+export async function readSums(sql: Sql): Promise<Map<number, Sums>> {
+  const rows = await sql.query<(Sums & { team: number })[]>(
+    `SELECT team, sum(points)::float8 AS points, sum(penalties)::float8 AS penalties, sum(possible)::float8 AS possible
+     FROM standings GROUP BY team`,
+  );
+  return new Map(rows.map(({ team, ...sums }) => [team, sums]));
+}
+
+/** The most that any team could have earned from its services in the closed rounds, in hundredths. */
+export async function possiblePoints(sql: Sql): Promise<number> {
+  return mostPossible(await readSums(sql));
 }

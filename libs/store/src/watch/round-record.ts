@@ -1,5 +1,6 @@
 import type { Result, Status } from '@roundcall/core';
 import type { ResultDetail, RoundSummary, VoidSlot } from '@roundcall/routes';
+import { addCounts, type Tally } from '@roundcall/core/scoring';
 import type { Sql } from '../database/database.js';
 import { resultColumns } from '../rounds/results.js';
 
@@ -9,21 +10,12 @@ export interface SlotId {
   service: string;
 }
 
-/** How one service fared across the teams in a round. */
-export interface ServiceTally {
+/** A team's service that is void round after round while others are judged. */
+export interface VoidRun {
+  team: number;
   service: string;
-  all: number;
-  /** The slots that staff have not voided. The counts below are among these. */
-  slots: number;
-  down: number;
-  void: number;
-  /** The error of one of the slots. */
-  downError: string | null;
-  voidError: string | null;
+  from: number;
 }
-
-const shownStatus = `CASE WHEN voided THEN 'void' ELSE status END`;
-const shownCause = `CASE WHEN voided THEN 'staff' ELSE cause END`;
 
 /** Reads the record of rounds for the pages that look into it. */
 export class RoundRecord {
@@ -38,54 +30,80 @@ export class RoundRecord {
   }
 
   async summaries({ before, limit }: { before?: number; limit: number }): Promise<RoundSummary[]> {
-    type Row = { number: number; openedAt: Date; closedAt: Date | null; counts: object | null };
+    type Row = {
+      number: number;
+      openedAt: Date;
+      closedAt: Date | null;
+      tallies: Tally[] | null;
+      soFar: object | null;
+    };
     const rows = await this.pool.query<Row[]>(
-      `SELECT number, opened_at AS "openedAt", closed_at AS "closedAt", (
-         SELECT json_object_agg(shown, count) FROM (
-           SELECT ${shownStatus} AS shown, count(*) FROM results WHERE round = number GROUP BY 1) AS tally) AS counts
+      `SELECT number, opened_at AS "openedAt", closed_at AS "closedAt", tallies, CASE WHEN closed_at IS NULL THEN (
+         SELECT json_object_agg(status, count) FROM (
+           SELECT status, count(*) FROM results WHERE round = number GROUP BY 1) AS tally) END AS "soFar"
        FROM rounds WHERE $1::int IS NULL OR number < $1 ORDER BY number DESC LIMIT $2`,
       [before, limit],
     );
-    return rows.map(({ number, openedAt, closedAt, counts }) => ({
+    return rows.map(({ number, openedAt, closedAt, tallies, soFar }) => ({
       number,
       openedAt: openedAt.toISOString(),
       closedAt: closedAt?.toISOString() ?? null,
-      ...{ up: 0, partial: 0, down: 0, void: 0, ...counts },
+      ...addCounts((tallies ?? []).flatMap(({ checked, ruled }) => [checked, ruled])),
+      ...soFar,
     }));
   }
 
-  tallies(round: number): Promise<ServiceTally[]> {
+  /** The tallies of the closed rounds up to `last`, newest first. */
+  tallies(last: number, count: number): Promise<{ number: number; tallies: Tally[] }[]> {
     return this.pool.query(
-      `SELECT service, count(*)::int AS all, count(status)::int AS slots,
-         count(*) FILTER (WHERE status = 'down')::int AS down, count(*) FILTER (WHERE status = 'void')::int AS void,
-         min(error) FILTER (WHERE status = 'down') AS "downError", min(error) FILTER (WHERE status = 'void') AS "voidError"
-       FROM (SELECT service, error, CASE WHEN NOT voided THEN status END AS status FROM results WHERE round = $1) AS slots
-       GROUP BY service`,
-      [round],
+      'SELECT number, tallies FROM rounds WHERE number <= $1 AND tallies IS NOT NULL ORDER BY number DESC LIMIT $2',
+      [last, count],
+    );
+  }
+
+  /** The error of one slot with this status, among those that nobody has ruled on. */
+  async anError(round: number, service: string, status: Status, team?: number): Promise<string | null> {
+    const [row] = await this.pool.query<{ error: string }[]>(
+      `SELECT error FROM scored_results WHERE round = $1 AND service = $2 AND original_status = $3
+         AND ($4::int IS NULL OR team = $4) AND ruling IS NULL AND error IS NOT NULL ORDER BY team LIMIT 1`,
+      [round, service, status, team],
+    );
+    return row?.error ?? null;
+  }
+
+  /** The runs that have lasted at least `rounds`, up to the round `last`. */
+  voidRuns(last: number, rounds: number): Promise<VoidRun[]> {
+    return this.pool.query(
+      'SELECT team, service, void_since AS from FROM standings WHERE round = $1 AND void_since <= $2 ORDER BY team, service',
+      [last, last - rounds + 1],
     );
   }
 
   async detail({ round, team, service }: SlotId): Promise<ResultDetail | undefined> {
     const [row] = await this.pool.query<(Result & Omit<ResultDetail, 'result'>)[]>(
-      `SELECT ${resultColumns}, ${shownCause} AS cause, attempts,
-         json_build_object('status', status, 'points', points::float8 / 100) AS original
-       FROM results WHERE round = $1 AND team = $2 AND service = $3`,
+      `SELECT ${resultColumns}, cause, attempts, coalesce(penalty, 0)::float8 / 100 AS penalty,
+         CASE WHEN ruling IS NOT NULL THEN json_build_object('id', ruling, 'reason', reason) END AS ruling,
+         json_build_object('status', original_status, 'points', original_points::float8 / 100) AS original
+       FROM scored_results WHERE round = $1 AND team = $2 AND service = $3`,
       [round, team, service],
     );
     if (!row) return undefined;
-    const { original, cause, attempts, ...result } = row;
-    return { result, original, cause, attempts };
+    const { original, cause, attempts, penalty, ruling, ...result } = row;
+    return { result, original, cause, attempts, penalty, ruling };
   }
 
-  /** Newest round first, from the slot that follows `after`. */
+  /** Newest round first, from the slot that follows `after`. The open round has no marks yet. */
   voidSlots(after: SlotId | undefined, limit: number): Promise<VoidSlot[]> {
     return this.pool.query(
-      `SELECT round, team, service, ${shownCause} AS cause, credit::float8 / 100 AS points, coalesce((
-         SELECT reason FROM voids WHERE voided AND undone_at IS NULL AND voids.round = results.round
-           AND coalesce(voids.team, results.team) = results.team AND coalesce(voids.service, results.service) = results.service
-         ORDER BY id DESC LIMIT 1), error, '') AS reason
-       FROM results
-       WHERE (status = 'void' OR voided) AND ($1::int IS NULL OR (round <= $1 AND (round < $1 OR (team, service) > ($2, $3))))
+      `WITH candidates AS (
+         SELECT DISTINCT round, team, true AS open FROM results WHERE round = (SELECT round + 1 FROM competition) AND status = 'void'
+         UNION ALL (SELECT round, team, false FROM marks
+           WHERE has_void AND ($1::int IS NULL OR (round <= $1 AND (round < $1 OR team >= $2)))
+           ORDER BY round DESC, team LIMIT $4::int + 1))
+       SELECT round, team, service, cause, CASE WHEN NOT open THEN points::float8 / 100 END AS points,
+         coalesce(reason, error, '') AS reason
+       FROM candidates JOIN scored_results USING (round, team)
+       WHERE status = 'void' AND ($1::int IS NULL OR (round <= $1 AND (round < $1 OR (team, service) > ($2, $3))))
        ORDER BY round DESC, team, service LIMIT $4`,
       [after?.round, after?.team, after?.service, limit],
     );
@@ -98,13 +116,10 @@ export class RoundRecord {
     first: number,
     last: number,
   ): Promise<{ statuses: { round: number; service: string; status: Status }[]; newest: Result[] }> {
-    const span = 'FROM results WHERE team = $1 AND round BETWEEN $2 AND $3';
+    const span = 'FROM scored_results WHERE team = $1 AND round BETWEEN $2 AND $3';
     const values = [team, first, last];
     return {
-      statuses: await sql.query(
-        `SELECT round, service, ${shownStatus} AS status ${span} ORDER BY round`,
-        values,
-      ),
+      statuses: await sql.query(`SELECT round, service, status ${span} ORDER BY round`, values),
       newest: await sql.query(
         `SELECT DISTINCT ON (service) ${resultColumns} ${span} ORDER BY service, round DESC`,
         values,
