@@ -39,8 +39,8 @@ async function storeAt(databaseUrl: string, rounds: number): Promise<Store> {
   await store.competitions.apply(competition!, 'file');
   await store.rounds.close(await judgedRound(store));
   await store.sql.query(`
-    INSERT INTO rounds (number, version, seed, plan, opened_at, deadline, closed_at, totals)
-      SELECT n, version, seed, plan, opened_at, deadline, closed_at, (SELECT jsonb_object_agg(key, value::int * n) FROM jsonb_each(totals))
+    INSERT INTO rounds (number, version, seed, plan, opened_at, deadline, closed_at, rules, tallies, totals)
+      SELECT n, version, seed, plan, opened_at, deadline, closed_at, rules, tallies, (SELECT jsonb_object_agg(key, value::int * n) FROM jsonb_each(totals))
       FROM rounds, generate_series(2, ${rounds}) AS n;
     INSERT INTO results (round, team, service, status, points, log, duration_ms, checked_at)
       SELECT n, first.* FROM generate_series(2, ${rounds}) AS n,

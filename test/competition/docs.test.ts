@@ -6,7 +6,7 @@ import type { AddressInfo } from 'node:net';
 import { dirname, join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { competitionJsonSchema } from '@roundcall/core/competition';
-import { scoreRound } from '@roundcall/core/scoring';
+import { rulesVersion, scoreRound } from '@roundcall/core/scoring';
 import { repository, roundcall } from '../engine/processes.js';
 import { Workspace } from '../engine/workspace.js';
 
@@ -92,12 +92,14 @@ test('the worked example of the scoring rules adds up', () => {
       ['2 web', { status: 'up', points: 1000 }],
     ]);
     const [{ standing, earned }] = scoreRound(
-      Number(round),
-      [{ service: 'web', points: 10, sla: { threshold: 2, penalty: 15 }, teams: [1, 2] }],
+      {
+        number: Number(round),
+        rules: rulesVersion,
+        plan: [{ service: 'web', points: 10, sla: { threshold: 2, penalty: 15 }, teams: [1, 2] }],
+      },
       outcomes,
       standings,
     );
-    standings.set('1 web', standing);
     expect([earned, standing.points - standing.penalties]).toEqual([
       Number(earns) * 100,
       Number(total) * 100,

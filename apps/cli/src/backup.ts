@@ -22,6 +22,7 @@ export interface BackupFlags {
   data?: string;
   secret: boolean;
   force?: boolean;
+  kept?: number;
 }
 
 const writeFailures = ['ENOSPC', 'EDQUOT', 'EFBIG', 'EIO', 'EPIPE'];
@@ -52,7 +53,7 @@ async function writeWhole<Value>(file: string, write: (output: Writable) => Prom
 
 export async function backUpTo(
   named: string | undefined,
-  { data, secret, force }: BackupFlags,
+  { data, secret, force, kept }: BackupFlags,
 ): Promise<void> {
   const file = named ?? `roundcall-${new Date().toISOString().replace(/[-:]|\.\d+/g, '')}.backup`;
   if (file === '-' && process.stdout.isTTY)
@@ -64,7 +65,7 @@ export async function backUpTo(
   // Nobody has seen the secret that `up` made, so without it the backup would be lost along with the folder.
   const withSecret = secret && !environment.secret();
   const write = (output: Writable): Promise<number> =>
-    withDatabase({ data }, (settings) => backUp(settings, output, { release: version(), withSecret }));
+    withDatabase({ data }, (settings) => backUp(settings, output, { release: version(), withSecret, kept }));
   const place = file === '-' ? 'standard output' : file;
   const round = await (file === '-' ? write(process.stdout) : writeWhole(file, write)).catch(
     (error: unknown) => {

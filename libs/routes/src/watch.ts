@@ -1,19 +1,18 @@
+import { z } from 'zod';
+import { voidCauses } from '@roundcall/core';
+import type { Result } from '@roundcall/core';
 import type { WorkerReport } from '@roundcall/core/rounds';
-import type { Result, Status, VoidCause } from '@roundcall/core';
+import { instant, pageSize, storableText, teamNumber, wholeNumber } from './fields.js';
+import { result, status } from './result.js';
+import { defineRoutes, type TypesOf } from './route.js';
 
-export interface SlotCounts {
-  queued: number;
-  running: number;
-  judged: number;
-}
-
-export interface RoundProgress extends SlotCounts {
-  number: number;
-  open: boolean;
-  /** Until an open round's deadline. */
-  remainingMs: number;
-  services: (SlotCounts & { name: string })[];
-}
+const slotCounts = z.object({ queued: z.int(), running: z.int(), judged: z.int() });
+const roundProgress = slotCounts.extend({
+  number: z.int(),
+  open: z.boolean(),
+  remainingMs: z.number().describe("Until an open round's deadline."),
+  services: z.array(slotCounts.extend({ name: z.string() })),
+});
 
 export interface WorkerView extends Omit<WorkerReport, 'running'> {
   /** How many checks it has in progress. */
@@ -21,61 +20,111 @@ export interface WorkerView extends Omit<WorkerReport, 'running'> {
   silentMs: number;
 }
 
-export interface Warning {
-  /** The service that it is about, if any. */
-  service: string | null;
-  message: string;
-}
+const worker = z.looseObject({
+  name: z.string(),
+  state: z.string(),
+  running: z.int().describe('How many checks it has in progress.'),
+  silentMs: z.number(),
+}) as z.ZodType as z.ZodType<WorkerView>;
 
-export interface Watch {
-  /** The open round, or else the last closed one. */
-  round: RoundProgress | null;
-  workers: WorkerView[];
-  warnings: Warning[];
-}
+const warning = z.object({
+  kind: z.enum(['no worker', 'worker cut off', 'mass outage', 'service down', 'service void', 'lone void']),
+  service: z.string().nullable().describe('The service that it is about, if any.'),
+  team: z.int().optional(),
+  worker: z.string().optional(),
+  message: z.string(),
+  rounds: z
+    .object({ from: z.int(), to: z.int() })
+    .optional()
+    .describe('The rounds that a ruling could put right.'),
+});
+const watch = z.object({
+  round: roundProgress.nullable().describe('The open round, or else the last closed one.'),
+  workers: z.array(worker),
+  warnings: z.array(warning),
+});
+const roundSummary = z.object({
+  number: z.int(),
+  openedAt: instant,
+  closedAt: instant.nullable(),
+  up: z.int(),
+  partial: z.int(),
+  down: z.int(),
+  void: z.int(),
+});
+const cause = z.enum([...voidCauses, 'staff']);
+const voidSlot = z.object({
+  round: z.int(),
+  team: z.int(),
+  service: z.string(),
+  cause,
+  reason: z.string().describe("The engine's error, or the staff's reason."),
+  points: z.number().nullable().describe('What the slot earned. Null while its round is open.'),
+});
+const resultDetail = z.object({
+  result,
+  original: z.object({ status, points: z.number() }).describe('What the check itself reported.'),
+  cause: cause.nullable(),
+  attempts: z.int(),
+  penalty: z.number().describe('The SLA penalty that fell in this slot.'),
+  ruling: z
+    .object({ id: z.int(), reason: z.string() })
+    .nullable()
+    .describe('The ruling that set its status.'),
+});
 
-export interface RoundSummary extends Record<Status, number> {
-  number: number;
-  openedAt: string;
-  closedAt: string | null;
-}
+export type SlotCounts = z.output<typeof slotCounts>;
+export type RoundProgress = z.output<typeof roundProgress>;
+export type Warning = z.output<typeof warning>;
+export type Watch = z.output<typeof watch>;
+export type RoundSummary = z.output<typeof roundSummary>;
+export type VoidSlot = z.output<typeof voidSlot>;
+export type ResultDetail = z.output<typeof resultDetail>;
 
-export interface VoidSlot {
-  round: number;
-  team: number;
-  service: string;
-  cause: VoidCause | 'staff';
-  /** The engine's error, or the staff's reason. */
-  reason: string;
-  /** What the slot earned. Null while its round is open. */
-  points: number | null;
-}
-
-export interface ResultDetail {
-  result: Result;
-  /** What the check itself reported, which differs from `result` after a void by staff. */
-  original: { status: Status; points: number };
-  cause: VoidSlot['cause'] | null;
-  attempts: number;
-}
-
-export interface WatchRoutes {
-  /** Meant to be polled, about once a second. */
-  'GET /watch': { who: 'staff'; reply: Watch };
-  /** Newest first. `before` is a round. */
+export const watchRoutes = defineRoutes({
+  'GET /watch': {
+    allow: ['staff'],
+    summary: 'The round in progress, the workers, and warnings about the set-up.',
+    reply: watch,
+  },
   'GET /rounds': {
-    who: 'staff';
-    query: { before?: number; limit?: number };
-    reply: { rounds: RoundSummary[] };
-  };
-  'GET /rounds/:round/results': { who: 'staff'; reply: { results: Result[] } };
-  'GET /rounds/:round/results/:team/:service': { who: 'staff'; reply: ResultDetail };
-  /** Every void slot, newest first. Pass a reply's `next` as `after` for the following page. */
+    allow: ['staff'],
+    query: z.object({
+      before: wholeNumber.optional().describe('Only rounds with a lower number.'),
+      limit: pageSize(50, 500),
+    }),
+    summary: 'Rounds with their counts by status, newest first.',
+    reply: z.object({ rounds: z.array(roundSummary) }),
+  },
+  'GET /rounds/:round/results/:team/:service': {
+    allow: ['staff'],
+    summary: 'One result, with what the check reported before any ruling.',
+    reply: resultDetail,
+  },
   'GET /void-slots': {
-    who: 'staff';
-    query: { after?: string; limit?: number };
-    reply: { slots: VoidSlot[]; next: string | null };
-  };
-  /** Has a worker run one check, and waits for it. Nothing is scored. 504 if no worker answers. */
-  'POST /checks': { who: 'staff'; body: { team: number; service: string }; reply: { result: Result } };
+    allow: ['staff'],
+    query: z.object({
+      after: storableText(130)
+        .regex(/^\d{1,9}:\d{1,9}:/, 'must be the "next" of an earlier reply')
+        .transform((text) => {
+          const [round, team, ...service] = text.split(':');
+          return { round: Number(round), team: Number(team), service: service.join(':') };
+        })
+        .optional()
+        .describe('The "next" of the page before.'),
+      limit: pageSize(100, 5000),
+    }),
+    summary: 'Every void slot with its cause, newest first.',
+    reply: z.object({ slots: z.array(voidSlot), next: z.string().nullable() }),
+  },
+  'POST /checks': {
+    allow: ['staff'],
+    body: z.strictObject({ team: teamNumber, service: storableText(100) }),
+    summary: 'Has a worker run one check now. It is not scored.',
+    reply: z.object({ result }),
+  },
+});
+
+export interface WatchRoutes extends TypesOf<typeof watchRoutes> {
+  'GET /rounds/:round/results': { who: 'staff'; reply: { results: Result[] } };
 }

@@ -2,6 +2,7 @@ import { pipeline } from 'node:stream/promises';
 import { Controller, Get, Inject, Res } from '@nestjs/common';
 import type { Response } from 'express';
 import { codeOf } from '@roundcall/input';
+import { statementRoutes as routes } from '@roundcall/routes';
 import { Store, type ExportFormat, type ExportSubject } from '@roundcall/store';
 import { Rule } from '../access/rule.js';
 
@@ -10,25 +11,25 @@ export class ExportController {
   constructor(@Inject(Store) private readonly store: Store) {}
 
   @Get('standings.csv')
-  @Rule({ allow: ['staff'], gives: 'text/csv', summary: 'The live standings as CSV.' })
+  @Rule(routes['GET /export/standings.csv'])
   standingsCsv(@Res() response: Response): Promise<void> {
     return this.send(response, 'standings', 'csv');
   }
 
   @Get('standings.json')
-  @Rule({ allow: ['staff'], summary: 'The live standings as JSON.' })
+  @Rule(routes['GET /export/standings.json'])
   standingsJson(@Res() response: Response): Promise<void> {
     return this.send(response, 'standings', 'json');
   }
 
   @Get('results.csv')
-  @Rule({ allow: ['staff'], gives: 'text/csv', summary: 'The results of every closed round as CSV.' })
+  @Rule(routes['GET /export/results.csv'])
   resultsCsv(@Res() response: Response): Promise<void> {
     return this.send(response, 'results', 'csv');
   }
 
   @Get('results.json')
-  @Rule({ allow: ['staff'], summary: 'The results of every closed round as JSON.' })
+  @Rule(routes['GET /export/results.json'])
   resultsJson(@Res() response: Response): Promise<void> {
     return this.send(response, 'results', 'json');
   }

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { ExportController } from './export.controller.js';
+import { StatementController } from './statement.controller.js';
 
-@Module({ controllers: [ExportController] })
+@Module({ controllers: [ExportController, StatementController] })
 export class ExportModule {}

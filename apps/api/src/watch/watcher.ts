@@ -1,38 +1,48 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { slotKey, type WorkerReport } from '@roundcall/core/rounds';
-import type { RoundProgress, SlotCounts, Watch } from '@roundcall/routes';
-import { Store, type Round, type ServiceTally } from '@roundcall/store';
-import { serviceWarnings, workerWarnings } from './warnings.js';
+import { slotsOf, type Tally } from '@roundcall/core/scoring';
+import type { RoundProgress, SlotCounts, Warning, Watch } from '@roundcall/routes';
+import { Store, type Round } from '@roundcall/store';
+import { scoreWarnings } from './score-warnings.js';
+import { workerWarnings } from './warnings.js';
 
 function totalled(services: RoundProgress['services']): SlotCounts & Pick<RoundProgress, 'services'> {
   const sum = (key: keyof SlotCounts): number => services.reduce((total, counts) => total + counts[key], 0);
   return { queued: sum('queued'), running: sum('running'), judged: sum('judged'), services };
 }
 
-function closedProgress(number: number, tallies: readonly ServiceTally[]): RoundProgress {
-  const services = tallies.map(({ service, all }) => ({ name: service, queued: 0, running: 0, judged: all }));
+function closedProgress(number: number, tallies: readonly Tally[]): RoundProgress {
+  const services = tallies.map(({ service, checked, ruled }) => ({
+    name: service,
+    queued: 0,
+    running: 0,
+    judged: slotsOf(checked) + slotsOf(ruled),
+  }));
   return { number, open: false, remainingMs: 0, ...totalled(services) };
 }
 
 /** Puts together the round in progress from the database and the workers' reports. */
 @Injectable()
 export class Watcher {
+  /** The warnings about closed rounds, which hold until the scores change. */
+  private known: { revision: number; warnings: Warning[] } | undefined;
+
   constructor(@Inject(Store) private readonly store: Store) {}
 
   async watch(): Promise<Watch> {
     const open = await this.store.rounds.unclosed();
-    const { round: closed, state, competition } = await this.store.competitions.current();
+    const { round: closed, state, revision } = await this.store.competitions.current();
     const reports = await this.store.workers.list();
-    const order = competition?.config.services.map(({ name }) => name) ?? [];
-    const tallies = await this.store.record.tallies(closed);
-    tallies.sort((a, b) => order.indexOf(a.service) - order.indexOf(b.service));
+    const [{ tallies = [] } = {}] = await this.store.record.tallies(closed, 1);
+    if (this.known?.revision !== revision)
+      this.known = { revision, warnings: await scoreWarnings(this.store, closed, tallies) };
     const workers = reports.map((report) => ({ ...report, running: report.running.length }));
     let round = closed > 0 ? closedProgress(closed, tallies) : null;
     if (open && open.number > closed) round = await this.progressOf(open, reports);
     return {
       round,
       workers,
-      warnings: [...workerWarnings(workers, state === 'running'), ...serviceWarnings(closed, tallies)],
+      warnings: [...workerWarnings(workers, state === 'running'), ...this.known.warnings],
     };
   }
 

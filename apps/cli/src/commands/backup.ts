@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { BackupFlags } from '../backup.js';
-import { dataOption } from '../flags.js';
+import { dataOption, wholeNumber } from '../flags.js';
 
 export function addBackupCommands(program: Command): void {
   program
@@ -10,6 +10,11 @@ export function addBackupCommands(program: Command): void {
     .option('--out <file>', 'the same as the argument')
     .addOption(dataOption())
     .option('--no-secret', "leave out the data folder's secret; one in ROUNDCALL_SECRET is always left out")
+    .option(
+      '--kept <id>',
+      'write the record that a reset kept, instead of the present one',
+      wholeNumber(1, 1e9),
+    )
     .option('--force', 'replace the file if it exists')
     .action(async (file: string | undefined, flags: BackupFlags & { out?: string }) =>
       (await import('../backup.js')).backUpTo(file ?? flags.out, flags),

@@ -2,6 +2,7 @@ import { Argument, InvalidArgumentError, Option, type Command } from 'commander'
 import type { ExportSubject } from '@roundcall/store';
 import type { ExportFlags } from '../export.js';
 import { dataOption } from '../flags.js';
+import type { ResetFlags } from '../reset.js';
 
 function username(text: string): string {
   if (/^\P{Cc}{1,100}$/u.test(text.trim())) return text.trim();
@@ -33,6 +34,13 @@ export function addStaffCommands(program: Command): void {
     .action(async (subject: ExportSubject, flags: ExportFlags) =>
       (await import('../export.js')).exportTo(subject, flags),
     );
+
+  program
+    .command('reset')
+    .description('keep a copy of the record, and put the competition back before round 1, paused')
+    .option('--confirm <name>', "the competition's name; without it, the command asks")
+    .addOption(dataOption())
+    .action(async (flags: ResetFlags) => (await import('../reset.js')).reset(flags));
 
   program
     .command('admin')

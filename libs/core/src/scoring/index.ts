@@ -7,3 +7,4 @@ export * from './standing.js';
 export * from './statement.js';
 export * from './tallies.js';
 export type { Clock } from '../rounds/clock.js';
+export * from './scorecard.js';

@@ -26,6 +26,7 @@ export interface Score {
 export interface BoardTeam extends Score {
   number: number;
   name: string;
+  shortName?: string;
   rank: number;
   services: BoardService[];
 }
@@ -82,6 +83,7 @@ export function rankTeams(
     return {
       number: team.number,
       name: team.name,
+      ...(team.shortName && { shortName: team.shortName }),
       rank: 0,
       ...scoreOf(sums.get(team.number), extrasOf(team.number)),
       services,

@@ -57,10 +57,11 @@ export class PublicBoard {
       ? await this.frozen(sql, current, 'scoreboard')
       : await this.scores.scoreboard(sql, current, current.board);
     // A board that an earlier release froze has no categories.
-    const teams = board.teams.map((team) => ({
+    const teams = board.teams.map(({ shortName, ...team }) => ({
       ...team,
       categories: team.categories ?? {},
       name: publicName(current, team),
+      ...(shortName && !current.board.hideNames && { shortName }),
     }));
     return { ...board, state: current.state, frozen, teams };
   }

@@ -10,6 +10,7 @@ const switches: [keyof BoardSettings, string, string][] = [
   ['frozen', 'Freeze the scores', 'Scoring goes on, unseen. Each team still sees its own services.'],
   ['hideNames', 'Hide team names', 'Teams are shown by their numbers.'],
   ['private', 'Make it private', 'Only those who sign in can see it.'],
+  ['grades', 'Release grades and findings', 'Until then, only staff and judges see them in any total.'],
 ];
 
 export function BoardSwitches({ board }: { board: BoardSettings }): ReactNode {
