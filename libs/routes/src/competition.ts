@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { instant, pageSize, wholeNumber } from './fields.js';
 import { defineRoutes, type TypesOf } from './route.js';
-import type { BoardSettings } from './boards.js';
+import { boardSettings } from './boards.js';
 
 const state = z.enum(['waiting', 'running', 'paused', 'ended']);
 const version = z.int().nullable().describe('Null until a competition is applied.');
@@ -13,7 +13,7 @@ const overview = z.object({
   state,
   round: z.int().describe('The last closed round.'),
   version,
-  board: z.record(z.string(), z.boolean()) as z.ZodType as z.ZodType<BoardSettings>,
+  board: boardSettings,
   teams: z.array(z.object({ number: z.int(), name: z.string(), enabled: z.boolean() })),
   services: z.array(
     z.object({
@@ -148,9 +148,4 @@ export const competitionRoutes = defineRoutes({
 /** A file to download. */
 type Download = { who: 'staff'; reply: string };
 
-export interface CompetitionRoutes extends TypesOf<typeof competitionRoutes> {
-  'GET /export/standings.csv': Download;
-  'GET /export/standings.json': Download;
-  'GET /export/results.csv': Download;
-  'GET /export/results.json': Download;
-}
+export interface CompetitionRoutes extends TypesOf<typeof competitionRoutes> {}

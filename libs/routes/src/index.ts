@@ -11,5 +11,6 @@ export * from './retention.js';
 export * from './route.js';
 export * from './routes.js';
 export * from './rulings.js';
+export * from './statements.js';
 export * from './teams.js';
 export * from './watch.js';

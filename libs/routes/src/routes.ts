@@ -6,6 +6,7 @@ import type { HostRoutes } from './hosts.js';
 import type { MetricRoutes } from './metrics.js';
 import type { RetentionRoutes } from './retention.js';
 import type { RulingRoutes } from './rulings.js';
+import type { StatementRoutes } from './statements.js';
 import type { TeamRoutes } from './teams.js';
 import type { WatchRoutes } from './watch.js';
 
@@ -24,6 +25,7 @@ export interface Routes
     MetricRoutes,
     RetentionRoutes,
     RulingRoutes,
+    StatementRoutes,
     TeamRoutes,
     WatchRoutes {}
 

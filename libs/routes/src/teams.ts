@@ -49,9 +49,17 @@ const teamView = z.object({
   round: z.int().describe('The last closed round.'),
   points: z.number(),
   penalties: z.number(),
+  categories: z.record(z.string(), z.number()).describe('Points from outside the service checks.'),
   total: z.number(),
   adjustments: z.array(z.object({ id: z.int(), round: z.int(), points: z.number(), reason: z.string() })),
   services: z.array(teamService),
+  retired: z
+    .array(
+      teamService
+        .pick({ name: true, points: true, penalties: true, uptime: true })
+        .extend({ lastRound: z.int() }),
+    )
+    .describe('Services that the team no longer has. What they earned still counts.'),
   pools: z.array(teamPool),
   info: z.array(infoField).describe('The info keys that the team may change.'),
 });

@@ -12,8 +12,12 @@ import { SelfTests } from './competition/self-tests.js';
 import { Teams } from './competition/teams.js';
 import { checkWritable, openDatabase, urlOf, type Sql } from './database/database.js';
 import { Exports } from './export/exports.js';
+import { Signatures } from './record/signatures.js';
+import { takeUpRecord } from './record/take-up.js';
+import { Resets } from './reset/resets.js';
 import { Results } from './rounds/results.js';
 import { Rounds } from './rounds/rounds.js';
+import { Adjustments } from './rulings/adjustments.js';
 import { Rulings } from './rulings/rulings.js';
 import { Scores } from './scores/scores.js';
 import { RoundRecord } from './watch/round-record.js';
@@ -44,6 +48,9 @@ export class Store {
   readonly publicBoard: PublicBoard;
   readonly exports: Exports;
   readonly rulings: Rulings;
+  readonly adjustments: Adjustments;
+  readonly signatures: Signatures;
+  readonly resets: Resets;
   readonly record: RoundRecord;
   readonly trials: Trials;
 
@@ -58,6 +65,10 @@ export class Store {
     this.rounds = new Rounds(sql, this.competitions);
     this.results = new Results(sql, secret);
     this.scores = new Scores(sql, this.competitions);
+    this.signatures = new Signatures(secret);
+    this.rounds = new Rounds(sql, this.competitions, this.signatures);
+    this.results = new Results(sql, secret, this.signatures);
+    this.scores = new Scores(sql, this.competitions, this.signatures);
     this.workers = new Workers(sql);
     this.sessions = new Sessions(sql, this.competitions);
     this.tokens = new Tokens(sql, this.competitions);
@@ -67,7 +78,9 @@ export class Store {
     this.controls = new Controls(this.competitions);
     this.publicBoard = new PublicBoard(this.competitions, this.scores);
     this.exports = new Exports(sql, this.scores);
-    this.rulings = new Rulings(sql, this.competitions, this.scores);
+    this.rulings = new Rulings(sql, this.competitions, this.scores, this.signatures);
+    this.adjustments = new Adjustments(sql, this.competitions, this.signatures);
+    this.resets = new Resets(sql, this.competitions, this.rulings, this.signatures);
     this.record = new RoundRecord(sql);
     this.trials = new Trials(sql);
   }
@@ -77,6 +90,7 @@ export class Store {
     const store = new Store(await openDatabase(databaseUrl), secret);
     try {
       await store.competitions.current();
+      await takeUpRecord(store.sql, secret, store.competitions, store.signatures);
     } catch (error) {
       await store.close();
       throw error;

@@ -8,8 +8,9 @@ import {
 } from '@roundcall/core/competition';
 import { checkFor, offers, planRound, slotKey, startingPoolOf } from '@roundcall/core/rounds';
 import type { TeamPool, TeamService, TeamView } from '@roundcall/routes';
-import { toHundredths, toPoints, uptimeOf } from '@roundcall/core/scoring';
+import { penaltyOf, scoreOf, sumsByTeam, toPoints, uptimeOf } from '@roundcall/core/scoring';
 import { competitionOf, readStandings, Store, teamOf, type Current, type Sql } from '@roundcall/store';
+import { sightOf } from '../scoreboard/sight.js';
 import { infoFields } from './editable-info.js';
 
 const recentRounds = 30;
@@ -31,34 +32,34 @@ export function poolsOf(config: CompetitionConfig, team: TeamConfig, changes?: T
   }));
 }
 
-const sum = (amounts: number[]): number => amounts.reduce((total, amount) => total + amount, 0);
-
 /** Builds what a blue team sees of itself. */
 @Injectable()
 export class TeamViews {
   constructor(@Inject(Store) private readonly store: Store) {}
 
-  of(number: number): Promise<TeamView> {
-    return this.store.scores.snapshot((sql, current) => this.build(sql, current, teamOf(current, number)));
+  of(number: number, official: boolean): Promise<TeamView> {
+    return this.store.scores.snapshot((sql, current) =>
+      this.build(sql, current, teamOf(current, number), official),
+    );
   }
 
-  private async build(sql: Sql, current: Current, team: TeamConfig): Promise<TeamView> {
+  private async build(sql: Sql, current: Current, team: TeamConfig, official: boolean): Promise<TeamView> {
     const { config } = competitionOf(current);
     const { round, now } = current;
     const { number } = team;
     const standings = await readStandings(sql, number);
     const changes = (await this.store.teams.changes(number, sql)).get(number);
     const { statuses, newest } = await this.store.record.recent(sql, number, round - recentRounds + 1, round);
-    const adjustments = (await this.store.rulings.adjustments(number, sql)).filter(
-      ({ undoneAt }) => !undoneAt,
+    const adjustments = (await this.store.adjustments.list(number, sql)).filter(({ undoneAt }) => !undoneAt);
+    const due = new Map(
+      planRound({ ...config, teams: [team] }, now, round + 1).map((group) => [group.service, group]),
     );
-    const due = new Set(planRound({ ...config, teams: [team] }, now).map(({ service }) => service));
 
     const serviceOf = (service: ServiceConfig): TeamService => {
       const { name, type } = service;
-      const { host, port = null, points: worth } = checkFor({ config, round, seed: '' }, team, service);
+      const { host, port = null, points } = checkFor({ config, round, seed: '' }, team, service);
       const standing = standings.get(slotKey(number, name));
-      const sla = service.sla ?? config.sla;
+      const { points: worth = points, sla = service.sla ?? config.sla } = due.get(name) ?? {};
       return {
         name,
         type,
@@ -69,25 +70,37 @@ export class TeamViews {
         points: toPoints(standing?.points ?? 0),
         penalties: toPoints(standing?.penalties ?? 0),
         uptime: uptimeOf(standing),
-        sla: sla ? { ...sla, streak: standing?.streak ?? 0 } : null,
+        sla: sla
+          ? {
+              threshold: sla.threshold,
+              penalty: toPoints(penaltyOf(sla, standing?.strikes ?? 0)),
+              streak: standing?.streak ?? 0,
+            }
+          : null,
         pool: poolOf(team, service),
         last: newest.find((result) => result.service === name) ?? null,
         recent: statuses.filter((slot) => slot.service === name).map(({ service, ...slot }) => slot),
       };
     };
-    const points = sum([...standings.values()].map((standing) => standing.points));
-    const penalties = sum([...standings.values()].map((standing) => standing.penalties));
-    const adjusted = sum(adjustments.map((adjustment) => toHundredths(adjustment.points)));
+    const services = config.services.filter((service) => offers(team, service)).map(serviceOf);
+    const extras = await this.store.scores.extras(sql, current, sightOf(official, current), { team: number });
     return {
       number,
       name: team.name,
       enabled: team.enabled,
       round,
-      points: toPoints(points),
-      penalties: toPoints(penalties),
-      total: toPoints(points - penalties + adjusted),
+      ...scoreOf(sumsByTeam(standings.values()).get(number), extras),
       adjustments: adjustments.map(({ id, round, points, reason }) => ({ id, round, points, reason })),
-      services: config.services.filter((service) => offers(team, service)).map(serviceOf),
+      services,
+      retired: [...standings.values()]
+        .filter(({ service }) => !services.some(({ name }) => name === service))
+        .map((standing) => ({
+          name: standing.service,
+          points: toPoints(standing.points),
+          penalties: toPoints(standing.penalties),
+          uptime: uptimeOf(standing),
+          lastRound: standing.round,
+        })),
       pools: poolsOf(config, team, changes),
       info: infoFields(config, team, changes),
     };

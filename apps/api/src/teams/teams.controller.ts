@@ -9,6 +9,7 @@ import { Rule } from '../access/rule.js';
 import { Allowance } from '../http/allowance.js';
 import { Refusal, tooOften } from '../http/refusals.js';
 import { NumberParam, parseInput, parseJson, readBody, readJson } from '../http/request-input.js';
+import { Official } from '../scoreboard/sight.js';
 import { infoFields, valueSchemaOf } from './editable-info.js';
 import { poolsOf, TeamViews } from './team-views.js';
 
@@ -26,8 +27,8 @@ export class TeamsController {
 
   @Get()
   @Rule(routes['GET /teams/:team'])
-  view(@NumberParam('team') team: number): Promise<TeamView> {
-    return this.views.of(team);
+  view(@NumberParam('team') team: number, @Official() official: boolean): Promise<TeamView> {
+    return this.views.of(team, official);
   }
 
   @Put('pools/:pool')

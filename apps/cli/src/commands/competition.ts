@@ -37,11 +37,12 @@ async function apply(
 }
 
 async function verify(flags: { data?: string }): Promise<void> {
-  const { rounds, results, differences } = await (
+  const { rounds, results, differences, notes } = await (
     await import('../database.js')
   ).withStore(flags, (store) => store.scores.verify());
   const record = `the record of ${counted(rounds, 'round')} and ${counted(results, 'result')}`;
-  if (differences.length === 0) return console.log(`Every total agrees with ${record}.`);
+  if (differences.length === 0)
+    return console.log([`Every total agrees with ${record}.`, ...notes].join('\n'));
   console.log(
     [...differences.slice(0, 100), `Found ${counted(differences.length, 'difference')} from ${record}.`].join(
       '\n',
@@ -93,7 +94,7 @@ export function addCompetitionCommands(program: Command): void {
 
   program
     .command('verify')
-    .description('recompute every total from the record')
+    .description('check that nobody has altered the record, and recompute every total from it')
     .addOption(dataOption())
     .action(verify);
 }

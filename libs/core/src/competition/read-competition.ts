@@ -15,6 +15,7 @@ import { checkEvent } from './check-event.js';
 import { OptionsCheck } from './check-options.js';
 import { checkReferences } from './check-references.js';
 import { checkSharedHosts } from './check-shared-hosts.js';
+import { checkSchedule } from './check-schedule.js';
 import { checkTargets } from './check-targets.js';
 import type { Competition, CompetitionConfig, Pools } from './competition.js';
 import { draftOf, servicesOf, teamsOf, type Draft } from './draft.js';
@@ -130,6 +131,7 @@ export async function validateCompetition(text: string, origin: Origin): Promise
   // An edit reads no file, but its scripts' paths mean what they meant in the file.
   const folder = 'edits' in origin ? origin.edits?.paths?.folder : origin.folder;
   new OptionsCheck(tree, types, { ...reading, folder }, warnings).run(draft);
+  checkSchedule(draft, errors, warnings);
   checkTargets(draft, types, errors, warnings);
 
   checkSignIn(draft, errors, warnings);

@@ -5,6 +5,7 @@ import { eventKeys } from './event-schema.js';
 import { signInSchema } from './sign-in.js';
 import { alarmsSchema, notifySchema } from './alarms.js';
 import { competitionLimits, duration, label, points, role, shortName, teamNumber, time } from './fields.js';
+import { breaks, phases, sla } from './schedule-schema.js';
 
 // The parsed form is itself a valid file, so a stored competition can be edited and downloaded.
 
@@ -19,13 +20,6 @@ const pools = z.record(
     z.array(z.strictObject({ username: loginPart.min(1), password: loginPart })).max(passwordListLimits.rows),
   ]),
 );
-
-const sla = z
-  .strictObject({
-    threshold: z.int().min(1).max(1_000_000).describe('Consecutive down results that cost the penalty.'),
-    penalty: points.describe('The points lost each time.'),
-  })
-  .describe('The penalty for a lasting outage.');
 
 const credentials = z
   .strictObject({
@@ -101,6 +95,7 @@ const rounds = z.strictObject({
   timeout: timeout.optional().describe('How long a check may take. By default, a third of the interval.'),
   start: time.optional().describe('No round opens before this time.'),
   end: time.optional().describe('No round opens from this time on.'),
+  breaks: breaks.optional(),
   count: z.int().min(1).max(1e9).optional().describe('The competition ends after this many rounds.'),
   paused: z.boolean().default(false).describe('Wait for staff to resume.'),
 });
@@ -110,6 +105,7 @@ export const competitionSchema = z
     name: label,
     rounds: rounds.prefault({}),
     sla: sla.optional(),
+    phases: phases.optional(),
     plugins: z
       .array(z.string().min(1).max(4096))
       .max(100)
@@ -152,7 +148,7 @@ export type CompetitionFile = z.output<typeof competitionSchema>;
 export type TeamEntry = z.output<typeof team>;
 export type ServiceConfig = z.output<typeof service>;
 export type UserConfig = z.output<typeof user>;
-export type Sla = z.output<typeof sla>;
+export type { Sla } from './schedule-schema.js';
 
 export function competitionJsonSchema(): z.core.JSONSchema.BaseSchema {
   return z.toJSONSchema(competitionSchema, { io: 'input' });

@@ -7,11 +7,11 @@ import {
 } from '@roundcall/core/competition';
 import { stateOf, type Progress, type State } from '@roundcall/core/rounds';
 import type { BoardSettings } from '@roundcall/routes';
-import { Sealer } from '@roundcall/core/sealing';
 import { applyFileUsers } from '../accounts/file-users.js';
 import { audit, commandLine } from '../audit/audit-log.js';
 import { columnsOf, type Sql } from '../database/database.js';
 import { VersionEntity } from '../database/entities.js';
+import { CompetitionSealer } from '../record/competition-sealer.js';
 import { ConflictError, NotFoundError } from './refused-changes.js';
 
 /** The competition as it stands. Times are milliseconds on the database's clock. */
@@ -69,14 +69,14 @@ function withPathsOf(before: Competition | undefined, edited: Competition): Comp
 }
 
 export class Competitions {
-  private readonly sealer: Sealer<Competition>;
+  private readonly sealer: CompetitionSealer;
   private readonly cache = new Map<number, Competition>();
 
   constructor(
     private readonly pool: Sql,
     secret: string,
   ) {
-    this.sealer = new Sealer(secret, 'competition');
+    this.sealer = new CompetitionSealer(secret);
   }
 
   async current(sql: Sql = this.pool): Promise<Current> {
@@ -84,7 +84,7 @@ export class Competitions {
       SELECT version, file_version AS "fileVersion", paused, ended, round, revision,
         (extract(epoch FROM clock_timestamp()) * 1000)::float8 AS now,
         (extract(epoch FROM next_round_at) * 1000)::float8 AS "nextRoundAt",
-        json_build_object('frozen', frozen_round IS NOT NULL, 'hideNames', hide_names, 'private', private) AS board,
+        json_build_object('frozen', frozen_round IS NOT NULL, 'hideNames', hide_names, 'private', private, 'grades', grades) AS board,
         json_build_object('round', coalesce(frozen_round, round), 'revision', coalesce(frozen_revision, revision)) AS shown
       FROM competition`);
     const competition = row.version === null ? undefined : await this.version(row.version, sql);

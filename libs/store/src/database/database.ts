@@ -8,7 +8,7 @@ import { entities } from './entities.js';
 /** A connection pool, or one transaction. */
 export type Sql = EntityManager;
 
-export const advisoryLocks = { migrations: 7_263_001, scheduler: 7_263_002 };
+export const advisoryLocks = { migrations: 7_263_001, scheduler: 7_263_002, rulings: 7_263_020 };
 
 const sessionSettings = {
   // Compiling a bulk statement costs more than running it.

@@ -5,6 +5,7 @@ import { AddPackedMeasurements } from './add-packed-measurements.js';
 import { CreateAccounts } from './create-accounts.js';
 import { CreateCompetition } from './create-competition.js';
 import { CreateMetrics } from './create-metrics.js';
+import { SignTheRecord } from './sign-the-record.js';
 
 // The number that ends each migration's name orders them. A released migration never changes.
 export const migrations = [
@@ -15,4 +16,5 @@ export const migrations = [
   AddSelfTests,
   AddPackedMeasurements,
   AddAlarms,
+  SignTheRecord,
 ];
