@@ -126,9 +126,9 @@ describe('an outside database', () => {
     // These are the only tables that a backup passes over.
     const unlogged = await query(
       url,
-      "SELECT relname FROM pg_class WHERE relpersistence = 'u' AND relkind = 'r'",
+      "SELECT relname FROM pg_class WHERE relpersistence = 'u' AND relkind = 'r' ORDER BY 1",
     );
-    expect(unlogged).toEqual([{ relname: 'workers' }]);
+    expect(unlogged).toEqual(['alarm_watch', 'self_tests', 'workers'].map((relname) => ({ relname })));
   });
 
   test('is refused once it holds anything', async () => {

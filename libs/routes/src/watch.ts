@@ -27,21 +27,22 @@ const worker = z.looseObject({
   silentMs: z.number(),
 }) as z.ZodType as z.ZodType<WorkerView>;
 
+const rounds = z.object({ from: z.int(), to: z.int() });
 const warning = z.object({
   kind: z.enum(['no worker', 'worker cut off', 'mass outage', 'service down', 'service void', 'lone void']),
   service: z.string().nullable().describe('The service that it is about, if any.'),
   team: z.int().optional(),
   worker: z.string().optional(),
   message: z.string(),
-  rounds: z
-    .object({ from: z.int(), to: z.int() })
-    .optional()
-    .describe('The rounds that a ruling could put right.'),
+  rounds: rounds.optional().describe('The rounds that a ruling could put right.'),
 });
 const watch = z.object({
   round: roundProgress.nullable().describe('The open round, or else the last closed one.'),
   workers: z.array(worker),
   warnings: z.array(warning),
+  outage: rounds
+    .nullable()
+    .describe('Recent rounds in which most services failed for most teams, and that await a ruling.'),
 });
 const roundSummary = z.object({
   number: z.int(),

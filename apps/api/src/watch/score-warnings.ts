@@ -1,5 +1,5 @@
 import { describeRounds, judgedOf, slotsOf, type StatusCounts, type Tally } from '@roundcall/core/scoring';
-import type { Warning } from '@roundcall/routes';
+import type { Warning, Watch } from '@roundcall/routes';
 import type { Store } from '@roundcall/store';
 
 const voidsInARow = 3;
@@ -15,29 +15,25 @@ function failureOf(checked: StatusCounts): 'void' | 'down' | undefined {
   return checked.down > 1 && checked.down * 2 > judgedOf(checked) ? 'down' : undefined;
 }
 
+const failedOf = ({ checked }: Tally): number => checked.down + checked.void;
+
 function isMassOutage(tallies: readonly Tally[]): boolean {
   const failed = tallies.filter(
-    ({ checked, ruled }) => (checked.down + checked.void) * 2 > slotsOf(checked) + slotsOf(ruled),
+    (tally) => failedOf(tally) * 2 > slotsOf(tally.checked) + slotsOf(tally.ruled),
   );
-  const teams = Math.max(0, ...tallies.map(({ checked }) => slotsOf(checked)));
-  const slots = failed.reduce((sum, { checked }) => sum + checked.down + checked.void, 0);
-  // Where each team has services of its own, many failed services stand for many teams.
-  return failed.length * 2 > tallies.length && slots > 1 && (teams > 1 || failed.length > 2);
+  // One team's outage is not the event's. Where each team has services of its own, many services stand for many teams.
+  const shared = tallies.some(({ checked, ruled }) => slotsOf(checked) + slotsOf(ruled) > 1);
+  return failed.length * 2 > tallies.length && (shared || failed.length > 2);
 }
 
 /** The latest run of rounds in which most services failed for most teams, until staff rule on it or ten good rounds follow. */
-async function massOutage({ record }: Store, last: number): Promise<Warning | undefined> {
+async function latestOutage({ record }: Store, last: number): Promise<Watch['outage']> {
   const to = (await record.tallies(last, 10)).find(({ tallies }) => isMassOutage(tallies))?.number;
-  if (to === undefined) return undefined;
+  if (to === undefined) return null;
   const rounds = await record.tallies(to, outageRoundsRead);
   const length = rounds.findIndex(({ tallies }) => !isMassOutage(tallies));
   const from = to - (length < 0 ? rounds.length : length) + 1;
-  const advice =
-    to === last
-      ? "That usually means a fault in the event's own network. Pause, mend it, and rule on those rounds."
-      : "If the fault was the event's, rule on those rounds.";
-  const message = `Most services failed for most teams in ${describeRounds(from, to)}. ${advice}`;
-  return { kind: 'mass outage', service: null, message, rounds: { from, to } };
+  return { from, to };
 }
 
 async function serviceWarnings(
@@ -81,20 +77,18 @@ export async function scoreWarnings(
   store: Store,
   last: number,
   tallies: readonly Tally[],
-): Promise<Warning[]> {
-  const outage = await massOutage(store, last);
-  if (outage?.rounds?.to === last) {
-    // One warning stands for every service's.
-    const [worst] = tallies.toSorted(
-      (a, b) => b.checked.down + b.checked.void - a.checked.down - a.checked.void,
-    );
-    const error =
-      worst && (await store.record.anError(last, worst.service, failureOf(worst.checked) ?? 'down'));
-    return [{ ...outage, message: outage.message + quoting(error ?? null) }];
-  }
-  return [
-    ...(outage ? [outage] : []),
-    ...(await serviceWarnings(store, last, tallies)),
-    ...(await loneVoids(store, last)),
-  ];
+): Promise<Pick<Watch, 'warnings' | 'outage'>> {
+  const outage = await latestOutage(store, last);
+  if (outage?.to !== last)
+    return {
+      outage,
+      warnings: [...(await serviceWarnings(store, last, tallies)), ...(await loneVoids(store, last))],
+    };
+
+  // One warning stands for every service's, and quotes the worst.
+  const worst = tallies.toSorted((a, b) => failedOf(b) - failedOf(a)).slice(0, 1);
+  const [example] = await serviceWarnings(store, last, worst);
+  const message = `Most services failed for most teams in ${describeRounds(outage.from, last)}. If the fault is the event's, pause, mend it, and rule on those rounds. ${example?.message ?? ''}`;
+  const service = tallies.length === 1 ? (example?.service ?? null) : null;
+  return { outage, warnings: [{ kind: 'mass outage', service, message: message.trim(), rounds: outage }] };
 }

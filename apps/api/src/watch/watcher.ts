@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { slotKey, type WorkerReport } from '@roundcall/core/rounds';
 import { slotsOf, type Tally } from '@roundcall/core/scoring';
-import type { RoundProgress, SlotCounts, Warning, Watch } from '@roundcall/routes';
+import type { RoundProgress, SlotCounts, Watch } from '@roundcall/routes';
 import { Store, type Round } from '@roundcall/store';
 import { scoreWarnings } from './score-warnings.js';
 import { workerWarnings } from './warnings.js';
@@ -25,7 +25,7 @@ function closedProgress(number: number, tallies: readonly Tally[]): RoundProgres
 @Injectable()
 export class Watcher {
   /** The warnings about closed rounds, which hold until the scores change. */
-  private known: { revision: number; warnings: Warning[] } | undefined;
+  private known: { revision: number; found: Pick<Watch, 'warnings' | 'outage'> } | undefined;
 
   constructor(@Inject(Store) private readonly store: Store) {}
 
@@ -35,14 +35,15 @@ export class Watcher {
     const reports = await this.store.workers.list();
     const [{ tallies = [] } = {}] = await this.store.record.tallies(closed, 1);
     if (this.known?.revision !== revision)
-      this.known = { revision, warnings: await scoreWarnings(this.store, closed, tallies) };
+      this.known = { revision, found: await scoreWarnings(this.store, closed, tallies) };
     const workers = reports.map((report) => ({ ...report, running: report.running.length }));
     let round = closed > 0 ? closedProgress(closed, tallies) : null;
     if (open && open.number > closed) round = await this.progressOf(open, reports);
     return {
       round,
       workers,
-      warnings: [...workerWarnings(workers, state === 'running'), ...this.known.warnings],
+      warnings: [...workerWarnings(workers, state === 'running'), ...this.known.found.warnings],
+      outage: this.known.found.outage,
     };
   }
 

@@ -8,7 +8,7 @@ import type { Sql } from '../database/database.js';
 
 const pieceBytes = 2 ** 20;
 // A reset leaves these alone, and they may be far larger than the record.
-const leftOut = /^(kept_|measurement|metric_|alarm|events$|(latest_)?service_checks$)/;
+const leftOut = /^(kept_|measurement|metric_|alarm|heartbeats$|events$|(latest_)?service_checks$)/;
 
 /** `transaction` holds the locks that keep the record still, while another connection of the pool reads it. */
 export async function keepRecord(
