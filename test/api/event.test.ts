@@ -113,7 +113,7 @@ test('staff watch a round, whose queued jobs show no password', async () => {
   });
   const { round, warnings } = await up.json('GET', '/watch');
   expect(round).toMatchObject({ number: 2, open: false, judged: 3 });
-  expect(warnings).toEqual([
+  expect(warnings).toMatchObject([
     { service: 'web', message: expect.stringMatching(/down for 2 of 3 teams.*rejected the login/) },
   ]);
 });

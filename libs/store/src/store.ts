@@ -62,9 +62,6 @@ export class Store {
     this.competitions = new Competitions(sql, secret);
     this.teams = new Teams(sql, secret);
     this.selfTests = new SelfTests(sql);
-    this.rounds = new Rounds(sql, this.competitions);
-    this.results = new Results(sql, secret);
-    this.scores = new Scores(sql, this.competitions);
     this.signatures = new Signatures(secret);
     this.rounds = new Rounds(sql, this.competitions, this.signatures);
     this.results = new Results(sql, secret, this.signatures);

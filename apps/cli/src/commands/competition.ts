@@ -41,8 +41,8 @@ async function verify(flags: { data?: string }): Promise<void> {
     await import('../database.js')
   ).withStore(flags, (store) => store.scores.verify());
   const record = `the record of ${counted(rounds, 'round')} and ${counted(results, 'result')}`;
-  if (differences.length === 0)
-    return console.log([`Every total agrees with ${record}.`, ...notes].join('\n'));
+  for (const note of notes) console.error(note);
+  if (differences.length === 0) return console.log(`Every total agrees with ${record}.`);
   console.log(
     [...differences.slice(0, 100), `Found ${counted(differences.length, 'difference')} from ${record}.`].join(
       '\n',
