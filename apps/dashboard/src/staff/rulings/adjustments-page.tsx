@@ -9,6 +9,7 @@ import { Notice } from '../../ui/notice.js';
 import { Card, Page } from '../../ui/page.js';
 import { Table, type Column } from '../../ui/table.js';
 import { TeamName, TeamPicker } from '../pickers.js';
+import { AdjustmentRows } from './adjustment-rows.js';
 import { rulingColumns } from './ruling-columns.js';
 
 const columns: Column<AdjustmentRuling>[] = [
@@ -19,16 +20,15 @@ const columns: Column<AdjustmentRuling>[] = [
 
 export default function AdjustmentsPage(): ReactNode {
   const add = useAction(async ([{ team, points, reason = '' }, form]: [Fields, HTMLFormElement]) => {
-    const made = await send('POST /adjustments', {
-      body: { team: Number(team), points: Number(points), reason },
-    });
+    const made = { team: Number(team), points: Number(points), reason };
+    await send('POST /adjustments', { body: made });
     form.reset();
     return made;
   });
   return (
     <Page
       title="Adjustments"
-      lead="Give or take points, as for an inject or a breach of the rules. The team sees the reason."
+      lead="Give or take points, as for a bonus or a breach of the rules. The team sees the reason."
     >
       <Card title="Adjust points">
         <Form action={add} submit="Adjust" onSubmit={(...given) => add.run(given)}>
@@ -48,6 +48,7 @@ export default function AdjustmentsPage(): ReactNode {
           )}
         </Form>
       </Card>
+      <AdjustmentRows />
       <Card title="Made so far">
         <Loaded query={useReply('GET /adjustments')}>
           {({ adjustments }) => (
