@@ -2,7 +2,7 @@ import { userInfo } from 'node:os';
 import { listensOnUdp, startServer, type LabServer } from './server.js';
 
 /** Needs `chronyd`. It has no time source and never sets the machine's clock. */
-export function startChrony({ synchronised = true } = {}): Promise<LabServer> {
+export function startChrony({ synchronised = true, config = '' } = {}): Promise<LabServer> {
   return startServer({
     prepare({ dir, port, write }) {
       const lines = [
@@ -12,8 +12,9 @@ export function startChrony({ synchronised = true } = {}): Promise<LabServer> {
         'cmdport 0',
         'bindcmdaddress /',
         `pidfile ${dir}/pid`,
+        config,
       ];
-      if (synchronised) lines.push('local stratum 8');
+      if (synchronised) lines.unshift('local stratum 8');
       return [
         'chronyd',
         '-4',

@@ -20,14 +20,11 @@ export type Dovecot = LabServer & {
  * `config` holds lines of dovecot.conf. Needs `root`, `dovecot` and `openssl`.
  */
 export async function startDovecot(config = ''): Promise<Dovecot> {
-  const ports = {
-    imap: await freePort(),
-    imaps: await freePort(),
-    pop3: await freePort(),
-    pop3s: await freePort(),
-    submission: await freePort(),
-    submissions: await freePort(),
-  };
+  // A port is free until the server starts, so the same one may come twice.
+  const free = new Set<number>();
+  while (free.size < 6) free.add(await freePort());
+  const [imap = 0, imaps = 0, pop3 = 0, pop3s = 0, submission = 0, submissions = 0] = free;
+  const ports = { imap, imaps, pop3, pop3s, submission, submissions };
   const listeners = (name: 'imap' | 'pop3' | 'submission') => `service ${name}-login {
       inet_listener ${name} {
         port = ${ports[name]}

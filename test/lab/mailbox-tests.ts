@@ -51,12 +51,25 @@ export function testMailbox(type: ServiceTypeClass, protocol: 'imap' | 'pop3', c
       expect((await check({ tls: false }, remote)).error).toMatch(/TLS/);
     });
 
-    test.each(configs)('agrees with curl on a server with %j', async (config) => {
-      const { ports, remove } = await startDovecot(config);
+    // This curl gets into Dovecot with none of them.
+    test.each(['digest-md5', 'scram-sha-1', 'scram-sha-256'])('logs in with only %s', async (name) => {
+      const { ports, remove } = await startDovecot(`auth_mechanisms = ${name}`);
       onTestFinished(remove);
-      const url = `${protocol}://127.0.0.1:${ports[protocol]}/`;
-      await promisify(execFile)('curl', ['-sS', '--noproxy', '*', '-u', 'alice:wonderland', url]);
       expect(await check({}, { port: ports[protocol] })).toMatchObject(up);
+      expect((await check({}, { port: ports[protocol], password: 'guess' })).error).toMatch(
+        /rejected the login/,
+      );
     });
+
+    test.each([...configs, 'ssl = required\nssl_min_protocol = TLSv1.3'])(
+      'agrees with curl on a server with %j',
+      async (config) => {
+        const { ports, remove } = await startDovecot(config);
+        onTestFinished(remove);
+        const url = `${protocol}://127.0.0.1:${ports[protocol]}/`;
+        await promisify(execFile)('curl', ['-sSk', '--ssl', '--noproxy', '*', '-u', 'alice:wonderland', url]);
+        expect(await check({}, { port: ports[protocol] })).toMatchObject(up);
+      },
+    );
   });
 }

@@ -7,7 +7,7 @@ export interface OpenVpnServer extends LabServer {
   /** One self-signed certificate is the authority, the server's and a client's. */
   cert: string;
   privateKey: string;
-  /** The text of `static.key`, which `config` may name. */
+  /** The text of `static.key`, which `config` may name, as it may `server.key` for `tls-crypt-v2`. */
   secret: string;
 }
 
@@ -19,9 +19,12 @@ export async function startOpenVpn({
   const server = await startServer({
     prepare({ dir, port, write }) {
       const { cert, key } = makeCertificate(dir);
-      execFileSync('openvpn', ['--genkey', 'secret', `${dir}/static.key`], {
-        env: { PATH: '/usr/sbin:/usr/bin' },
-      });
+      for (const how of [
+        '--genkey secret static.key',
+        '--genkey tls-crypt-v2-server server.key',
+        '--tls-crypt-v2 server.key --genkey tls-crypt-v2-client client.key',
+      ])
+        execFileSync('openvpn', how.split(' '), { cwd: dir, env: { PATH: '/usr/sbin:/usr/bin' } });
       const verify = write('verify', '#!/bin/sh\n[ "$username:$password" = alice:wonderland ]\n', 0o755);
       const lines = [
         `local 127.0.0.1\nport ${port}\nproto ${proto}\ndev tun\ndisable-dco\nifconfig-noexec\nroute-noexec`,

@@ -8,9 +8,9 @@ export const postgresqlPrograms = `${versions}/${(existsSync(versions) && readdi
 
 /**
  * Debian's PostgreSQL. Each user has the password `wonderland`, and a name that says how pg_hba.conf
- * treats it: alice (SCRAM), md5, clear, tls_only and no_tls. Needs `root`, the server, `unshare` and `openssl`.
+ * treats it: alice (SCRAM), md5, clear, tls_only, no_tls and kerberos. Needs `root`, the server, `unshare` and `openssl`.
  */
-export function startPostgresql(): Promise<LabServer> {
+export function startPostgresql(scramUsers: Record<string, string> = {}): Promise<LabServer> {
   return startServer({
     ready: /ready to accept connections/,
     prepare({ dir, port, write }) {
@@ -21,6 +21,8 @@ export function startPostgresql(): Promise<LabServer> {
         'hostnossl all no_tls all md5',
         'host all clear all password',
         'host all alice,md5 all md5',
+        'host all kerberos all gss',
+        ...Object.keys(scramUsers).map((name) => `host all ${name} all scram-sha-256`),
       ];
       const hba = write('pg_hba.conf', rules.join('\n'));
       execFileSync('chown', ['-R', '65534:65534', dir]);
@@ -39,6 +41,8 @@ export function startPostgresql(): Promise<LabServer> {
       const user = (name: string) => `CREATE USER ${name} PASSWORD 'wonderland'`;
       const sql = [
         ...['alice', 'clear', 'tls_only', 'no_tls'].map(user),
+        ...Object.entries(scramUsers).map(([name, password]) => `CREATE USER ${name} PASSWORD '${password}'`),
+        "CREATE DATABASE western ENCODING 'LATIN1' TEMPLATE template0",
         "SET password_encryption = 'md5'",
         user('md5'),
       ];

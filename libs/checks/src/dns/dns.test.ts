@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { isIP } from 'node:net';
 import { testCheck } from '@roundcall/core';
 import packet from 'dns-packet';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -21,6 +22,13 @@ describe.runIf(needs('named', 'dig'))('against BIND', () => {
       'shop CNAME www',
       '@ MX 10 www',
       '@ TXT "v=spf1 -all"',
+      String.raw`odd TXT "say \"hi\" \\ café;" "" "a\" \"b\255"`,
+      'odd TXT "second"',
+      String.raw`odd PTR Front\032Desk\.2\(é\)._ipp._tcp`,
+      String.raw`odd CAA 0 issue "ca.test; a=\"b\""`,
+      String.raw`Front\032Desk\.2\(é\)._ipp._tcp SRV 0 0 631 www`,
+      'odd MX 0 .',
+      'other CNAME odd',
     ];
     bind = await startBind({
       'team.test': [...records, '_ldap._tcp SRV 0 5 389 www', '@ CAA 0 issue "ca.test"', ...many].join('\n'),
@@ -41,14 +49,22 @@ describe.runIf(needs('named', 'dig'))('against BIND', () => {
     ['CAA', 'team.test'],
     ['TXT', 'team.test'],
     ['SRV', '_ldap._tcp.team.test'],
+    ['A', 'shop.team.test'],
+    ['TXT', 'odd.team.test'],
+    ['TXT', 'other.team.test'],
+    ['PTR', 'odd.team.test'],
+    ['CAA', 'odd.team.test'],
+    ['MX', 'odd.team.test'],
+    ['SRV', String.raw`Front\032Desk\.2\(\195\169\)._ipp._tcp.team.test.`],
     ['PTR', '192.0.2.5'],
     ['PTR', '2001:db8::5'],
   ])('finds the %s records of %s as dig prints them', async (record, query) => {
-    const question = record === 'PTR' ? ['-x', query] : [query, record];
-    const answers = String(execFileSync('dig', ['+short', '@127.0.0.1', `-p${bind.port}`, ...question]))
-      .trim()
-      .split('\n');
-    expect(await errorOf({ query, record, answers })).toBeNull();
+    const question = isIP(query) ? ['-x', query] : [query, record];
+    for (const form of [['+short'], ['+noall', '+answer']]) {
+      const answers = String(execFileSync('dig', [...form, '@127.0.0.1', `-p${bind.port}`, ...question]));
+      expect(await errorOf({ query, record, answers })).toBeNull();
+      expect(await errorOf({ query, record, answers: answers.replace(/\S\n$/, 'x$&') })).toMatch(/lacks/);
+    }
   });
 
   test('takes shorter spellings, an alias, TCP and IPv6', async () => {

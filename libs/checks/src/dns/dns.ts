@@ -1,10 +1,10 @@
 import { randomInt } from 'node:crypto';
 import { isIP } from 'node:net';
-import { domainToASCII } from 'node:url';
 import type { Service } from '@roundcall/core';
 import type { Answer, DecodedPacket } from 'dns-packet';
 import { z } from 'zod';
 import { askUdp, connectTcp, mismatch, NetworkType, outputOptions, quote, Reader } from '@roundcall/network';
+import { canonical, dotInLabel, meaningsOf, recordsIn, wireName } from './presentation.js';
 
 const records = ['A', 'AAAA', 'CAA', 'CNAME', 'MX', 'NS', 'PTR', 'SOA', 'SRV', 'TXT'] as const;
 
@@ -34,21 +34,6 @@ const refusals: Record<string, string> = {
   REFUSED: 'refused the query (REFUSED)',
   SERVFAIL: 'failed to answer (SERVFAIL)',
 };
-
-function canonical(text: string): string {
-  if (isIP(text) === 6 && !text.includes('%')) return new URL(`http://[${text}]`).hostname.slice(1, -1);
-  return text
-    .toLowerCase()
-    .trim()
-    .split(/\s+/)
-    .map((word) => word.replace(/^"|[."]$/g, ''))
-    .join(' ');
-}
-
-/** dig prints a TXT record as one or more strings in quotes. */
-function unquoted(text: string): string {
-  return text.startsWith('"') && text.endsWith('"') ? text.slice(1, -1).replaceAll('" "', '') : text;
-}
 
 function reverseName(address: string): string {
   if (isIP(address) === 4) return `${address.split('.').reverse().join('.')}.in-addr.arpa`;
@@ -91,6 +76,8 @@ async function ask(service: Service<Options>, name: string, edns: boolean): Prom
     questions: [{ name, type: service.options.record }],
     additionals: edns ? [{ type: 'OPT', name: '.', udpPayloadSize: 1232 } as Answer] : [],
   });
+  const nameBytes = query.subarray(12, 13 + Buffer.byteLength(name));
+  for (let at; (at = nameBytes.indexOf(dotInLabel)) >= 0;) nameBytes.write('.', at);
   const isAnswer = (bytes: Buffer): boolean =>
     bytes.length >= 12 && bytes.readUInt16BE(0) === id && bytes.readUInt8(2) >= 0x80;
   let bytes = service.options.tcp
@@ -112,16 +99,16 @@ async function ask(service: Service<Options>, name: string, edns: boolean): Prom
   }
 }
 
-/** The records of the name itself, or of a name that it is an alias for. */
-function recordsFor(name: string, type: string, answers: Answer[]): Answer[] {
-  const names = new Set([canonical(name)]);
+/** The name itself, and those that it is an alias for. */
+function namesFor(name: string, answers: Answer[]): Set<string> {
+  const names = new Set([canonical(name.replaceAll(dotInLabel, '.'))]);
   for (let depth = 0, known = 0; depth < 16 && names.size > known; depth++) {
     known = names.size;
     for (const answer of answers)
       if (answer.type === 'CNAME' && names.has(answer.name.toLowerCase()))
         names.add(answer.data.toLowerCase());
   }
-  return answers.filter((answer) => answer.type === type && names.has(canonical(answer.name)));
+  return names;
 }
 
 export class Dns extends NetworkType<Options> {
@@ -132,7 +119,7 @@ export class Dns extends NetworkType<Options> {
   override async doCheck(service: Service<Options>): Promise<void> {
     const { options, host } = service;
     const { query, record } = options;
-    const name = record === 'PTR' && isIP(query) ? reverseName(query) : domainToASCII(query) || query;
+    const name = record === 'PTR' && isIP(query) ? reverseName(query) : wireName(query);
     let reply = await this.step(service, 'query', ask(service, name, true));
     // Servers older than EDNS answer it with one of these.
     if (reply.rcode === 'FORMERR' || reply.rcode === 'NOTIMP') reply = await ask(service, name, false);
@@ -141,12 +128,21 @@ export class Dns extends NetworkType<Options> {
     if (rcode !== 'NOERROR')
       return this.judge(service, `${asked} ${refusals[rcode] ?? `answered ${rcode}`}.`);
 
-    const found = recordsFor(name, record, answers).map(spellings);
+    const names = namesFor(name, answers);
+    const found = answers
+      .filter((answer) => answer.type === record && names.has(canonical(answer.name)))
+      .map(spellings);
     if (found.length === 0) return this.judge(service, `${asked} has no such record.`);
     const lines = found.map(([full]) => full);
-    const normal = record === 'TXT' ? unquoted : canonical;
-    const held = new Set(found.flat().map((text) => normal(text)));
-    const missing = [options.answers ?? []].flat().filter((text) => !held.has(normal(text)));
+    const held = new Set(record === 'TXT' ? lines : found.flat().map(canonical));
+    // dig prints the aliases on the way too.
+    const aliases = [...names].slice(1);
+    const isHeld = (text: string): boolean =>
+      meaningsOf(text, record).some((meaning) => held.has(meaning)) || aliases.includes(canonical(text));
+    const missing = [options.answers ?? []]
+      .flat()
+      .flatMap(recordsIn)
+      .filter((text) => !isHeld(text));
     const problem =
       missing.length > 0 ? `lacks ${missing.join(' and ')}` : mismatch(options, lines.join('\n'));
     this.judge(service, problem && `${asked} answered ${quote(lines.join(', '))}, which ${problem}.`);

@@ -1,65 +1,83 @@
 import { createServer } from 'node:http';
-import { text } from 'node:stream/consumers';
 import { testCheck } from '@roundcall/core';
-import { expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { curl } from '../../../../test/lab/clients.js';
 import { listen, replyWith } from '../../../../test/lab/listen.js';
+import { needs } from '../../../../test/lab/needs.js';
+import { openSearchProgram, startOpenSearch } from '../../../../test/lab/opensearch.js';
+import type { LabServer } from '../../../../test/lab/server.js';
 import { Elasticsearch } from './elasticsearch.js';
 
-/** Debian has no Elasticsearch, so this follows the reference of its REST API. */
-async function start({ health = 'yellow', forgets = false } = {}) {
-  const documents = new Map<string, unknown>([['1', { user: 'alice' }]]);
-  const server = createServer(async (request, response) => {
-    const send = (status: number, body: object) => void response.writeHead(status).end(JSON.stringify(body));
-    const url = new URL(request.url!, 'http://localhost');
-    const [, index, action, id = ''] = url.pathname.split('/');
-    if (request.headers.authorization !== `Basic ${btoa('elastic:changeme')}`)
-      return send(401, { status: 401 });
-    if (!index)
-      return send(200, {
-        cluster_name: 'logs',
-        version: { number: '8.15.0' },
-        tagline: 'You Know, for Search',
-      });
-    if (index === '_cluster') return send(200, { status: health });
-    if (index !== 'events') return send(404, { error: { reason: `no such index [${index}]` }, status: 404 });
-    if (action === '_search') {
-      const term = url.searchParams.get('q')?.split(':').at(-1) ?? '';
-      const hits = [...documents.values()].filter((document) => JSON.stringify(document).includes(term));
-      return send(200, {
-        hits: { total: { value: hits.length }, hits: hits.map((_source) => ({ _source })) },
-      });
-    }
-    if (request.method === 'PUT') documents.set(id, forgets ? {} : JSON.parse(await text(request)));
-    if (request.method === 'DELETE') documents.delete(id);
-    send(request.method === 'PUT' ? 201 : 200, { _source: documents.get(id) });
+describe.runIf(needs('root', openSearchProgram, 'curl'))('against OpenSearch', () => {
+  let server: LabServer;
+  const call = (method: string, path: string, body?: object) =>
+    curl(
+      '-X',
+      method,
+      ...(body ? ['--json', JSON.stringify(body)] : []),
+      `http://127.0.0.1:${server.port}${path}`,
+    );
+  const errorOf = async (options: Record<string, unknown> = {}) =>
+    (await testCheck(Elasticsearch, { port: server.port, options, timeoutMs: 60_000 })).error;
+  beforeAll(async () => {
+    server = await startOpenSearch();
+    await call('PUT', '/events/_doc/1?refresh=true', { user: 'alice', town: 'Zürich' });
+  }, 180_000);
+  afterAll(() => server.remove());
+
+  test('passes a yellow cluster', async () => {
+    expect((await call('GET', '/_cluster/health')).output).toContain('"yellow"');
+    expect(await errorOf({ contains: 'logs' })).toBeNull();
   });
-  const port = await listen(server);
-  const errorOf = async (options: Record<string, unknown> = {}, password = 'changeme') =>
-    (await testCheck(Elasticsearch, { port, options, username: 'elastic', password })).error;
-  return { errorOf, documents };
-}
 
-test('passes a yellow cluster, and fails a red one', async () => {
-  expect(await (await start()).errorOf({ contains: 'logs' })).toBeNull();
-  expect(await (await start({ health: 'red' })).errorOf()).toMatch(/health is red/);
+  test.each([
+    [{ index: 'events', query: 'user:alice AND town:"Zürich"', contains: 'Zürich' }, null],
+    [{ index: 'ev*,other*' }, null],
+    [{ index: 'events', query: 'user:bob' }, /found nothing/],
+    [{ index: 'events', contains: 'bob' }, /does not contain "bob"/],
+    [{ index: 'gone' }, /answered 404: "no such index \[gone\]"/],
+  ])('searches with %j', async (options, error) => {
+    expect(await errorOf(options)).toEqual(error && expect.stringMatching(error));
+  });
+
+  test('writes a document, reads it back and removes it', async () => {
+    expect(await errorOf({ index: 'events', write: true })).toBeNull();
+    await call('POST', '/events/_refresh');
+    expect((await call('GET', '/events/_count')).output).toContain('"count":1,');
+  });
+
+  test('agrees with curl on an index that is read-only', async () => {
+    await call('PUT', '/archive', { settings: { 'blocks.write': true } });
+    expect((await call('PUT', '/archive/_doc/1', {})).ok).toBe(false);
+    expect(await errorOf({ index: 'archive', write: true })).toMatch(/answered 403: .*blocked/);
+    expect(await errorOf({ index: 'archive' })).toBeNull();
+  });
+
+  test('fails a red cluster', async () => {
+    await call('PUT', '/lost?wait_for_active_shards=0', {
+      settings: { 'routing.allocation.require._name': 'gone' },
+    });
+    await expect.poll(errorOf, { timeout: 30_000 }).toMatch(/health is red/);
+  });
 });
 
-test('searches an index', async () => {
-  const { errorOf } = await start();
-  expect(await errorOf({ index: 'events', query: 'user:alice', contains: 'alice' })).toBeNull();
-  expect(await errorOf({ index: 'events', query: 'user:bob' })).toMatch(/found nothing/);
-  expect(await errorOf({ index: 'events', contains: 'bob' })).toMatch(/does not contain "bob"/);
-  expect(await errorOf({ index: 'gone' })).toMatch(/answered 404: "no such index \[gone\]"/);
-  expect(await errorOf({}, 'other')).toMatch(/rejected the login for elastic/);
-});
-
-test('writes a document, reads it back and removes it', async () => {
-  const { errorOf, documents } = await start();
-  expect(await errorOf({ index: 'events', write: true })).toBeNull();
-  expect(documents.size).toBe(1);
-  expect(await (await start({ forgets: true })).errorOf({ index: 'events', write: true })).toMatch(
-    /did not give it back/,
-  );
+// The lab's OpenSearch has no logins, so this stands in for one that does.
+test.each([
+  ['changeme', {}, null],
+  ['other', {}, /rejected the login for elastic/],
+  ['changeme', { index: 'events', write: true }, /did not give it back/],
+])('logs in with %s for %j', async (password, options, problem) => {
+  const server = createServer(({ headers }, reply) => {
+    const allowed = headers.authorization === `Basic ${btoa('elastic:changeme')}`;
+    reply.writeHead(allowed ? 200 : 401).end(JSON.stringify({ version: { number: '8.15.0' } }));
+  });
+  const { error } = await testCheck(Elasticsearch, {
+    port: await listen(server),
+    options,
+    username: 'elastic',
+    password,
+  });
+  expect(error).toEqual(problem && expect.stringMatching(problem));
 });
 
 test('a web server is not Elasticsearch', async () => {

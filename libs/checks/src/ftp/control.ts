@@ -19,12 +19,19 @@ export function passivePort({ code, text }: Reply): number {
   return port;
 }
 
-export function refusal(action: string, { text }: Reply): Error {
-  return new Error(`The FTP server refused to ${action}: ${quote(text)}.`);
+/** The server wants TLS for what it refused. */
+export class NeedsTlsError extends Error {}
+
+export function refusal(action: string, { code, text }: Reply): Error {
+  // Servers differ on the code, and a file's name in the text only costs one more try.
+  const needsTls = [521, 522, 533, 534].includes(code) || /tls|ssl|encrypt|\bprot\b|secure/i.test(text);
+  return new (needsTls ? NeedsTlsError : Error)(`The FTP server refused to ${action}: ${quote(text)}.`);
 }
 
 /** The control connection of RFC 959. */
 export class Control extends Lines {
+  private saidUtf8: boolean = false;
+
   /** Lines with no code are skipped, since banners hold anything. */
   async reply(): Promise<Reply> {
     let opening: string | undefined;
@@ -37,7 +44,12 @@ export class Control extends Lines {
     throw new Error(`The FTP server sent more than ${maxLines} lines without finishing its reply.`);
   }
 
-  ask(command: string): Promise<Reply> {
+  async ask(command: string): Promise<Reply> {
+    // IIS reads names in its own code page until it is told otherwise.
+    if (!this.saidUtf8 && /^(CWD|RETR|USER) .*[^ -~]/.test(command)) {
+      this.saidUtf8 = !command.startsWith('USER');
+      await this.ask('OPTS UTF8 ON');
+    }
     this.send(command);
     return this.reply();
   }

@@ -29,6 +29,7 @@ export class DataChannels {
     // Some firewalls open a port only for a reply to PASV, so EPSV leaves it half of the time.
     for (const command of this.commands) {
       const reply = await this.control.ask(command);
+      if (reply.code === 521 || reply.code === 534) throw refusal('open a data connection', reply);
       if (reply.code >= 300) continue;
       blockedPort = passivePort(reply);
       const socket = await this.dial(blockedPort, command === this.commands.at(-1) ? 0 : this.timeLeft() / 2);

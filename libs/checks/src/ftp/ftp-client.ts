@@ -12,7 +12,7 @@ import {
   type Target,
   type TlsMode,
 } from '@roundcall/network';
-import { Control, refusal, type Reply } from './control.js';
+import { Control, NeedsTlsError, refusal } from './control.js';
 import { DataChannels } from './data-channels.js';
 
 export interface FtpSettings {
@@ -55,21 +55,23 @@ export class FtpClient {
     return true;
   }
 
-  /** Returns the refusal if it is about something other than the password, such as a need for TLS. */
-  async logIn(username: string, password: string): Promise<Reply | undefined> {
+  async logIn(username: string, password: string): Promise<void> {
     const { control } = this;
     let reply = await control.ask(`USER ${username}`);
-    if (reply.code >= 400) return reply;
-    if (reply.code >= 300) reply = await control.ask(`PASS ${password}`);
-    if (reply.code === 530 && !/tls|ssl|encrypt/i.test(reply.text))
-      throw new Error(rejectedLogin('FTP', username));
-    if (reply.code >= 300) return reply;
+    const asksPassword = reply.code >= 300 && reply.code < 400;
+    if (asksPassword) reply = await control.ask(`PASS ${password}`);
+    if (reply.code >= 300) {
+      const refused = refusal(`log ${username} in`, reply);
+      if (asksPassword && reply.code === 530 && !(refused instanceof NeedsTlsError))
+        throw new Error(rejectedLogin('FTP', username));
+      // Any other refusal of a login may be for want of TLS, whatever its words.
+      throw new NeedsTlsError(refused.message);
+    }
     if (control.socket instanceof TLSSocket) {
       await control.ask('PBSZ 0');
       this.protectsData = (await control.ask('PROT P')).code < 300;
     }
     await control.ask('TYPE I');
-    return undefined;
   }
 
   /** It may stop before the end, so only `quit` can follow. */

@@ -36,6 +36,11 @@ describe.runIf(needs('root', 'vsftpd', 'unshare', 'openssl', 'curl'))('against v
     expect(await check({ file: 'notes.txt', sha256 })).toMatchObject(up);
   });
 
+  test('reads a file whose name is not ASCII', async () => {
+    server.write('home/alice/menü 1.txt', 'soup');
+    expect(await check({ file: 'menü 1.txt', contains: 'soup' })).toMatchObject(up);
+  });
+
   test('passes on a match within maxBytes of a larger file', async () => {
     server.write('home/alice/large.bin', Buffer.alloc(8e6, 'abc'));
     expect(await check({ file: 'large.bin', matches: 'cab', maxBytes: 1000 })).toMatchObject(up);
@@ -62,8 +67,30 @@ describe.runIf(needs('root', 'vsftpd', 'unshare', 'openssl', 'curl'))('against v
     });
   });
 
+  // This curl hangs there.
+  test('uses TLS in active mode', async () => {
+    const { port, remove } = await startVsftpd('ssl_enable=YES', 'pasv_enable=NO');
+    onTestFinished(remove);
+    expect(await check({ file: 'notes.txt', contains: 'café', write: true }, { port })).toMatchObject(up);
+  });
+
   test.each([
     ['that insists on TLS and on resuming its session', ['ssl_enable=YES'], {}, ['--ssl-reqd']],
+    ['that insists on TLS only for data', ['ssl_enable=YES', 'force_local_logins_ssl=NO'], {}, ['--ssl']],
+    ['that insists on TLS only for the login', ['ssl_enable=YES', 'force_local_data_ssl=NO'], {}, ['--ssl']],
+    [
+      'that is strict about the end of TLS',
+      ['ssl_enable=YES', 'strict_ssl_read_eof=YES', 'strict_ssl_write_shutdown=YES', 'ssl_ciphers=HIGH'],
+      {},
+      ['--ssl'],
+    ],
+    ['that allows few commands', ['cmds_allowed=USER,PASS,PWD,PASV,TYPE,SIZE,RETR,STOR,QUIT'], {}, []],
+    [
+      'that jails its users',
+      ['chroot_local_user=YES', 'allow_writeable_chroot=YES', 'dirlist_enable=NO'],
+      {},
+      [],
+    ],
     ['with TLS from the first byte', ['ssl_enable=YES', 'implicit_ssl=YES'], { tls: true }, []],
     ['that names another passive address', ['cmds_denied=EPSV', 'pasv_address=127.0.0.99'], {}, []],
     ['with no passive mode', ['pasv_enable=NO'], {}, ['--ftp-port', '-']],

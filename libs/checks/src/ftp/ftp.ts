@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
-import { refusal } from './control.js';
+import { NeedsTlsError } from './control.js';
 import { FtpClient } from './ftp-client.js';
 import {
   expectsOutput,
@@ -40,8 +40,27 @@ export class Ftp extends NetworkType<Options> {
 
   override async doCheck(service: Service<Options>): Promise<void> {
     const { options } = service;
+    const tls = tlsModeOf(service, ports.tlsPort);
+    const settings = { tls, verifyTls: options.verifyTls, timeLeft: () => this.timeLeft(service) };
+    const connect = (): Promise<FtpClient> =>
+      this.step(service, 'connect', FtpClient.connect(service, settings));
+    const first = await connect();
+    try {
+      await this.work(service, first);
+    } catch (error) {
+      if (tls !== 'optional' || !(error instanceof NeedsTlsError)) throw error;
+      // TLS starts before the login, and some servers hang up with their refusal, so it gets a new connection.
+      first.quit();
+      const second = await connect();
+      if (!(await second.startTls())) throw error;
+      await this.work(service, second);
+    }
+  }
+
+  private async work(service: Service<Options>, client: FtpClient): Promise<void> {
+    const { options, username = 'anonymous', password = 'ftp@example.com' } = service;
     const { file, folder, write } = options;
-    const client = await this.step(service, 'login', this.logIn(service));
+    await this.step(service, 'login', client.logIn(username, password));
     if (folder) await client.enter(folder);
     if (write) {
       const name = `${randomBytes(6).toString('hex')}.txt`;
@@ -60,21 +79,5 @@ export class Ftp extends NetworkType<Options> {
     client.quit();
     const problem = output.mismatch();
     this.judge(service, problem && `FTP accepted the login, but ${file ?? 'the listing'} ${problem}.`);
-  }
-
-  private async logIn(service: Service<Options>): Promise<FtpClient> {
-    const { options, username = 'anonymous', password = 'ftp@example.com' } = service;
-    const tls = tlsModeOf(service, ports.tlsPort);
-    const settings = { tls, verifyTls: options.verifyTls, timeLeft: () => this.timeLeft(service) };
-    let client = await FtpClient.connect(service, settings);
-    let refused = await client.logIn(username, password);
-    if (refused && tls === 'optional') {
-      // Some servers hang up with their refusal, so TLS gets a connection of its own.
-      client.quit();
-      client = await FtpClient.connect(service, settings);
-      if (await client.startTls()) refused = await client.logIn(username, password);
-    }
-    if (refused) throw refusal(`log ${username} in`, refused);
-    return client;
   }
 }

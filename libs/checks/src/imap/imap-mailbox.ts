@@ -9,8 +9,9 @@ import {
   withFallback,
   type Target,
 } from '@roundcall/network';
+import { shownFolder } from '../families/mail/encoded-text.js';
 import { newestCount, type Mailbox, type MailboxSettings } from '../families/mail/mailbox.js';
-import { chooseMechanism } from '../families/mail/sasl.js';
+import { chooseMechanism, noMechanism, type Answer } from '../families/sasl/mechanisms.js';
 
 /** One response, with its literals taken out of its text. */
 interface Response {
@@ -48,7 +49,7 @@ class ImapConnection extends Lines {
   }
 
   /** `answers` reply to the server's requests to go on, in turn. */
-  async ask(command: string, answers: ((challenge: string) => string)[] = []): Promise<Outcome> {
+  async ask(command: string, answers: Answer[] = []): Promise<Outcome> {
     const tag = `A${++this.sent} `;
     const left = [...answers];
     const data: Response[] = [];
@@ -62,7 +63,7 @@ class ImapConnection extends Lines {
       }
       if (/^\* BYE/i.test(text)) throw new Error(`The IMAP server hung up: ${quote(text.slice(5))}.`);
       const answer = text.startsWith('+') && left.shift();
-      if (answer) this.send(answer(text.slice(1).trim()));
+      if (answer) this.send(await answer(text.slice(1).trim()));
       else data.push({ text: text.slice(2), literal });
       const [, count, event = ''] = /^\* (\d{1,10}) (EXISTS|EXPUNGE)/i.exec(text) ?? [];
       if (count)
@@ -84,7 +85,12 @@ class ImapConnection extends Lines {
   async logIn(login: Credentials, offered: string[]): Promise<void> {
     const { username, password } = login;
     const sasl = offered.filter((name) => name.startsWith('AUTH=')).map((name) => name.slice(5));
-    const mechanism = chooseMechanism(sasl, login);
+    const mechanism = chooseMechanism(sasl, login, {
+      service: 'imap',
+      host: this.target.host,
+      socket: this.socket,
+    });
+    if (!mechanism && offered.includes('LOGINDISABLED') && sasl.length > 0) throw noMechanism('IMAP', sasl);
     if (!mechanism && offered.includes('LOGINDISABLED'))
       throw new Error('The IMAP server allows no login without TLS.');
     const { ok, text } = await (mechanism
@@ -123,7 +129,9 @@ async function attempt(target: Target, settings: MailboxSettings): Promise<Mailb
 
   const mailbox: Mailbox = {
     folders: async () =>
-      (await server.must('LIST "" "*"', 'list the folders')).flatMap((line) => folderName(line) ?? []),
+      (await server.must('LIST "" "*"', 'list the folders'))
+        .flatMap((line) => folderName(line) ?? [])
+        .map(shownFolder),
     async *newest() {
       if (server.exists === 0) return;
       const first = Math.max(1, server.exists - newestCount + 1);

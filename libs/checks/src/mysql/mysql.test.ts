@@ -97,3 +97,13 @@ test('says that a server has no TLS, or does not let the worker in', async () =>
     'MySQL refused the login for alice: "Host is not allowed".',
   );
 });
+
+test('says what to allow in place of a login method that it lacks', async () => {
+  const port = await serve((socket) => {
+    socket.write(greeting);
+    socket.once('data', () => socket.write(packet(2, u8(0xfe), Buffer.from('auth_gssapi_client\0'))));
+  });
+  expect((await testCheck(Mysql, { ...alice, port })).error).toMatch(
+    /"auth_gssapi_client", which the check lacks\. Allow /,
+  );
+});

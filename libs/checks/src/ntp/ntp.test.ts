@@ -1,7 +1,8 @@
 import { testCheck } from '@roundcall/core';
 import { describe, expect, test } from 'vitest';
 import { startChrony } from '../../../../test/lab/chrony.js';
-import { needs } from '../../../../test/lab/needs.js';
+import { runClient } from '../../../../test/lab/clients.js';
+import { findProgram, needs } from '../../../../test/lab/needs.js';
 import { listenUdp } from '../../../../test/lab/listen.js';
 import { Ntp, parseNtpAnswer } from './ntp.js';
 
@@ -12,6 +13,22 @@ describe.runIf(needs('chronyd'))('against chrony', () => {
     expect((await testCheck(Ntp, { port, options: { maxOffset: 5 } })).error).toBeNull();
     await stop();
     expect((await testCheck(Ntp, { port })).error).toMatch(/refused/);
+  });
+
+  test.for([
+    ['local stratum 15', true],
+    ['ratelimit interval 3 burst 8', true],
+    ['deny 127.0.0.1', false],
+  ] as const)("agrees with chrony's client on %j", async ([config, passes], { onTestFinished }) => {
+    const { port, remove } = await startChrony({ config });
+    onTestFinished(remove);
+    const source = `server 127.0.0.1 port ${port} iburst maxsamples 1`;
+    expect((await runClient(findProgram('chronyd')!, ['-Q', '-t', passes ? '30' : '1', source])).ok).toBe(
+      passes,
+    );
+    expect((await testCheck(Ntp, { port, timeoutMs: passes ? 30_000 : 1000 })).status).toBe(
+      passes ? 'up' : 'down',
+    );
   });
 
   test('fails a server that clients would ignore', async ({ onTestFinished }) => {

@@ -1,7 +1,8 @@
 import { testCheck } from '@roundcall/core';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { makeCertificate } from '../../../../test/lab/certificate.js';
-import { needs } from '../../../../test/lab/needs.js';
+import { runClient } from '../../../../test/lab/clients.js';
+import { findProgram, needs } from '../../../../test/lab/needs.js';
 import { startOpenVpn } from '../../../../test/lab/openvpn.js';
 import { OpenVpn } from './openvpn.js';
 import { readFileSync } from 'node:fs';
@@ -42,6 +43,26 @@ describe.runIf(needs('root', 'openvpn', 'openssl', '/dev/net/tun'))('against Ope
       expect(await errorOf({ cert, privateKey }, alice)).toBeNull();
     },
   );
+
+  test.each([
+    ['tls-crypt-v2 server.key', true],
+    ['tls-version-min 1.3\ntls-groups secp521r1\ntls-ciphersuites TLS_CHACHA20_POLY1305_SHA256', true],
+    ['data-ciphers CHACHA20-POLY1305\nauth SHA512', true],
+    ['data-ciphers CAMELLIA-256-CBC', false],
+  ])('agrees with the client on %j', async (config, passes) => {
+    const { errorOf, dir, port, write } = await start({ config: `verify-client-cert none\n${config}` });
+    const keyFile = config.startsWith('tls-crypt') && `${dir}/client.key`;
+    const lines = [
+      `client\ndev null\nifconfig-noexec\nroute-noexec\nnobind\nremote 127.0.0.1 ${port}\nca ${dir}/lab.crt`,
+      `auth-user-pass ${write('login', 'alice\nwonderland\n')}\n${keyFile ? `tls-crypt-v2 ${keyFile}` : ''}`,
+      // It stops itself as soon as it is let in.
+      `script-security 2\nup ${write('up', '#!/bin/sh\necho Accepted; kill $PPID', 0o755)}`,
+    ];
+    const { output } = await runClient(findProgram('openvpn')!, [write('client.conf', lines.join('\n'))]);
+    expect(output.includes('Accepted'), output).toBe(passes);
+    const options = keyFile ? { tlsCryptSecret: readFileSync(keyFile, 'utf8') } : {};
+    expect(await errorOf(options, alice)).toEqual(passes ? null : expect.stringMatching(/Allow AES-256-GCM/));
+  });
 
   test.each([
     ['tls-auth static.key 0\nauth SHA256', 'tlsAuthSecret', { auth: 'sha256' }],

@@ -9,6 +9,7 @@ import {
   onAbort,
   Reader,
   rejectedLogin,
+  tidyPem,
   tlsOptions,
   tolerantCiphers,
   wrapInTls,
@@ -29,7 +30,10 @@ const schema = z
       .enum(['md5', 'sha1', 'sha256', 'sha384', 'sha512'])
       .default('sha1')
       .describe("The server's `auth` digest, for `tls-auth`."),
-    tlsCryptSecret: z.string().optional().describe("The text of the server's `tls-crypt` key file."),
+    tlsCryptSecret: z
+      .string()
+      .optional()
+      .describe("The text of the server's `tls-crypt` key file, or of a `tls-crypt-v2` client key."),
   })
   .refine(({ cert, privateKey }) => !cert === !privateKey, '`cert` and `privateKey` go together.');
 type Options = z.infer<typeof schema>;
@@ -42,7 +46,8 @@ function wrappingOf({ tlsAuthSecret, tlsCryptSecret, auth, keyDirection }: Optio
   return tlsAuthSecret ? tlsAuth(tlsAuthSecret, auth, keyDirection) : unwrapped;
 }
 
-function tlsOptionsOf({ ca, cert, privateKey: key }: Options): tls.ConnectionOptions {
+function tlsOptionsOf(given: Options): tls.ConnectionOptions {
+  const [ca, cert, key] = [given.ca, given.cert, given.privateKey].map((text) => text && tidyPem(text));
   // A VPN's certificate is trusted for its signer, not for a host name.
   const options = {
     ...tlsOptions('0.0.0.0', { verifyTls: Boolean(ca) }),
@@ -74,6 +79,10 @@ async function logIn(
   onAbort(signal, () => clearInterval(timer));
   askForSettings();
   while (!heard.includes('PUSH_REPLY')) {
+    if (heard.includes('AUTH_FAILED,Data channel'))
+      throw new Error(
+        'OpenVPN shares no data cipher with its usual clients. Allow AES-256-GCM in data-ciphers.',
+      );
     if (heard.includes('AUTH_FAILED'))
       throw new Error(
         username ? rejectedLogin('OpenVPN', username) : 'OpenVPN rejected the client certificate.',

@@ -1,6 +1,6 @@
 import { createCipheriv, createHash, createHmac } from 'node:crypto';
 import { EngineFault } from '@roundcall/core';
-import { u32be } from '@roundcall/network';
+import { tidyPem, u32be } from '@roundcall/network';
 import { headBytes } from './packet.js';
 
 /** How a server's shared key protects each control packet. */
@@ -16,7 +16,7 @@ const stampBytes = 8;
 
 /** A static key file has two halves, each with 64 bytes for a cipher and 64 for an HMAC. */
 function halfOf(keyFile: string, half: number): { cipher: Buffer; hmac: Buffer } {
-  const hex = keyFile.replace(/#.*|-----[^-]*-----|\s/g, '');
+  const hex = tidyPem(keyFile).replace(/#.*|-----[^-]*-----|\s/g, '');
   if (!/^[\da-f]{512}$/i.test(hex))
     throw new EngineFault('The OpenVPN key must be the text of a static key file.');
   const bytes = Buffer.from(hex, 'hex').subarray(half * 128);
@@ -54,7 +54,7 @@ export function tlsAuth(keyFile: string, hash: string, direction: 0 | 1 | 'none'
   };
 }
 
-export function tlsCrypt(keyFile: string): Wrapping {
+function tlsCryptV1(keyFile: string): Wrapping {
   const [server, client] = [halfOf(keyFile, 0), halfOf(keyFile, 1)];
   const sign = (key: Buffer, header: Buffer, body: Buffer): Buffer =>
     createHmac('sha256', key.subarray(0, 32)).update(header).update(body).digest();
@@ -78,5 +78,24 @@ export function tlsCrypt(keyFile: string): Wrapping {
       const signed = sign(server.hmac, packet.subarray(0, tagAt), body).equals(tag);
       return signed ? Buffer.concat([packet.subarray(0, headBytes), body]) : undefined;
     },
+  };
+}
+
+const resetOpcode = { v2: 7, v3: 10 };
+
+/** A `tls-crypt-v2` client key holds a static key, and a sealed copy of it for the first packet to carry. */
+export function tlsCrypt(keyFile: string): Wrapping {
+  if (!keyFile.includes('tls-crypt-v2 client key')) return tlsCryptV1(keyFile);
+  const bytes = Buffer.from(tidyPem(keyFile).replace(/^-----.*/gm, ''), 'base64');
+  const { wrap, unwrap } = tlsCryptV1(bytes.toString('hex', 0, 256));
+  return {
+    unwrap,
+    wrap: (packet) =>
+      packet.readUInt8(0) >> 3 === resetOpcode.v2
+        ? Buffer.concat([
+            wrap(Buffer.concat([Buffer.of(resetOpcode.v3 << 3), packet.subarray(1)])),
+            bytes.subarray(256),
+          ])
+        : wrap(packet),
   };
 }

@@ -11,7 +11,7 @@ import {
   type Target,
 } from '@roundcall/network';
 import { newestCount, type Mailbox, type MailboxSettings } from '../families/mail/mailbox.js';
-import { chooseMechanism } from '../families/mail/sasl.js';
+import { chooseMechanism, noMechanism } from '../families/sasl/mechanisms.js';
 
 interface Status {
   ok: boolean;
@@ -53,10 +53,16 @@ class Pop3Connection extends Lines {
 
   async logIn(login: Credentials, offered: string[][], greeting: string): Promise<Status> {
     const { username, password } = login;
-    const mechanism = chooseMechanism(offered.find(([name]) => name === 'SASL') ?? [], login);
+    const sasl = offered.find(([name]) => name === 'SASL')?.slice(1) ?? [];
+    const mechanism = chooseMechanism(sasl, login, {
+      service: 'pop',
+      host: this.target.host,
+      socket: this.socket,
+    });
     if (mechanism) {
       let status = await this.ask(`AUTH ${mechanism.name}`);
-      for (const answer of mechanism.answers) if (status.ok) status = await this.ask(answer(status.text));
+      for (const answer of mechanism.answers)
+        if (status.ok) status = await this.ask(await answer(status.text));
       return status;
     }
     const stamp = /<[^<>@]+@[^<>]+>/.exec(greeting.slice(0, 512))?.[0];
@@ -66,6 +72,7 @@ class Pop3Connection extends Lines {
           .update(stamp + password)
           .digest('hex')}`,
       );
+    if (sasl.length > 0 && !offered.some(([name]) => name === 'USER')) throw noMechanism('POP3', sasl);
     await this.must(`USER ${username}`, `log ${username} in`);
     return this.ask(`PASS ${password}`);
   }

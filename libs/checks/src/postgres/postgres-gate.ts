@@ -1,4 +1,5 @@
 import { Cursor, malformed, TooMuchDataError, type Gate } from '@roundcall/network';
+import type { ScramLogin } from './scram-login.js';
 
 const protocol = 'PostgreSQL';
 const nullLength = 0xffffffff;
@@ -21,18 +22,18 @@ export function checkMessage(type: string, body: Buffer): void {
 }
 
 /** Lets through whole, well-formed messages of the kinds that a login and a simple query bring. */
-export function postgresGate(): Gate {
+export function postgresGate(scram: ScramLogin): Gate {
   let loginSteps = 0;
-  return async (reader, room) => {
+  const gate: Gate = async (reader, room) => {
     const header = await reader.bytes(5);
     const type = header.toString('latin1', 0, 1);
     const length = header.readUInt32BE(1) - 4;
-    // Each step may cost the worker a slow key derivation.
     if (length < 0 || !/[A-Z]/.test(type) || (type === 'R' && ++loginSteps > maxLoginSteps))
       throw malformed(protocol);
     if (length > room) throw new TooMuchDataError(room);
     const body = await reader.bytes(length);
     checkMessage(type, body);
-    return Buffer.concat([header, body]);
+    return type === 'R' && (await scram.answer(body)) ? gate(reader, room) : Buffer.concat([header, body]);
   };
+  return gate;
 }

@@ -1,5 +1,7 @@
+import { createHash, createHmac, pbkdf2Sync } from 'node:crypto';
 import { testCheck } from '@roundcall/core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { runClient } from '../../../../test/lab/clients.js';
 import { testManners } from '../../../../test/lab/manners.js';
 import { needs } from '../../../../test/lab/needs.js';
 import { postgresqlPrograms, startPostgresql } from '../../../../test/lab/postgresql.js';
@@ -11,19 +13,64 @@ import { join, u16be, u32be } from '@roundcall/network';
 const alice = { username: 'alice', password: 'wonderland', timeoutMs: 30_000 };
 const up = { status: 'up', error: null };
 
-describe.runIf(needs('root', `${postgresqlPrograms}/postgres`, 'unshare', 'openssl'))(
+// SASLprep changes the first three, and forbids the others.
+const passwords = {
+  fraction: 'half½',
+  spaces: 'a\u00a0b\u00adc',
+  hebrew: 'ﬠשלום',
+  emoji: 'half½🙂',
+  directions: 'aשלום²',
+  newer: 'half½₹',
+  nothing: '\u00ad',
+};
+
+/** What PostgreSQL 16 stores for `wonderland` under this `scram_iterations`. */
+function verifier(iterations: number): string {
+  const salted = pbkdf2Sync('wonderland', 'salt', iterations, 32, 'sha256');
+  const key = (name: string) => createHmac('sha256', salted).update(`${name} Key`).digest();
+  const stored = createHash('sha256').update(key('Client')).digest('base64');
+  return `SCRAM-SHA-256$${iterations}:${btoa('salt')}$${stored}:${key('Server').toString('base64')}`;
+}
+
+describe.runIf(needs('root', `${postgresqlPrograms}/postgres`, 'psql', 'unshare', 'openssl'))(
   'against PostgreSQL',
   () => {
     let server: LabServer;
-    beforeAll(async () => void (server = await startPostgresql()));
+    beforeAll(async () => void (server = await startPostgresql({ ...passwords, costly: verifier(600_000) })));
     afterAll(() => server.remove());
     const check = (options = {}, service = {}) =>
       testCheck(Postgres, { ...alice, port: server.port, options, ...service });
 
     testManners(Postgres, () => ({ ...alice, username: 'md5', port: server.port, options: { tls: false } }));
 
-    test.each(['alice', 'md5', 'clear', 'tls_only', 'no_tls'])('logs in as %s', async (username) => {
-      expect(await check({}, { username, host: '::1' })).toMatchObject(up);
+    test.each([
+      ...['alice', 'md5', 'clear', 'tls_only', 'no_tls', 'costly'].map((name) => [name, 'wonderland']),
+      ...Object.entries(passwords),
+    ])('agrees with psql on the login of %s', async (username, right) => {
+      for (const password of [right, `${right}x`]) {
+        const flags = [
+          '-Xw',
+          '-h',
+          '::1',
+          '-p',
+          String(server.port),
+          '-U',
+          username,
+          '-c',
+          'SELECT 1',
+          'postgres',
+        ];
+        const { ok } = await runClient('psql', flags, { env: { PGPASSWORD: password } });
+        expect(ok).toBe(password === right);
+        const { error } = await check({}, { username, password, host: '::1' });
+        expect(error).toEqual(ok ? null : expect.stringMatching(/rejected the login/));
+      }
+    });
+
+    test('reads a database in another encoding', async () => {
+      expect(await check({ database: 'western', query: 'SELECT chr(233)', matches: '^é$' })).toMatchObject(
+        up,
+      );
     });
 
     test('matches the rows as PostgreSQL prints them', async () => {
@@ -48,6 +95,7 @@ describe.runIf(needs('root', `${postgresqlPrograms}/postgres`, 'unshare', 'opens
     test.each([
       [{}, { password: 'guess' }, /^PostgreSQL rejected the login for alice\./],
       [{}, { username: 'stranger' }, /refused the login for stranger: "no pg_hba\.conf entry/],
+      [{}, { username: 'kerberos' }, /Allow scram-sha-256 in pg_hba/],
       [{ database: 'gone' }, {}, /database "gone" does not exist/],
       [{ query: 'SELECT * FROM missing' }, {}, /the query failed: "relation "missing" does not exist"/],
       [{ contains: '2' }, {}, /with 1 row, but the result does not contain "2"/],

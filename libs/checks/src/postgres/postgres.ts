@@ -11,6 +11,7 @@ import {
   type Session,
 } from '../families/databases/database-type.js';
 import { postgresGate } from './postgres-gate.js';
+import { ScramLogin, spellingsOf } from './scram-login.js';
 import {
   connectTcp,
   malformed,
@@ -31,6 +32,8 @@ interface ServerError extends Error {
   code?: string;
 }
 
+class ScramRefusal extends Error {}
+
 async function connect(service: Service<DatabaseOptions>, tls: TlsMode): Promise<Socket> {
   const socket = await connectTcp(service);
   if (!tls) return socket;
@@ -49,11 +52,23 @@ export class Postgres extends DatabaseType {
   static override load = (): Promise<unknown> => import('pg');
   protected readonly product: string = product;
 
-  protected async logIn(service: Service<DatabaseOptions>, tls: TlsMode): Promise<Session> {
+  protected logIn(service: Service<DatabaseOptions>, tls: TlsMode): Promise<Session> {
+    const [likely = '', other] = spellingsOf(service.password ?? '');
+    return this.attempt(service, tls, likely).catch((error: unknown) =>
+      other && error instanceof ScramRefusal ? this.attempt(service, tls, other) : Promise.reject(error),
+    );
+  }
+
+  private async attempt(
+    service: Service<DatabaseOptions>,
+    tls: TlsMode,
+    scramPassword: string,
+  ): Promise<Session> {
     const { options, username = '', password = '' } = service;
     const { default: pg } = await import('pg');
     const socket = await connect(service, tls);
-    const tether = new Tether(socket, service, product, postgresGate());
+    const scram = new ScramLogin(scramPassword, (message) => socket.write(message));
+    const tether = new Tether(socket, service, product, postgresGate(scram));
     const { stream } = tether;
     const client = new pg.Client({
       stream: () => Object.assign(stream, { connect: () => queueMicrotask(() => stream.emit('connect')) }),
@@ -70,6 +85,7 @@ export class Postgres extends DatabaseType {
     await tether.wait(client.connect(), (error: ServerError) => {
       if (!error.severity) return brokenOff(product, error);
       const refusal = loginFailure(product, username, error, error.code === '28P01');
+      if (error.code === '28P01' && scram.begun) return new ScramRefusal(refusal.message);
       // pg_hba.conf may allow only connections without TLS, and psql then tries again too.
       return error.code === '28000' && 'encrypted' in socket ? new UpgradeError(refusal) : refusal;
     });

@@ -1,8 +1,10 @@
 import { testCheck } from '@roundcall/core';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { curl } from '../../../../test/lab/clients.js';
 import { startDovecot, submissionTo, type Dovecot } from '../../../../test/lab/dovecot.js';
 import { testManners } from '../../../../test/lab/manners.js';
 import { needs } from '../../../../test/lab/needs.js';
+import { ntlmAcceptor } from '../../../../test/lab/ntlm-acceptor.js';
 import { startOpenSmtpd } from '../../../../test/lab/opensmtpd.js';
 import type { LabServer } from '../../../../test/lab/server.js';
 import { serveLines } from '../../../../test/lab/stand-in.js';
@@ -11,7 +13,21 @@ import { Smtp } from './smtp.js';
 const alice = { username: 'alice', password: 'wonderland' };
 const up = { status: 'up', error: null };
 
-describe.runIf(needs('root', 'smtpd', 'dovecot', 'unshare', 'openssl'))(
+const sendWithCurl = (port: number, password: string) =>
+  curl(
+    '--ssl',
+    '-u',
+    `alice:${password}`,
+    '--mail-from',
+    'alice@localhost',
+    '--mail-rcpt',
+    'alice@localhost',
+    '-T',
+    '-',
+    `smtp://127.0.0.1:${port}`,
+  );
+
+describe.runIf(needs('root', 'smtpd', 'dovecot', 'unshare', 'openssl', 'curl'))(
   'against OpenSMTPD and Dovecot',
   () => {
     let server: LabServer, dovecot: Dovecot;
@@ -35,6 +51,19 @@ describe.runIf(needs('root', 'smtpd', 'dovecot', 'unshare', 'openssl'))(
       ['submissions', { tls: true }, alice],
     ] as const)('sends on the %s port with %j %j', async (port, options, service) => {
       expect(await check(port, options, service)).toMatchObject(up);
+    });
+
+    test.each(['login', 'cram-md5', 'digest-md5', 'scram-sha-256'])('logs in with only %s', async (name) => {
+      const { ports, remove } = await startDovecot(`${submissionTo(server.port)}\nauth_mechanisms = ${name}`);
+      onTestFinished(remove);
+      const port = ports.submission;
+      // This curl gets into Dovecot with neither of the last two.
+      if (/^(login|cram)/.test(name))
+        expect(await sendWithCurl(port, 'wonderland')).toMatchObject({ ok: true });
+      expect(await check('submission', {}, { ...alice, port })).toMatchObject(up);
+      expect((await check('submission', {}, { ...alice, port, password: 'guess' })).error).toMatch(
+        /rejected the login/,
+      );
     });
 
     test.each([
@@ -86,5 +115,29 @@ test('fails when the message itself is refused', async () => {
   const { port } = await serveSmtp('220 Hi\r\n', { EHLO: '250 Hi', '.': '452 Disk full' });
   expect((await testCheck(Smtp, { port })).error).toBe(
     'The SMTP server refused the message: "452 Disk full".',
+  );
+});
+
+describe.runIf(needs('curl'))('against a stand-in for Exchange', () => {
+  test.each(['wonderland', 'guess'])('agrees with curl on NTLM with %s', async (password) => {
+    const login = ntlmAcceptor();
+    const { port } = await serveLines('220 Exchange\r\n', (line) => {
+      const answer = line.startsWith('TlRMTVNT') ? login(line) : undefined;
+      if (answer !== undefined) return answer === true ? '235 Welcome' : answer ? `334 ${answer}` : '535 No';
+      if (line.startsWith('EHLO')) return '250-Hi\r\n250 AUTH GSSAPI NTLM';
+      if (line === 'AUTH NTLM') return '334 NTLM supported';
+      return line === 'DATA' ? '354 Go' : /^(MAIL|RCPT|QUIT|\.$)/.test(line) ? '250 Ok' : undefined;
+    });
+    const { ok } = await sendWithCurl(port, password);
+    expect(ok).toBe(password === 'wonderland');
+    const { error } = await testCheck(Smtp, { port, username: 'alice', password });
+    expect(error).toEqual(ok ? null : expect.stringMatching(/rejected the login/));
+  });
+});
+
+test('says what to allow in place of a mechanism that it lacks', async () => {
+  const { port } = await serveSmtp('220 Hi\r\n', { EHLO: '250-Hi\r\n250 AUTH GSSAPI' });
+  expect((await testCheck(Smtp, { port, ...alice })).error).toMatch(
+    /lacks \("GSSAPI"\)\. Allow one of PLAIN, /,
   );
 });

@@ -18,6 +18,7 @@ import {
   type Target,
   type TlsMode,
 } from '@roundcall/network';
+import { chooseMechanism, noMechanism, type Mechanism } from '../families/sasl/mechanisms.js';
 
 const address = textLike(/^[^\s<>]+$/, 'Give a bare address, such as alice@example.com.').max(254);
 
@@ -85,6 +86,8 @@ function refusal(
   if (code === 'ETLS' && response) return new UpgradeError(noTls('SMTP'));
   if (code === 'EAUTH' && /^535/.test(response ?? '')) return new Error(rejectedLogin('SMTP', username));
   if (!response) return new Error(`The SMTP conversation broke off: ${quote(message)}.`);
+  if (code === 'EAUTH' && /^334/.test(response))
+    return new Error(`The SMTP login broke off: ${quote(message, 200)}.`);
   if (!/^[45]\d\d/.test(response))
     return new Error(`The server's reply is not valid SMTP: ${quote(response)}.`);
   const refused: Record<string, string> = {
@@ -99,12 +102,28 @@ function refusal(
 const maxLines = 1000;
 
 /** Some of the library's patterns take quadratic time on a long line. RFC 5321 allows 512 bytes. */
-function shortLines(): Gate {
+function shortLines(onLine: (line: string) => void): Gate {
   let lines = 0;
   return async (reader) => {
     if (++lines > maxLines) throw new Error(`The SMTP server sent more than ${maxLines} lines.`);
-    return Buffer.from(`${await reader.line(4096, 'latin1')}\r\n`, 'latin1');
+    const line = await reader.line(4096, 'latin1');
+    onLine(line);
+    return Buffer.from(`${line}\r\n`, 'latin1');
   };
+}
+
+/** The library knows three mechanisms, so it is handed ours as a method of its user's own. */
+async function authenticate(
+  { name, answers }: Mechanism,
+  send: (command: string) => Promise<{ status: number; text: string }>,
+): Promise<void> {
+  const left = [...answers];
+  // Some servers take PLAIN only with its answer on the same line.
+  let reply = await send(name === 'PLAIN' ? `AUTH PLAIN ${await answers[0]?.('')}` : `AUTH ${name}`);
+  // A bare 334 gets no status from the library.
+  for (let answer; (reply.status === 334 || reply.text === '334') && (answer = left.shift());)
+    reply = await send(await answer(reply.text));
+  if (reply.status !== 235) throw new Error('The login was refused');
 }
 
 async function attempt(target: Target, settings: SubmitSettings, message: Message): Promise<void> {
@@ -112,7 +131,22 @@ async function attempt(target: Target, settings: SubmitSettings, message: Messag
   const { default: Connection } = await import('nodemailer/lib/smtp-connection');
   const socket = await connectTcp(target, { tls: tls === true, verifyTls });
   const local = socket.localAddress ?? '127.0.0.1';
-  const tether = new Tether(socket, target, 'SMTP', shortLines());
+  const offered = new Set<string>();
+  const noteOffer = (line: string): void => {
+    for (const name of /^250[ -]AUTH[ =](.*)/.exec(line.toUpperCase())?.[1]?.match(/\S+/g) ?? [])
+      offered.add(name);
+  };
+  const tether = new Tether(socket, target, 'SMTP', shortLines(noteOffer));
+  const logInWithSasl = async ({
+    sendCommand,
+  }: SMTPConnection.CustomAuthenticationContext): Promise<void> => {
+    // A server too old for EHLO names no mechanism.
+    const names = offered.size > 0 ? [...offered] : ['PLAIN'];
+    const peer = { service: 'smtp', host: target.host, socket: tether.socket } as const;
+    const mechanism = chooseMechanism(names, { username: username ?? '', password }, peer);
+    if (mechanism) await authenticate(mechanism, sendCommand);
+    else tether.fail(noMechanism('SMTP', names));
+  };
   const smtp: SMTPConnection & { allowsAuth?: boolean } = new Connection({
     connection: tether.stream as Socket,
     host: target.host,
@@ -121,12 +155,14 @@ async function attempt(target: Target, settings: SubmitSettings, message: Messag
     secure: false,
     ignoreTLS: typeof tls === 'boolean',
     requireTLS: tls === 'starttls',
+    customAuth: { SASL: logInWithSasl },
   });
   // TLS goes beneath the tether, where the limits on replies still hold.
   Object.assign(smtp, {
     _upgradeConnection(done: (error: null, secured: true) => void): void {
       const secured = (): void => {
         smtp.secure = true;
+        offered.clear();
         done(null, true);
       };
       tether
@@ -153,7 +189,7 @@ async function attempt(target: Target, settings: SubmitSettings, message: Messag
   await call((done) => smtp.connect(done));
   const canLogIn = Boolean(username && smtp.allowsAuth);
   const logIn = (): Promise<void> =>
-    call((done) => smtp.login({ user: username ?? '', pass: password }, done));
+    call((done) => smtp.login({ user: username ?? '', pass: password, method: 'SASL' }, done));
   if (canLogIn && !settings.loginOnlyIfRefused) await logIn();
   try {
     await send();

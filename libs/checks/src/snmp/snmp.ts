@@ -14,9 +14,11 @@ import { communityMessage, getPdu, parseCommunityMessage, type Pdu } from './pdu
 import { parseUserMessage, unknownEngine, userMessage, type Engine, type User } from './user-security.js';
 
 const schema = z.strictObject({
-  oid: textLike(/^\.?[012](\.\d{1,10}){1,127}$/, 'Give the OID in numbers, such as 1.3.6.1.2.1.1.5.0.')
+  oid: textLike(/^\.?([012]|iso)(\.\d{1,10}){1,127}$/, 'Give the OID in numbers, such as 1.3.6.1.2.1.1.5.0.')
     .default('1.3.6.1.2.1.1.1.0')
-    .describe('The object to read, in numbers. Its value is the output. The default is sysDescr.'),
+    .describe(
+      'The object to read, in numbers as snmpwalk prints them. Its value is the output. The default is sysDescr.',
+    ),
   version: z
     .preprocess((value) => (typeof value === 'number' ? String(value) : value), z.enum(['1', '2c', '3']))
     .default('2c')
@@ -31,7 +33,7 @@ const schema = z.strictObject({
     .default('sha1')
     .describe('For version 3: how messages are signed.'),
   privacy: z
-    .enum(['none', 'aes', 'des'])
+    .enum(['none', 'aes', 'aes192', 'aes256', 'des'])
     .default('none')
     .describe('For version 3: how messages are encrypted.'),
   privacyPassword: z
@@ -46,6 +48,14 @@ type Options = z.infer<typeof schema>;
 const noSuchName = 2;
 const notInTimeWindow = '1.3.6.1.6.3.15.1.1.2.0';
 const newId = (): number => randomInt(1, 2 ** 31);
+
+/** A value as snmpget prints it: with its quotes and backslashes escaped, or in hexadecimal if it is not text. */
+function printed(value: Buffer): string {
+  const text = value.toString('latin1');
+  if (!/[^\t\n\r -~]/.test(text)) return `"${text.replace(/["\\]/g, '\\$&')}"`;
+  const bytes = value.toString('hex').toUpperCase().match(/../g) ?? [];
+  return bytes.join(' ');
+}
 
 function getByCommunity(service: Service<Options>): Promise<Pdu> {
   const { version, community = service.password || 'public', oid } = service.options;
@@ -96,7 +106,7 @@ export class Snmp extends NetworkType<Options> {
       return this.judge(service, `${host} refused to give ${options.oid}, with SNMP error ${errorStatus}.`);
     if (errorStatus === noSuchName || !value)
       return this.judge(service, `${host} answered, but has no object ${options.oid}, or hides it.`);
-    const problem = mismatch(options, value);
+    const problem = mismatch(options, printed(value)) && mismatch(options, value);
     this.judge(service, problem && `${options.oid} is ${quote(value)}, which ${problem}.`);
   }
 }

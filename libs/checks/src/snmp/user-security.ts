@@ -10,7 +10,7 @@ export const signatureBytes = { md5: 12, sha1: 12, sha224: 16, sha256: 24, sha38
 export interface User {
   name: string;
   auth?: { hash: keyof typeof signatureBytes; password: string };
-  privacy?: { cipher: 'aes' | 'des'; password: string };
+  privacy?: { cipher: 'aes' | 'aes192' | 'aes256' | 'des'; password: string };
 }
 
 /** The server's identity and clock, which it reports in every message. */
@@ -32,11 +32,14 @@ export function localKey(hash: string, password: string, engineId: Buffer): Buff
 function cipherSettings({ auth, privacy }: User, engine: Engine, salt: Buffer): [string, Buffer, Buffer] {
   if (!auth || !privacy || salt.length !== 8) throw malformed('SNMP');
   const key = localKey(auth.hash, privacy.password, engine.id);
-  if (privacy.cipher === 'aes') {
+  if (privacy.cipher !== 'des') {
     const clock = Buffer.alloc(8);
     clock.writeUInt32BE(engine.boots, 0);
     clock.writeUInt32BE(engine.time, 4);
-    return ['aes-128-cfb', key.subarray(0, 16), Buffer.concat([clock, salt])];
+    const bits = Number(privacy.cipher.slice(3) || 128);
+    // A short key is lengthened with its own digest, as in Net-SNMP.
+    const long = Buffer.concat([key, createHash(auth.hash).update(key).digest()]);
+    return [`aes-${bits}-cfb`, long.subarray(0, bits / 8), Buffer.concat([clock, salt])];
   }
   // OpenSSL 3 has dropped DES, but triple DES with one key three times is the same cipher.
   return [

@@ -12,7 +12,11 @@ export function integer(value: number): Buffer {
 }
 
 export function oid(dotted: string): Buffer {
-  const [first = 0, second = 0, ...rest] = dotted.replace(/^\./, '').split('.').map(Number);
+  const [first = 0, second = 0, ...rest] = dotted
+    .replace(/^\./, '')
+    .replace('iso', '1')
+    .split('.')
+    .map(Number);
   const bytes = [first * 40 + second, ...rest].flatMap((arc) => {
     const digits = [arc % 128];
     for (let high = Math.floor(arc / 128); high > 0; high = Math.floor(high / 128))

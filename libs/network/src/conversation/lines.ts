@@ -12,7 +12,7 @@ export class Lines {
 
   constructor(
     public socket: Socket,
-    private readonly target: Target,
+    protected readonly target: Target,
   ) {
     this.reader = new Reader(socket.setNoDelay(true), loginBytes);
   }

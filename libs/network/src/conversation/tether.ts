@@ -28,7 +28,7 @@ export class Tether {
   private reject: (error: unknown) => void = () => {};
 
   constructor(
-    private socket: Socket,
+    public socket: Socket,
     private readonly target: Target,
     protocol: string,
     private readonly gate: Gate = anyBytes,

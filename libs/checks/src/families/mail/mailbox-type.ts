@@ -1,6 +1,7 @@
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
 import { expectsOutput, Output, outputOptions, tidyUp, tlsChoiceOption, tlsModeOf } from '@roundcall/network';
+import { shownHeaders } from './encoded-text.js';
 import { loginSuffixOption, MailType } from './mail-type.js';
 import type { Mailbox } from './mailbox.js';
 import type { MailboxProtocol } from './protocols.js';
@@ -10,7 +11,8 @@ type Options = z.infer<typeof schema>;
 
 async function list(mailbox: Mailbox, output: Output): Promise<void> {
   for (const folder of await mailbox.folders()) if (output.write(`${folder}\n`)) return;
-  for await (const { text } of mailbox.newest()) if (output.write(text)) return;
+  for await (const { text } of mailbox.newest())
+    if (output.write(text) || output.write(shownHeaders(text))) return;
 }
 
 /** Logs in and opens the inbox. The output is the folders' names, then the newest messages' headers. */
