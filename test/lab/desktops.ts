@@ -6,6 +6,11 @@ import { startServer, type LabServer } from './server.js';
 // By default it resets when its last client leaves, and refuses one that comes just then.
 const display = ['-displayfd', '1', '-noreset', '-nolisten', 'unix', '-nolisten', 'tcp'];
 
+/** A display for a client. It prints its number. Needs `Xvfb`. */
+export function startScreen(): Promise<LabServer> {
+  return startServer({ ready: /^\d+\n/m, prepare: () => ['Xvfb', ...display, '-screen', '0', '64x64x24'] });
+}
+
 /** Its password is `wonderland`. Needs `Xtigervnc`, `tigervncpasswd` and `openssl`. */
 export function startTigerVnc(securityTypes: string, ...flags: string[]): Promise<LabServer> {
   return startServer({
@@ -36,8 +41,8 @@ export function startTigerVnc(securityTypes: string, ...flags: string[]): Promis
   });
 }
 
-/** `layer` is xrdp's security_layer. Needs `root`, `xrdp`, `unshare` and `openssl`. */
-export function startXrdp(layer: 'negotiate' | 'tls' | 'rdp'): Promise<LabServer> {
+/** `layer` is xrdp's security_layer, and `config` more of its globals. Needs `root`, `xrdp`, `unshare` and `openssl`. */
+export function startXrdp(layer: 'negotiate' | 'tls' | 'rdp', ...config: string[]): Promise<LabServer> {
   return startServer({
     prepare({ dir, port, write }) {
       const { cert, key } = makeCertificate(dir, { expired: true });
@@ -45,13 +50,17 @@ export function startXrdp(layer: 'negotiate' | 'tls' | 'rdp'): Promise<LabServer
         '[Globals]',
         `port=tcp://127.0.0.1:${port}`,
         'fork=true',
+        'allow_channels=true',
         `security_layer=${layer}`,
         'crypt_level=high',
         `certificate=${cert}`,
         `key_file=${key}`,
+        ...config,
         '[Logging]',
         `LogFile=${dir}/log`,
         'EnableSyslog=false',
+        // With no kind of session to offer, it hangs up on a real client.
+        '[Xorg]\nname=Xorg\nlib=libxup.so\nusername=ask\npassword=ask',
       ];
       const enter = `set -e
         mount -t tmpfs tmpfs /run

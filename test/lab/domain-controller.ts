@@ -207,7 +207,8 @@ export async function startDomainController(settings: ControllerSettings = {}): 
       await server.start();
     },
     asClient(command) {
-      const script = `mount --bind ${dir}/hosts /etc/hosts && KRB5_CONFIG=${dir}/krb5.conf exec "$@"`;
+      // Samba's clients remember addresses in /run.
+      const script = `mount -t tmpfs tmpfs /run && mount --bind ${dir}/hosts /etc/hosts && KRB5_CONFIG=${dir}/krb5.conf exec "$@"`;
       return ['unshare', '--mount', 'sh', '-c', script, 'sh', ...command];
     },
   };

@@ -1,16 +1,23 @@
-import { createHmac, randomBytes } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { Duplex } from 'node:stream';
+import { once } from 'node:events';
 import { TLSSocket, type SecureContext } from 'node:tls';
 import { join, Reader, u16be, u16le, u32be, u32le, u8, utf16, zeros } from '@roundcall/network';
-import { responseKey } from '@roundcall/network/ntlm';
+import { isNtlm, type Acceptor } from './gss-acceptor.js';
 
-// A stand-in for SQL Server, written from MS-TDS, since Debian has no real one. It knows alice and
-// LAB\alice, with the password `wonderland`, and the database shop.
+// A stand-in for SQL Server, written from MS-TDS, since Debian has no real one. It knows the logins
+// alice and alice@shop, with the password `wonderland`, and the database shop.
 
 export interface TdsSettings {
   /** With a certificate, it insists on TLS. */
   tls?: SecureContext;
+  /** As with Force Strict Encryption, it takes only TDS 8. */
+  strict?: boolean;
+  /** Judges Windows logins. Inside TLS, they must be bound to the connection, as under Extended Protection. */
+  acceptor?: Acceptor;
+  refusesNtlm?: boolean;
+  /** Hears each token of a Windows login. */
+  heard?: Buffer[];
   /** Tokens to send with the login's acknowledgement. */
   withLogin?: Buffer;
   /** Tokens that answer any SELECT, in place of the usual rows. */
@@ -80,53 +87,71 @@ function startTls(socket: Socket, reader: Reader, secureContext: SecureContext):
   );
 }
 
-async function windowsLogin(stream: Duplex, reader: Reader): Promise<boolean> {
-  const nonce = randomBytes(8);
-  const info = join(u16le(2, 6), utf16('LAB'), zeros(4));
-  const place = (length: number) => join(u16le(length, length), u32le(56));
-  const challenge = join(
-    Buffer.from('NTLMSSP\0'),
-    u32le(2),
-    place(0),
-    u32le(0x02888201),
-    nonce,
-    zeros(8),
-    place(info.length),
-    zeros(8),
-    info,
-  );
-  stream.write(packets(type.reply, token(0xed, challenge)));
-  const answer = await receive(reader);
-  // The LMv2 response, which is the one that the client library fills in.
-  const response = answer.subarray(answer.readUInt32LE(16)).subarray(0, answer.readUInt16LE(12));
-  const proof = createHmac('md5', responseKey('alice', 'LAB', 'wonderland')).update(
-    join(nonce, response.subarray(16)),
-  );
-  return proof.digest().equals(response.subarray(0, 16));
+function bindingOf(stream: Duplex): Buffer | undefined {
+  if (!(stream instanceof TLSSocket)) return undefined;
+  return stream.getProtocol() === 'TLSv1.3'
+    ? join(
+        Buffer.from('tls-exporter:'),
+        stream.exportKeyingMaterial(32, 'EXPORTER-Channel-Binding', zeros(0)),
+      )
+    : join(Buffer.from('tls-unique:'), stream.getPeerFinished()!);
 }
 
-export async function serveTds(socket: Socket, { tls, withLogin = zeros(0), result }: TdsSettings = {}) {
+/** Resolves to the tokens that go before the acknowledgement, or rejects. */
+async function windowsLogin(
+  stream: Duplex,
+  reader: Reader,
+  first: Buffer,
+  settings: TdsSettings,
+): Promise<Buffer> {
+  if (!settings.acceptor || (settings.refusesNtlm && isNtlm(first))) throw new Error('Refused.');
+  const context = settings.acceptor.begin(bindingOf(stream));
+  for (let message = first; ; message = await receive(reader)) {
+    settings.heard?.push(message);
+    const { data, user } = await context.accept(message);
+    if (user) return data.length > 0 ? token(0xed, data) : data;
+    stream.write(packets(type.reply, token(0xed, data)));
+  }
+}
+
+export async function serveTds(socket: Socket, settings: TdsSettings = {}) {
+  const { tls, strict, withLogin = zeros(0), result } = settings;
   let stream: Duplex = socket;
-  let reader = new Reader(socket);
+  if (strict) {
+    const secure = new TLSSocket(socket, { isServer: true, secureContext: tls, ALPNProtocols: ['tds/8.0'] });
+    await once((stream = secure.on('error', () => socket.destroy())), 'secure');
+    if (!secure.alpnProtocol) throw new Error('This is not TDS 8.');
+  }
+  let reader = new Reader(stream);
   const reply = (...tokens: Buffer[]) => stream.write(packets(type.reply, join(...tokens)));
   await receive(reader);
-  reply(u8(0), u16be(11, 6), u8(1), u16be(17, 1), u8(0xff), u8(15, 0, 7, 208, 0, 0), u8(tls ? 3 : 2));
-  if (tls) reader = new Reader((stream = startTls(socket, reader, tls)));
+  reply(
+    u8(0),
+    u16be(11, 6),
+    u8(1),
+    u16be(17, 1),
+    u8(0xff),
+    u8(15, 0, 7, 208, 0, 0),
+    u8(tls && !strict ? 3 : 2),
+  );
+  if (tls && !strict) reader = new Reader((stream = startTls(socket, reader, tls)));
 
   const login = await receive(reader);
   const field = (at: number) =>
     login.subarray(login.readUInt16LE(at)).subarray(0, 2 * login.readUInt16LE(at + 2));
   const password = Buffer.from(field(44).map((byte) => ((byte ^ 0xa5) << 4) | ((byte ^ 0xa5) >> 4)));
   const database = field(68).toString('utf16le');
-  const known =
-    login.readUInt16LE(80) > 0
-      ? await windowsLogin(stream, reader)
-      : field(40).equals(utf16('alice')) && password.equals(utf16('wonderland'));
+  const sspi = login.subarray(login.readUInt16LE(78)).subarray(0, login.readUInt16LE(80));
+  const proof =
+    sspi.length > 0 ? await windowsLogin(stream, reader, sspi, settings).catch(() => undefined) : zeros(0);
+  if (!proof) return reply(error(18452, 'Login failed. The login is from an untrusted domain.'));
+  const known = /^alice(@shop)?$/.test(field(40).toString('utf16le')) && password.equals(utf16('wonderland'));
   const failed = error(18456, 'Login failed for user.');
-  if (!known) return reply(failed);
+  if (sspi.length === 0 && !known) return reply(failed);
   if (!['', 'shop'].includes(database))
     return reply(error(4060, `Cannot open database "${database}".`).subarray(0, -13), failed);
   reply(
+    proof,
     token(0xad, u8(1), u32be(0x74000004), shortText('Microsoft SQL Server'), u8(15, 0, 7, 208)),
     withLogin,
     done(),

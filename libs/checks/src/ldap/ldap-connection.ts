@@ -1,7 +1,12 @@
 import type { Socket } from 'node:net';
-import type * as Library from 'ldapts';
 import {
+  ber,
   decodeText,
+  join,
+  tags,
+  u32be,
+  u8,
+  UpgradeError,
   elements,
   malformed,
   quote,
@@ -14,32 +19,34 @@ import {
   type Target,
   type TlsSettings,
 } from '@roundcall/network';
+import type { SecurityContext } from '../families/windows/mechanisms.js';
+import type { Result } from './results.js';
+import { SealedReader } from './sealed-reader.js';
 
-export const resultCodes = {
-  /** Success, and the server's limits on size and effort, which still give the first entries. */
-  answered: [0, 4, 11],
-  needsTls: [8, 13],
-  referral: 10,
-  noSuchObject: 32,
-  invalidCredentials: 49,
-};
-
-export interface Result {
-  code: number;
-  message: string;
+interface Search {
+  baseDn: string;
+  /** Whether it reaches beneath `baseDn`. */
+  deep: boolean;
+  /** From `encodeFilter`. */
+  filter: Buffer;
+  attributes: string[];
 }
 
-type Search = Pick<Library.SearchRequestMessageOptions, 'baseDN' | 'scope' | 'filter' | 'attributes'>;
-
+const request = { bind: 0x60, unbind: 0x42, search: 0x63, extended: 0x77 };
 const operation = { bind: 0x61, entry: 0x64, done: 0x65, reference: 0x73, extended: 0x78 };
+const field = { password: 0x80, sasl: 0xa3, serverToken: 0x87, oid: 0x80 };
+const enumerated = 0x0a;
 const maxReferences = 1000;
-const startTlsOid = '1.3.6.1.4.1.1466.20037';
+export const startTlsOid = '1.3.6.1.4.1.1466.20037';
+const text = (value: string, tag: number = tags.octets): Buffer => ber(tag, Buffer.from(value));
+const small = (value: number, tag: number = tags.integer): Buffer => ber(tag, u8(value));
 const parts = (bytes: Buffer): Buffer[] => elements(bytes, 'LDAP').map(({ content }) => content);
 
 function resultOf({ tag, content }: Element, expected: number): Result {
   const [code, , message] = parts(content);
   if (!code?.length || code.length > 4 || !message) throw malformed('LDAP');
-  const result = { code: code.readUIntBE(0, code.length), message: decodeText(message) };
+  const token = elements(content, 'LDAP').find((part) => part.tag === field.serverToken)?.content;
+  const result = { code: code.readUIntBE(0, code.length), message: decodeText(message), token };
   if (tag === expected) return result;
   throw tag === operation.extended
     ? new Error(`The LDAP server hung up: ${quote(result.message)}.`)
@@ -60,46 +67,66 @@ function writeEntry(entry: Buffer, output: Output): boolean {
   return enough || output.write('\n');
 }
 
-/** ldapts writes the requests. Replies are read here, since its parser loops for ever on a short value. */
+/** LDAP, as in RFC 4511. ldapts has no security layer, and its parser loops for ever on a short value. */
 export class LdapConnection {
   private reader: Reader;
   private messageId: number = 0;
+  private sealing: SecurityContext | undefined;
 
   constructor(
-    private socket: Socket,
+    public socket: Socket,
     private readonly target: Target,
-    private readonly library: typeof Library,
   ) {
     this.reader = new Reader(socket);
   }
 
   /** False if the server declines. */
   async startTls(settings: TlsSettings): Promise<boolean> {
-    this.socket.write(
-      new this.library.ExtendedRequest({ messageId: ++this.messageId, oid: startTlsOid }).write(),
-    );
+    this.send(request.extended, text(startTlsOid, field.oid));
     if (resultOf(await this.receive(), operation.extended).code !== 0) return false;
     this.reader.release();
-    this.socket = await startTls(this.socket, this.target, settings);
+    this.socket = await startTls(this.socket, this.target, settings).catch((error: unknown) => {
+      throw new UpgradeError(error);
+    });
     this.reader = new Reader(this.socket);
     return true;
   }
 
-  async bind(dn: string, password: string): Promise<Result> {
-    this.socket.write(new this.library.BindRequest({ messageId: ++this.messageId, dn, password }).write());
-    return resultOf(await this.receive(), operation.bind);
+  bind(dn: string, password: string): Promise<Result> {
+    return this.bindAs(dn, text(password, field.password));
+  }
+
+  bindSasl(token: Buffer): Promise<Result> {
+    return this.bindAs('', ber(field.sasl, text('GSS-SPNEGO'), ber(tags.octets, token)));
+  }
+
+  /** Signs and encrypts the searches that follow. */
+  sealWith(context: SecurityContext): void {
+    this.sealing = context;
   }
 
   /** There is no `result` if the output was complete before the search was. */
   async search(
-    search: Search,
+    { baseDn, deep, filter, attributes }: Search,
     output: Output,
     maxBytes: number,
   ): Promise<{ entries: number; result?: Result }> {
     this.reader.release();
-    this.reader = new Reader(this.socket, 2 * maxBytes + 256 * 1024);
-    const request = { ...search, messageId: ++this.messageId, timeLimit: 0 };
-    this.socket.write(new this.library.SearchRequest(request).write());
+    const limit = 2 * maxBytes + 256 * 1024;
+    this.reader = this.sealing
+      ? new SealedReader(this.socket, limit, this.sealing)
+      : new Reader(this.socket, limit);
+    const scope = small(deep ? 2 : 0, enumerated);
+    // No aliases followed, no limit on size or time, and values as well as names.
+    const settings = [small(0, enumerated), small(0), small(0), small(0, tags.boolean)];
+    this.send(
+      request.search,
+      text(baseDn),
+      scope,
+      ...settings,
+      filter,
+      ber(tags.sequence, ...attributes.map((name) => text(name))),
+    );
     let entries = 0;
     let references = 0;
     try {
@@ -118,7 +145,18 @@ export class LdapConnection {
   }
 
   unbind(): void {
-    this.socket.write(new this.library.UnbindRequest({ messageId: ++this.messageId }).write());
+    this.send(request.unbind);
+  }
+
+  private async bindAs(dn: string, proof: Buffer): Promise<Result> {
+    this.send(request.bind, small(3), text(dn), proof);
+    return resultOf(await this.receive(), operation.bind);
+  }
+
+  private send(tag: number, ...fields: Buffer[]): void {
+    const message = ber(tags.sequence, small(++this.messageId), ber(tag, ...fields));
+    const sealed = this.sealing?.seal(message);
+    this.socket.write(sealed ? join(u32be(sealed.length), sealed) : message);
   }
 
   private async receive(): Promise<Element> {

@@ -1,17 +1,20 @@
 import { testCheck } from '@roundcall/core';
+import { elements } from '@roundcall/network';
+import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { testManners } from '../../../../test/lab/manners.js';
 import { needs } from '../../../../test/lab/needs.js';
-import { freePort } from '../../../../test/lab/server.js';
+import { runClient } from '../../../../test/lab/real-client.js';
 import { startSlapd } from '../../../../test/lab/slapd.js';
 import { serve, tap } from '../../../../test/lab/stand-in.js';
+import { encodeFilter } from './filter.js';
 import { Ldap } from './ldap.js';
 
 const baseDn = 'dc=lab,dc=example';
 const alice = { username: `uid=alice,${baseDn}`, password: 'wonderland', timeoutMs: 30_000 };
 const up = { status: 'up', error: null };
 
-describe.runIf(needs('slapd', 'openssl'))('against slapd', () => {
+describe.runIf(needs('slapd', 'ldapsearch', 'openssl'))('against slapd', () => {
   let server: Awaited<ReturnType<typeof startSlapd>>;
   beforeAll(async () => void (server = await startSlapd()));
   afterAll(() => server.remove());
@@ -69,6 +72,67 @@ describe.runIf(needs('slapd', 'openssl'))('against slapd', () => {
     });
   });
 
+  /** The ways to reach a directory, of which a user takes the first that works. */
+  async function ldapsearch(port: number, ...query: string[]) {
+    const command = [
+      'ldapsearch',
+      '-xLLL',
+      '-H',
+      `ldap://127.0.0.1:${port}`,
+      '-D',
+      alice.username,
+      '-w',
+      alice.password,
+    ];
+    const plain = await runClient([...command, '-b', baseDn, ...query]);
+    if (plain.status === 'up') return plain;
+    return runClient([...command, '-ZZ', '-b', baseDn, ...query], {
+      env: { LDAPTLS_REQCERT: 'never', LDAPTLS_CIPHER_SUITE: 'NORMAL:+VERS-TLS1.0' },
+    });
+  }
+
+  test.each([
+    'uid=bob',
+    '(cn=Bob M\\c3\\bcller)',
+    '(cn=*\\C3\\BC*)',
+    '(cn=A*e*l)',
+    '(& (objectClass=person) (| (uid=bob) (uid=carol)) )',
+    '(&(uid=*)(!(uid=bob)))',
+    '(2.5.4.4=alice)',
+    '(cn;lang-de=Bob)',
+    '(cn=\\*)',
+    '(cn~=Alise Lidel)',
+    '(createTimestamp>=20200101000000Z)',
+    '(createTimestamp<=20200101000000Z)',
+    '(uid:caseExactMatch:=Bob)',
+    '(dc:dn:=lab)',
+    '(:2.5.13.2:=bob)',
+  ])('finds what ldapsearch finds with %s', async (filter) => {
+    const found = (await ldapsearch(server.port, filter, 'dn')).output.match(/^dn: /gm)?.length;
+    const { error } = await check({ filter, contains: 'no such text' });
+    expect(error).toContain(found ? `found ${found} entr` : 'found nothing');
+  });
+
+  test.each([
+    ['security ssf=128', 'up'],
+    ['security simple_bind=128', 'up'],
+    ['disallow bind_anon\nrequire authc', 'up'],
+    ['security tls=1\nTLSCipherSuite NORMAL:-VERS-ALL:+VERS-TLS1.3:-CIPHER-ALL:+CHACHA20-POLY1305', 'up'],
+    ['security tls=1\nTLSCipherSuite NORMAL:-VERS-ALL:+VERS-TLS1.0', 'up'],
+    ['security tls=1\nTLSCipherSuite NORMAL:-GROUP-ALL:+GROUP-SECP521R1', 'up'],
+    ['security tls=1\nTLSVerifyClient try', 'up'],
+    ['security tls=1\nTLSVerifyClient demand', 'down'],
+    ['require strong', 'up'],
+    ['security transport=1', 'down'],
+    ['disallow bind_simple', 'down'],
+    ['access to * by anonymous auth by * none', 'down'],
+  ])('agrees with ldapsearch on a server with %j', async (config, status) => {
+    const { port, remove } = await startSlapd({ config });
+    onTestFinished(remove);
+    expect((await ldapsearch(port, 'uid=bob')).status).toBe(status);
+    expect(await check({ filter: 'uid=bob' }, { port })).toMatchObject(status === 'up' ? up : { status });
+  });
+
   test('copes with a server that insists on TLS, limits its answers and refers elsewhere', async () => {
     let visits = 0;
     const referralPort = await serve(() => visits++);
@@ -85,7 +149,30 @@ describe.runIf(needs('slapd', 'openssl'))('against slapd', () => {
   });
 });
 
-test('is void for a filter that does not parse', async () => {
-  const result = await testCheck(Ldap, { port: await freePort(), options: { filter: '(a=b)(c=d)' } });
-  expect(result).toMatchObject({ status: 'void', error: expect.stringMatching(/filter .* is not valid/) });
+test.each([
+  '(a=b)(c=d)',
+  '(a=b',
+  '(&(a=b)c=d)',
+  '(a)',
+  '(!(a=b)(c=d))',
+  '(a=b\\x)',
+  '(:=b)',
+  '(a=**)',
+  '(!'.repeat(99),
+])('refuses the filter %s', (filter) =>
+  expect(Ldap.optionsSchema.safeParse({ filter }).error?.message).toMatch(/not an LDAP filter/),
+);
+
+test('encodes any text as a filter, or says why not', () => {
+  const text = fc.array(fc.constantFrom(...'()&|!=*:~<\\ a5ü')).map((letters) => letters.join(''));
+  fc.assert(
+    fc.property(text, (filter) => {
+      try {
+        return elements(encodeFilter(filter), 'LDAP').length === 1;
+      } catch (error) {
+        return (error as Error).name === 'Error' && !(error as Error).message.includes('server');
+      }
+    }),
+    { numRuns: 3000 },
+  );
 });

@@ -1,26 +1,30 @@
-import { EngineFault, type Credentials, type Service } from '@roundcall/core';
+import type { Credentials, Service } from '@roundcall/core';
 import { messageOf } from '@roundcall/input';
 import { z } from 'zod';
-import { LdapConnection, resultCodes, type Result } from './ldap-connection.js';
 import {
-  connectTcp,
   expectsOutput,
   NetworkType,
-  noTls,
   Output,
   outputOptions,
   portByTls,
-  quote,
-  rejectedLogin,
   tlsChoiceOption,
-  tlsModeOf,
 } from '@roundcall/network';
+import { kerberosOptions } from '../families/windows/options.js';
+import { bind, connect, ports } from './bind.js';
+import { encodeFilter } from './filter.js';
+import type { LdapConnection } from './ldap-connection.js';
+import { reasonOf, resultCodes } from './results.js';
+import { readRootEntry } from './root-entry.js';
 
-function isBalanced(filter: string): boolean {
-  let depth = 0;
-  for (const character of filter)
-    if ((depth += character === '(' ? 1 : character === ')' ? -1 : 0) < 0) return false;
-  return depth === 0 && filter.includes('=');
+function checkFilter(filter: string, context: z.RefinementCtx): void {
+  try {
+    encodeFilter(filter);
+  } catch (error) {
+    context.addIssue({
+      code: 'custom',
+      message: `This is not an LDAP filter such as (uid=alice): ${messageOf(error)}.`,
+    });
+  }
 }
 
 const schema = z.strictObject({
@@ -28,7 +32,9 @@ const schema = z.strictObject({
     .string()
     .min(1)
     .optional()
-    .describe('The Active Directory domain. A plain username binds as `username@domain`.'),
+    .describe(
+      'The Active Directory domain. A plain username binds as `username@corp.example`, or with a short name as `CORP\\username`.',
+    ),
   usersDn: z
     .string()
     .min(1)
@@ -46,7 +52,7 @@ const schema = z.strictObject({
   filter: z
     .string()
     .max(4096)
-    .refine(isBalanced, 'Give an LDAP filter whose brackets match, such as (uid=alice).')
+    .superRefine(checkFilter)
     .optional()
     .describe('The search, which must find an entry. The output is `name: value` lines, as in LDIF.'),
   attributes: z
@@ -54,25 +60,41 @@ const schema = z.strictObject({
     .max(100)
     .default([])
     .describe('The attributes to read. By default, all.'),
+  auth: z
+    .enum(['auto', 'simple', 'ntlm', 'kerberos'])
+    .default('auto')
+    .describe('How to bind. `auto` takes the first of the other three that the server allows.'),
+  ...kerberosOptions,
   tls: tlsChoiceOption,
   ...outputOptions,
 });
 type Options = z.infer<typeof schema>;
 
-const ports = { port: 389, tlsPort: 636 };
-const reasonOf = ({ code, message }: Result): string =>
-  `result ${code}${message ? `, ${quote(message)}` : ''}`;
+const isShort = (domain: string): boolean => !domain.includes('.');
 
 function bindName(username: string, { domain, usersDn, userAttribute }: Options): string {
   if (!username || /[=@\\]/.test(username)) return username;
   if (usersDn) return `${userAttribute}=${username.replace(/[,+"<>;#]/g, '\\$&')},${usersDn}`;
-  return domain ? `${username}@${domain}` : username;
+  if (!domain) return username;
+  return isShort(domain) ? `${domain}\\${username}` : `${username}@${domain}`;
+}
+
+/** A short name says nothing of the domain's root, so the server is asked. */
+async function rootOf(domain: string, server: LdapConnection): Promise<string> {
+  const named = isShort(domain) ? (await readRootEntry(server)).baseDn : undefined;
+  return (
+    named ??
+    domain
+      .replace(/\.$/, '')
+      .split('.')
+      .map((label) => `dc=${label}`)
+      .join(',')
+  );
 }
 
 export class Ldap extends NetworkType<Options> {
   static override optionsSchema = schema;
   static override defaultPort = portByTls(ports);
-  static override load = (): Promise<unknown> => import('ldapts');
 
   override async getCredentials(service: Service<Options>): Promise<Credentials> {
     const { username, password } = await super.getCredentials(service);
@@ -82,36 +104,20 @@ export class Ldap extends NetworkType<Options> {
   override async doCheck(service: Service<Options>): Promise<void> {
     const { options } = service;
     const { domain, attributes, maxBytes } = options;
-    const library = await import('ldapts');
     const text = options.filter ?? '(objectClass=*)';
-    let filter;
-    try {
-      filter = library.FilterParser.parseString(text);
-    } catch (error) {
-      throw new EngineFault(`The filter of ${service.name} is not valid: ${messageOf(error)}`);
-    }
-    const tls = tlsModeOf(service, ports.tlsPort);
-    const socket = await this.step(
-      service,
-      'connect',
-      connectTcp(service, { ...options, tls: tls === true }),
-    );
-    const server = new LdapConnection(socket, service, library);
-    if (tls === 'starttls' && !(await server.startTls(options))) throw noTls('LDAP');
-    await this.step(service, 'bind', this.bind(service, server, tls === 'optional'));
+    const first = await this.step(service, 'connect', connect(service));
+    const server = await this.step(service, 'bind', bind(service, first));
 
-    const baseDN =
-      options.baseDn ??
-      domain
-        ?.split('.')
-        .map((label) => `dc=${label}`)
-        .join(',') ??
-      '';
-    const scope = baseDN && (options.filter || expectsOutput(options)) ? 'sub' : 'base';
+    const baseDn = options.baseDn ?? (domain ? await rootOf(domain, server) : '');
+    const deep = Boolean(baseDn && (options.filter || expectsOutput(options)));
     const output = new Output(options, { signal: service.signal });
-    const { entries, result } = await server.search({ baseDN, scope, filter, attributes }, output, maxBytes);
+    const { entries, result } = await server.search(
+      { baseDn, deep, filter: encodeFilter(text), attributes },
+      output,
+      maxBytes,
+    );
     server.unbind();
-    const search = `The LDAP search for ${text} under "${baseDN}"`;
+    const search = `The LDAP search for ${text} under "${baseDn}"`;
     const mismatch = entries === 0 ? undefined : output.mismatch();
     let failure =
       mismatch &&
@@ -125,18 +131,5 @@ export class Ldap extends NetworkType<Options> {
     else if (entries === 0) failure = `${search} found nothing.`;
     this.log(service, 'search', !failure);
     this.judge(service, failure);
-  }
-
-  private async bind(service: Service<Options>, server: LdapConnection, mayUpgrade: boolean): Promise<void> {
-    const { username = '', password = '', options } = service;
-    // With no password, servers report success and treat the user as anonymous.
-    if (username && !password)
-      throw new Error(`The password for ${username} is empty, so LDAP would not check it.`);
-    let result = await server.bind(username, password);
-    if (mayUpgrade && resultCodes.needsTls.includes(result.code) && (await server.startTls(options)))
-      result = await server.bind(username, password);
-    if (result.code === resultCodes.invalidCredentials) throw new Error(rejectedLogin('LDAP', username));
-    if (result.code !== 0)
-      throw new Error(`LDAP refused the bind as ${username || 'anonymous'}: ${reasonOf(result)}.`);
   }
 }

@@ -1,19 +1,20 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
-import { text } from 'node:stream/consumers';
 import { createSecureContext } from 'node:tls';
 import { testCheck } from '@roundcall/core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { makeCertificate } from '../../../../test/lab/certificate.js';
+import { condaProgram } from '../../../../test/lab/conda.js';
+import { acceptorPrograms, startAcceptor, type Acceptor } from '../../../../test/lab/gss-acceptor.js';
 import { testManners } from '../../../../test/lab/manners.js';
 import { needs } from '../../../../test/lab/needs.js';
+import { runClient } from '../../../../test/lab/real-client.js';
 import { serve } from '../../../../test/lab/stand-in.js';
 import { packetSizeChange, redirection, rows, serveTds, type TdsSettings } from '../../../../test/lab/tds.js';
 import { Mssql } from './mssql.js';
-import { tolerantCiphers } from '@roundcall/network';
+import { tolerantCiphers, utf16 } from '@roundcall/network';
 
 const alice = { username: 'alice', password: 'wonderland', timeoutMs: 30_000 };
 const up = { status: 'up', error: null };
@@ -35,11 +36,6 @@ describe('against the stand-in', () => {
     expect(await check({}, { database: 'shop', matches: '^1\ttea\n2\tcafé$' })).toMatchObject(up);
   });
 
-  test('logs in to a Windows account', async () => {
-    expect(await check({}, { domain: 'LAB' })).toMatchObject(up);
-    expect(await check({}, {}, { username: 'LAB\\alice' })).toMatchObject(up);
-  });
-
   test('passes on a match within maxBytes of a larger result', async () => {
     const result = rows(...Array(20_000).fill('tea'));
     expect(await check({ result }, { contains: '9\ttea', maxBytes: 1000 })).toMatchObject(up);
@@ -47,7 +43,6 @@ describe('against the stand-in', () => {
 
   test.each([
     [{}, { password: 'guess' }, /^SQL Server rejected the login for alice\./],
-    [{ domain: 'LAB' }, { password: 'guess' }, /^SQL Server rejected the login for alice\./],
     [{ database: 'gone' }, {}, /refused the login for alice: "Cannot open database/],
     [{ query: 'SELECT * FROM missing' }, {}, /the query failed: "Invalid object name/],
     [{ contains: 'coffee' }, {}, /with 2 rows, but the result does not contain "coffee"/],
@@ -79,7 +74,13 @@ describe('against the stand-in', () => {
   });
 });
 
-describe.runIf(needs('openssl', 'tsql'))('against the stand-in with TLS', () => {
+// Debian's FreeTDS has no strict encryption.
+const tsql = condaProgram('freetds-1.5', 'tsql');
+
+describe.runIf(needs('openssl', tsql, ...acceptorPrograms))('against the stand-in with TLS', () => {
+  let acceptor: Acceptor;
+  beforeAll(async () => void (acceptor = await startAcceptor()));
+  afterAll(() => acceptor.remove());
   let certificate: { cert: Buffer; key: Buffer };
   beforeAll(() => {
     const dir = mkdtempSync(`${tmpdir()}/roundcall-lab-`);
@@ -87,25 +88,84 @@ describe.runIf(needs('openssl', 'tsql'))('against the stand-in with TLS', () => 
     certificate = { cert: readFileSync(cert), key: readFileSync(key) };
     rmSync(dir, { recursive: true });
   });
-  const upTo = (maxVersion: 'TLSv1' | 'TLSv1.2') => ({
+  const upTo = (maxVersion: 'TLSv1' | 'TLSv1.2' | 'TLSv1.3') => ({
     tls: createSecureContext({ ...certificate, ...tolerantCiphers, maxVersion }),
   });
 
-  test('FreeTDS takes the stand-in for a server', async () => {
-    const port = await serve((socket) => serveTds(socket, upTo('TLSv1.2')));
-    const tsql = spawn('tsql', ['-H', '127.0.0.1', '-p', `${port}`, '-U', 'alice', '-P', 'wonderland'], {
-      env: { ...process.env, TDSVER: '7.4' },
-    });
-    tsql.stdin.end('SELECT 1\ngo\n');
-    expect(await text(tsql.stdout)).toContain('1\ttea');
+  async function freeTds(port: number, strict: boolean, username: string, password: string): Promise<string> {
+    const { write } = acceptor.kdc;
+    const config = [
+      `[lab]\nhost = 127.0.0.1\nport = ${port}\ntds version = 7.4\nencryption = ${strict ? 'strict' : 'require'}`,
+      `ca file = ${write('trusted.crt', certificate.cert)}\ncheck certificate hostname = no\n`,
+    ];
+    const env = { FREETDSCONF: write('freetds.conf', config.join('\n')) };
+    return (
+      await runClient([tsql, '-S', 'lab', '-U', username, '-P', password], { input: 'SELECT 1\ngo\n', env })
+    ).output;
+  }
+
+  test.each([
+    ['TLSv1.2', false, 'alice', 'wonderland', 'up'],
+    ['TLSv1.2', true, 'alice', 'wonderland', 'up'],
+    ['TLSv1.3', true, 'alice', 'wonderland', 'up'],
+    ['TLSv1.3', true, 'alice', 'guess', 'down'],
+    ['TLSv1.2', false, 'alice@shop', 'wonderland', 'up'],
+  ] as const)(
+    'agrees with FreeTDS on %s, strict %s, as %s with %s',
+    async (version, strict, username, password, status) => {
+      const port = await serve((socket) => serveTds(socket, { ...upTo(version), strict, acceptor }));
+      const output = await freeTds(port, strict, username, password);
+      expect(output).toMatch(status === 'up' ? '1\ttea' : 'Login failed');
+      const { error } = await testCheck(Mssql, {
+        ...alice,
+        username,
+        password,
+        port,
+        options: { contains: 'tea', kdc: acceptor.kdc.options.kdc },
+      });
+      expect(error).toEqual(status === 'up' ? null : expect.stringMatching(/^SQL Server rejected the login/));
+    },
+  );
+
+  test('logs in with TLS 1.0', async () => {
+    expect(await check(upTo('TLSv1'), { contains: 'tea' })).toMatchObject(up);
   });
 
-  test.each(['TLSv1', 'TLSv1.2'] as const)('logs in with %s', async (version) => {
-    expect(await check(upTo(version), { contains: 'tea' })).toMatchObject(up);
+  test.each([
+    [{ domain: 'LAB' }, 'alice', 'TLSv1.2'],
+    [{}, 'LAB\\alice', 'TLSv1.2'],
+    [{}, 'alice@lab.test', 'TLSv1.3'],
+  ] as const)(
+    'makes a Windows login for %j %s over strict %s, which names the service',
+    async (options, username, minVersion) => {
+      const tls = createSecureContext({ ...certificate, minVersion });
+      const heard: Buffer[] = [];
+      expect(await check({ tls, strict: true, acceptor, heard }, options, { username })).toMatchObject(up);
+      expect(heard[1]?.includes(utf16('MSSQLSvc/'))).toBe(true);
+    },
+  );
+
+  test('tells a wrong Windows password', async () => {
+    const { error } = await check({ acceptor }, acceptor.kdc.options, { password: 'guess' });
+    expect(error).toMatch(/^SQL Server rejected the login for alice.*change\.$/);
   });
 
-  test('verifies the certificate when asked', async () => {
-    const { error } = await check(upTo('TLSv1.2'), { verifyTls: true }, { host: 'localhost' });
+  test.each([false, true])('uses Kerberos where NTLM is refused, with TLS %s', async (tls) => {
+    const settings = { ...(tls && upTo('TLSv1.2')), acceptor, refusesNtlm: true };
+    expect(await check(settings, { ...acceptor.kdc.options, serverName: 'web.lab.test' })).toMatchObject(up);
+  });
+
+  test.each(['ntlm', 'kerberos'])('binds a login with %s to its own TLS connection', async (auth) => {
+    const another = { ...acceptor, begin: () => acceptor.begin(Buffer.from('tls-unique:another')) };
+    const options = { ...acceptor.kdc.options, serverName: 'web.lab.test', auth };
+    expect(await check({ ...upTo('TLSv1.2'), acceptor }, options)).toMatchObject(up);
+    expect((await check({ ...upTo('TLSv1.2'), acceptor: another }, options)).error).toMatch(
+      /rejected|refused its ticket/,
+    );
+  });
+
+  test.each([false, true])('verifies the certificate when asked, with strict %s', async (strict) => {
+    const { error } = await check({ ...upTo('TLSv1.2'), strict }, { verifyTls: true }, { host: 'localhost' });
     expect(error).toMatch(/TLS handshake with SQL Server failed: .*self-signed/);
   });
 });

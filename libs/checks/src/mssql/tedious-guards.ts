@@ -1,6 +1,7 @@
-import type { Readable } from 'node:stream';
+import type { Duplex, Readable } from 'node:stream';
+import type { TLSSocket } from 'node:tls';
 import type { Connection } from 'tedious';
-import { malformed, noTls, UpgradeError, type TlsMode } from '@roundcall/network';
+import { capTlsCost, malformed, noTls, UpgradeError, type TlsMode } from '@roundcall/network';
 
 let dropsWarnings = false;
 
@@ -42,17 +43,30 @@ export function harden(connection: Connection, fail: () => void): void {
   };
 }
 
-/** Left alone, the library sends the password in the clear to a server that has no TLS. */
-export function watchTls(connection: Connection, tls: TlsMode): void {
+/**
+ * Left alone, the library sends the password in the clear to a server that has no TLS.
+ * `wire` is the connection beneath it, and `onGreeted` hears that the server speaks TDS there.
+ */
+export function watchTls(
+  connection: Connection,
+  { tls, wire, signal }: { tls: TlsMode | 'strict'; wire: Duplex; signal: AbortSignal },
+  onGreeted: () => void,
+): void {
+  // Strict TLS has begun already, on the check's own terms.
+  connection.wrapWithTls = async (socket) => socket as TLSSocket;
   const negotiate = connection.performTlsNegotiation.bind(connection);
-  connection.performTlsNegotiation = async (prelogin, signal) => {
-    await negotiate(prelogin, signal).catch(({ message, cause }: Error & { cause?: { reason?: string } }) => {
+  connection.performTlsNegotiation = async (prelogin, abort) => {
+    onGreeted();
+    const handshake = negotiate(prelogin, abort);
+    const secure = connection.messageIo.securePair?.cleartext;
+    if (secure) capTlsCost(secure, wire, signal);
+    await handshake.catch(({ message, cause }: Error & { cause?: { reason?: string } }) => {
       throw new UpgradeError(
         undefined,
         `The TLS handshake with SQL Server failed: ${cause?.reason ?? message}.`,
       );
     });
-    if (tls && tls !== 'optional' && !connection.messageIo.tlsNegotiationComplete)
+    if ((tls === true || tls === 'starttls') && !connection.messageIo.tlsNegotiationComplete)
       throw new UpgradeError(noTls('SQL Server'));
   };
 }

@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import type { TLSSocket } from 'node:tls';
-import { ber, descend, malformed, Reader, readSequence, rejectedLogin, tags, u8 } from '@roundcall/network';
-import { describeStatus, isWrongLogin, NtlmClient, type NtlmLogin } from '@roundcall/network/ntlm';
+import { ber, descend, malformed, Reader, readSequence, tags, u8 } from '@roundcall/network';
+import { LoginRefused, ntlm, type Mechanism } from '../families/windows/mechanisms.js';
 
 const protocol = 'CredSSP';
 const { field, integer, octets, sequence } = tags;
@@ -13,10 +13,22 @@ const fields = {
   nonce: field + 5,
 };
 const bitString = 0x03;
+const maxBytes = 65_536;
 
-function request(token: Buffer, ...more: Buffer[]): Buffer {
-  const tokens = ber(fields.tokens, ber(sequence, ber(sequence, ber(field, ber(octets, token)))));
-  return ber(sequence, ber(fields.version, ber(integer, u8(6))), tokens, ...more);
+function request(token: Buffer | undefined, ...more: Buffer[]): Buffer {
+  const tokens = token
+    ? [ber(fields.tokens, ber(sequence, ber(sequence, ber(field, ber(octets, token)))))]
+    : [];
+  return ber(sequence, ber(fields.version, ber(integer, u8(6))), ...tokens, ...more);
+}
+
+/** Older servers just hang up on a login that they refuse. */
+async function receive(reader: Reader): Promise<Buffer> {
+  const reply = await readSequence(reader, protocol).catch(() => Buffer.alloc(0));
+  const error = descend(reply, [fields.error, integer], protocol);
+  const status = error && error.length >= 4 ? error.readUInt32BE(error.length - 4) : 0;
+  if (status) throw LoginRefused.from(status);
+  return reply;
 }
 
 /** What each side proves that it knows, to tie the login to this TLS connection. */
@@ -31,36 +43,35 @@ function bindings(socket: TLSSocket, version: number, nonce: Buffer): { client: 
   return { client: hash('Client-To-Server'), server: hash('Server-To-Client') };
 }
 
+/** Any answer to the start of a login will do, since a server that has NTLM turned off still serves its users. */
+export async function askForChallenge(socket: TLSSocket): Promise<void> {
+  const { firstToken } = ntlm({ username: '', password: '', service: 'TERMSRV' }).begin({ seal: true });
+  socket.write(request(firstToken));
+  const reply = await readSequence(new Reader(socket, maxBytes), protocol);
+  if (!descend(reply, [fields.version, integer], protocol)) throw malformed(protocol);
+}
+
 /**
  * Network Level Authentication, as in MS-CSSP. It stops once the server has accepted the proof of the
  * password, so it never hands over the password itself or takes a user's session.
- * Without a username it stops at the server's challenge.
  */
-export async function authenticate(socket: TLSSocket, login: Omit<NtlmLogin, 'service'>): Promise<void> {
-  const { username } = login;
-  const ntlm = new NtlmClient({ ...login, service: 'TERMSRV', seal: true });
-  const reader = new Reader(socket, 65_536);
-  socket.write(request(ntlm.negotiate()));
-  const first = await readSequence(reader, protocol);
-  const challenge = descend(first, [fields.tokens, sequence, sequence, field, octets], protocol);
-  if (!challenge) throw new Error('The RDP server refused to start an NTLM login.');
-  const answer = ntlm.authenticate(challenge);
-  if (!username) return;
+export async function authenticate(socket: TLSSocket, mechanism: Mechanism): Promise<void> {
+  const context = mechanism.begin({ seal: true });
+  const reader = new Reader(socket, maxBytes);
+  socket.write(request(context.firstToken));
+  const first = await receive(reader);
+  const token = descend(first, [fields.tokens, sequence, sequence, field, octets], protocol);
+  if (!token) throw new LoginRefused(mechanism.name === 'NTLM' ? 'it does not allow NTLM' : undefined);
+  const answer = context.step(token);
 
   const version = descend(first, [fields.version, integer], protocol)?.at(-1) ?? 2;
   const nonce = randomBytes(32);
   const { client, server } = bindings(socket, version, nonce);
-  const proof = ber(fields.publicKey, ber(octets, ntlm.seal(client)));
+  const proof = ber(fields.publicKey, ber(octets, context.seal(client)));
   socket.write(request(answer, proof, ...(version < 5 ? [] : [ber(fields.nonce, ber(octets, nonce))])));
 
-  // Older servers just hang up on a wrong password.
-  const second = await readSequence(reader, protocol).catch(() => Buffer.alloc(0));
-  const error = descend(second, [fields.error, integer], protocol);
-  const status = error?.length === 4 ? error.readUInt32BE() : 0;
-  if (status && !isWrongLogin(status))
-    throw new Error(`RDP refused the login for ${username}: ${describeStatus(status)}.`);
-  const sealed = descend(second, [fields.publicKey, octets], protocol);
-  if (status || !sealed) throw new Error(rejectedLogin('RDP', username));
-  if (!ntlm.unseal(sealed).equals(server))
+  const sealed = descend(await receive(reader), [fields.publicKey, octets], protocol);
+  if (!sealed) throw new LoginRefused();
+  if (!context.unseal(sealed).equals(server))
     throw new Error("The RDP server's proof of the login does not match its certificate.");
 }

@@ -1,30 +1,58 @@
 import { testCheck } from '@roundcall/core';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { startFreeRdp, startXrdp } from '../../../../test/lab/desktops.js';
+import { serveCredSsp } from '../../../../test/lab/credssp.js';
+import { acceptorPrograms, startAcceptor, type Acceptor } from '../../../../test/lab/gss-acceptor.js';
+import { startFreeRdp, startScreen, startXrdp } from '../../../../test/lab/desktops.js';
 import { testManners } from '../../../../test/lab/manners.js';
 import { needs } from '../../../../test/lab/needs.js';
 import type { LabServer } from '../../../../test/lab/server.js';
+import { runClient } from '../../../../test/lab/real-client.js';
 import { serve } from '../../../../test/lab/stand-in.js';
 import { Rdp } from './rdp.js';
 import { ber, descend, elements } from '@roundcall/network';
 
 const alice = { username: 'alice', password: 'wonderland', timeoutMs: 30_000 };
 const up = { status: 'up', error: null };
+let screen: LabServer | undefined;
+afterAll(() => screen?.remove());
 
-describe.runIf(needs('root', 'xrdp', 'unshare', 'openssl'))('against xrdp', () => {
+/** It needs a display even when it only logs in. */
+async function xfreerdp(port: number, home: string, password = alice.password) {
+  screen ??= await startScreen();
+  const flags = [
+    `/v:127.0.0.1:${port}`,
+    '/u:alice',
+    '/d:LAB',
+    `/p:${password}`,
+    '/cert:ignore',
+    '+auth-only',
+  ];
+  return runClient(['xfreerdp', ...flags], {
+    env: { HOME: home, DISPLAY: `:${/^\d+$/m.exec(screen.output())?.[0]}` },
+  });
+}
+
+describe.runIf(needs('root', 'xrdp', 'xfreerdp', 'Xvfb', 'unshare', 'openssl'))('against xrdp', () => {
   let server: LabServer;
   beforeAll(async () => void (server = await startXrdp('rdp')));
   afterAll(() => server.remove());
 
   testManners(Rdp, () => ({ port: server.port }));
 
-  test.each(['negotiate', 'tls'] as const)('sets up a session with the security layer %s', async (layer) => {
-    const { port, remove } = await startXrdp(layer);
+  test.each([
+    ['negotiate', 'ssl_protocols=TLSv1.3'],
+    ['tls', 'ssl_protocols=TLSv1.2\ntls_ciphers=AES256-SHA'],
+    ['tls', 'ssl_protocols=TLSv1.2\ntls_ciphers=ECDHE-RSA-CHACHA20-POLY1305'],
+    ['rdp', 'crypt_level=fips'],
+    ['rdp', 'crypt_level=low'],
+  ] as const)('agrees with FreeRDP on the security layer %s with %j', async (layer, config) => {
+    const { port, dir, remove } = await startXrdp(layer, config);
     onTestFinished(remove);
     const result = await testCheck(Rdp, { ...alice, port });
     expect(result).toMatchObject(up);
     expect(result.log.at(-1)).toContain('session without login');
+    expect(await xfreerdp(port, dir)).toMatchObject({ status: 'up', output: expect.any(String) });
   });
 
   test('fails without NLA when asked to', async () => {
@@ -33,24 +61,56 @@ describe.runIf(needs('root', 'xrdp', 'unshare', 'openssl'))('against xrdp', () =
   });
 });
 
-describe.runIf(needs('Xvfb', 'freerdp-shadow-cli', 'winpr-hash'))("against FreeRDP's server", () => {
-  let server: LabServer;
-  beforeAll(async () => void (server = await startFreeRdp()));
-  afterAll(() => server.remove());
-  const check = (service = {}) =>
-    testCheck(Rdp, { ...alice, port: server.port, options: { domain: 'LAB', requireNla: true }, ...service });
+describe.runIf(needs('Xvfb', 'xfreerdp', 'freerdp-shadow-cli', 'winpr-hash'))(
+  "against FreeRDP's server",
+  () => {
+    let server: LabServer;
+    beforeAll(async () => void (server = await startFreeRdp()));
+    afterAll(() => server.remove());
+    const check = (service = {}) =>
+      testCheck(Rdp, {
+        ...alice,
+        port: server.port,
+        options: { domain: 'LAB', requireNla: true },
+        ...service,
+      });
 
-  test('logs in', async () => {
-    expect(await check()).toMatchObject(up);
-    expect(await check({ username: 'LAB\\alice', options: {} })).toMatchObject(up);
-  });
+    test('logs in', async () => {
+      expect(await check()).toMatchObject(up);
+      expect(await check({ username: 'LAB\\alice', options: {} })).toMatchObject(up);
+    });
 
-  test('stops at the challenge without credentials', async () => {
-    expect(await check({ username: undefined, password: undefined })).toMatchObject(up);
-  });
+    test.each([
+      [alice.password, 'up'],
+      ['guess', 'down'],
+    ])("agrees with FreeRDP's client on the password %s", async (password, status) => {
+      expect((await xfreerdp(server.port, server.dir, password)).status).toBe(status);
+      expect((await check({ password })).status).toBe(status);
+    });
 
-  test.each([{ password: 'guess' }, { username: 'mallory' }])('is rejected with %j', async (login) => {
-    expect((await check(login)).error).toMatch(/^RDP rejected the login for/);
+    test('stops at the challenge without credentials', async () => {
+      expect(await check({ username: undefined, password: undefined })).toMatchObject(up);
+    });
+
+    test.each([{ password: 'guess' }, { username: 'mallory' }])('is rejected with %j', async (login) => {
+      expect((await check(login)).error).toMatch(/^RDP rejected the login for/);
+    });
+  },
+);
+
+describe.runIf(needs(...acceptorPrograms, 'openssl'))('against a stand-in that has NTLM turned off', () => {
+  let acceptor: Acceptor;
+  beforeAll(async () => void (acceptor = await startAcceptor()));
+  afterAll(() => acceptor.remove());
+
+  test('logs in with Kerberos, and passes without credentials', async () => {
+    const port = await serveCredSsp(acceptor);
+    const options = { ...acceptor.kdc.options, serverName: 'web.lab.test' };
+    expect(await testCheck(Rdp, { ...alice, port, options })).toMatchObject(up);
+    expect(await testCheck(Rdp, { port })).toMatchObject(up);
+    expect((await testCheck(Rdp, { ...alice, password: 'guess', port, options })).error).toMatch(
+      /^RDP rejected the login/,
+    );
   });
 });
 

@@ -1,12 +1,17 @@
 import type { Socket } from 'node:net';
+import type { TLSSocket } from 'node:tls';
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
 import { connectTcp, NetworkType, startTls, verifyTlsOption } from '@roundcall/network';
-import { authenticate } from './credssp.js';
+import { authOption, domainOption, kerberosOptions } from '../families/windows/options.js';
+import { WindowsLogin } from '../families/windows/windows-login.js';
+import { askForChallenge, authenticate } from './credssp.js';
 import { exchangeSettings, negotiate, security } from './negotiation.js';
 
 const schema = z.strictObject({
-  domain: z.string().min(1).optional().describe("The user's Windows domain."),
+  domain: domainOption,
+  auth: authOption,
+  ...kerberosOptions,
   requireNla: z
     .boolean()
     .default(false)
@@ -32,12 +37,23 @@ async function connect(service: Service<Options>): Promise<{ socket: Socket; cho
   );
 }
 
+function logIn(service: Service<Options>, first: TLSSocket): Promise<void> {
+  const login = new WindowsLogin(service, { protocol: 'RDP', serviceClass: 'TERMSRV' });
+  login.learn(first);
+  return login.run(async (mechanism) => {
+    const socket = first.destroyed
+      ? await startTls((await connect(service)).socket, service, service.options)
+      : first;
+    await authenticate(socket, mechanism).finally(() => socket.destroy());
+  });
+}
+
 export class Rdp extends NetworkType<Options> {
   static override optionsSchema = schema;
   static override defaultPort = 3389;
 
   override async doCheck(service: Service<Options>): Promise<void> {
-    const { options, username = '', password = '' } = service;
+    const { options, username } = service;
     const { socket, chosen } = await this.step(service, 'negotiate', connect(service));
     if (options.requireNla && chosen !== security.nla)
       throw new Error(
@@ -50,7 +66,7 @@ export class Rdp extends NetworkType<Options> {
       await this.step(
         service,
         username ? 'login' : 'challenge',
-        authenticate(secure, { ...options, username, password }),
+        username ? logIn(service, secure) : askForChallenge(secure),
       );
     else await this.step(service, 'session without login', exchangeSettings(secure ?? socket, chosen));
     this.judge(service);

@@ -29,12 +29,18 @@ export class StatusError extends Error {
   }
 }
 
+export interface LoginReply {
+  token: Buffer;
+  done: boolean;
+  guest: boolean;
+}
+
 /** What SMB 1 and SMB 2 both do. A path has backslashes, and none at its start. */
 export interface Dialect {
-  /** Sends the first login token, and returns the reply, which holds the challenge. */
-  beginLogin(token: Buffer): Promise<Buffer>;
-  /** Resolves to whether the server made the user a guest. An anonymous login has no `sessionKey`. */
-  finishLogin(token: Buffer, sessionKey?: Buffer): Promise<{ guest: boolean }>;
+  /** Sends one token of the login. */
+  logIn(token: Buffer): Promise<LoginReply>;
+  /** Signs or encrypts all that follows, as the server wants. Guests and anonymous users have no key. */
+  protect(sessionKey: Buffer): void;
   connect(share: string): Promise<void>;
   read(path: string): AsyncIterable<Buffer>;
   list(path: string): AsyncIterable<string[]>;

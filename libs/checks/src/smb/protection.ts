@@ -11,6 +11,8 @@ export const ciphers = new Map([
   [3, { name: 'aes-256-ccm', keyBytes: 32, nonceBytes: 11 }],
 ]);
 
+export const signers = { hmac: 0, cmac: 1, gmac: 2 };
+
 /** AES-CMAC, RFC 4493, which Node does not offer. */
 export function cmac(key: Buffer, message: Buffer): Buffer {
   const chain = (blocks: Buffer): Buffer =>
@@ -30,20 +32,33 @@ export function cmac(key: Buffer, message: Buffer): Buffer {
   return chain(padded);
 }
 
+interface Agreement {
+  dialect: number;
+  cipherId: number;
+  signerId: number;
+  /** The hash of the negotiation and the login, to which 3.1.1 ties its keys. */
+  transcript: Buffer;
+}
+
 /** Signs and encrypts the messages of one SMB 2 or 3 session. */
 export class Protection {
   constructor(
-    private readonly dialect: number,
-    private readonly cipherId: number,
+    private readonly agreed: Agreement,
     private readonly sessionKey: Buffer,
-    /** The hash of the negotiation and the login, to which 3.1.1 ties its keys. */
-    private readonly transcript: Buffer,
   ) {}
 
   signature(message: Buffer): Buffer {
-    if (this.dialect < 0x300)
-      return createHmac('sha256', this.sessionKey).update(message).digest().subarray(0, 16);
-    return cmac(this.derive(16, 'SMBSigningKey', 'SMB2AESCMAC', 'SmbSign'), message);
+    const { dialect, signerId } = this.agreed;
+    const key =
+      dialect < 0x300
+        ? this.sessionKey.subarray(0, 16)
+        : this.derive(16, 'SMBSigningKey', 'SMB2AESCMAC', 'SmbSign');
+    if (signerId === signers.hmac) return createHmac('sha256', key).update(message).digest().subarray(0, 16);
+    if (signerId !== signers.gmac) return cmac(key, message);
+    const messageId = message.subarray(24, 32);
+    const gmac = createCipheriv('aes-128-gcm', key, join(messageId, zeros(4))).setAAD(message);
+    gmac.final();
+    return gmac.getAuthTag();
   }
 
   encrypt(message: Buffer, sessionId: Buffer): Buffer {
@@ -72,15 +87,18 @@ export class Protection {
   }
 
   private cipher(): { name: CipherCCMTypes; keyBytes: number; nonceBytes: number } {
-    const cipher = ciphers.get(this.cipherId);
+    const cipher = ciphers.get(this.agreed.cipherId);
     if (!cipher) throw new Error('The SMB server demands encryption, and agreed on no cipher.');
     return { ...cipher, name: cipher.name as CipherCCMTypes };
   }
 
   private derive(bytes: number, label311: string, label300: string, context300: string): Buffer {
     const [label, context] =
-      this.dialect === 0x311 ? [label311, this.transcript] : [label300, Buffer.from(`${context300}\0`)];
+      this.agreed.dialect === 0x311
+        ? [label311, this.agreed.transcript]
+        : [label300, Buffer.from(`${context300}\0`)];
     const input = join(u32be(1), Buffer.from(`${label}\0\0`), context, u32be(bytes * 8));
-    return createHmac('sha256', this.sessionKey).update(input).digest().subarray(0, bytes);
+    // Only the 256-bit ciphers use all of a longer key from Kerberos.
+    return createHmac('sha256', this.sessionKey.subarray(0, bytes)).update(input).digest().subarray(0, bytes);
   }
 }

@@ -1,12 +1,9 @@
-import { ber, connectTcp, malformed, tags, type Target } from '@roundcall/network';
-import { NtlmClient, ntlmSignature, type NtlmLogin } from '@roundcall/network/ntlm';
-import { Transport, type Dialect } from './dialect.js';
+import { connectTcp, malformed, type Target } from '@roundcall/network';
+import { LoginRefused, type Mechanism } from '../families/windows/mechanisms.js';
+import { StatusError, Transport, type Dialect } from './dialect.js';
 import { Smb1, smb1Magic } from './smb1.js';
 import { Smb2, smb2Magic } from './smb2.js';
 
-const { field, octets, oid, sequence } = tags;
-const spnego = ber(oid, Buffer.from('2b0601050502', 'hex'));
-const ntlmssp = ber(oid, Buffer.from('2b06010401823702020a', 'hex'));
 const netBiosPort = 139;
 
 async function negotiate(target: Target): Promise<Dialect> {
@@ -21,18 +18,22 @@ async function negotiate(target: Target): Promise<Dialect> {
   throw malformed('SMB');
 }
 
-/** Connects, and logs in with NTLM inside SPNEGO (RFC 4178). */
+/** Connects and logs in. An anonymous login has no key to sign with. */
 export async function openSession(
   target: Target,
-  login: Omit<NtlmLogin, 'service'>,
+  mechanism: Mechanism,
+  anonymous: boolean = false,
 ): Promise<{ session: Dialect; guest: boolean }> {
   const session = await negotiate(target);
-  const ntlm = new NtlmClient({ ...login, service: 'cifs' });
-  const token = (message: Buffer): Buffer => ber(field + 2, ber(octets, message));
-  const offer = ber(sequence, ber(field, ber(sequence, ntlmssp)), token(ntlm.negotiate()));
-  const reply = await session.beginLogin(ber(0x60, spnego, ber(field, offer)));
-  const start = reply.indexOf(ntlmSignature);
-  if (start < 0) throw new Error('The SMB server refused to start an NTLM login.');
-  const answer = ber(field + 1, ber(sequence, token(ntlm.authenticate(reply.subarray(start)))));
-  return { session, ...(await session.finishLogin(answer, login.username ? ntlm.sessionKey : undefined)) };
+  const context = mechanism.begin({ spnego: true });
+  try {
+    let reply = await session.logIn(context.firstToken);
+    const answer = context.step(reply.token);
+    if (answer) reply = await session.logIn(answer);
+    if (!reply.done) throw new LoginRefused(`it does not allow ${mechanism.name}`);
+    if (!reply.guest && !anonymous) session.protect(context.sessionKey());
+    return { session, guest: reply.guest };
+  } catch (error) {
+    throw error instanceof StatusError ? LoginRefused.from(error.status) : error;
+  }
 }

@@ -1,10 +1,9 @@
-import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { promisify } from 'node:util';
 import { testCheck } from '@roundcall/core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { testManners } from '../../../../test/lab/manners.js';
 import { needs } from '../../../../test/lab/needs.js';
+import { runClient } from '../../../../test/lab/real-client.js';
 import { sharedFiles, startSamba } from '../../../../test/lab/samba.js';
 import type { LabServer } from '../../../../test/lab/server.js';
 import { Smb } from './smb.js';
@@ -70,13 +69,49 @@ describe.runIf(needs('root', 'smbd', 'smbclient', 'unshare', 'openssl'))('agains
     [['server max protocol = SMB3_00', 'server signing = mandatory']],
     [['server max protocol = SMB3_02', 'server smb encrypt = required']],
     [['server smb3 encryption algorithms = AES-256-GCM', 'server smb encrypt = required']],
+    [
+      [
+        'server smb3 encryption algorithms = AES-256-CCM',
+        'server smb encrypt = desired',
+        'server min protocol = SMB3_11',
+      ],
+    ],
+    [['server smb3 signing algorithms = AES-128-GMAC', 'server signing = mandatory']],
+    [['server smb3 signing algorithms = HMAC-SHA256', 'server signing = mandatory']],
+    [
+      [
+        'server smb encrypt = off',
+        'server signing = disabled',
+        'restrict anonymous = 2',
+        'smb2 max credits = 1',
+      ],
+    ],
+    [
+      [
+        'server max protocol = SMB2_10',
+        'smb2 max read = 65536',
+        'smb2 max trans = 65536',
+        'case sensitive = yes',
+      ],
+    ],
+    [[...smb1, 'max xmit = 2048', 'large readwrite = no']],
+    [[...smb1, 'unicode = no']],
   ])('agrees with smbclient on a server with %j', async (config) => {
     const { port, remove } = await startSamba(...config);
     onTestFinished(remove);
-    const flags = ['-p', `${port}`, '-U', 'alice%wonderland', '--option=client min protocol=NT1', '-c', 'ls'];
-    expect((await promisify(execFile)('smbclient', ['//127.0.0.1/files', ...flags])).stdout).toContain(
-      'large.bin',
-    );
+    const smbclient = (oldest: string) =>
+      runClient([
+        'smbclient',
+        '//127.0.0.1/files',
+        '-p',
+        `${port}`,
+        '-U',
+        'alice%wonderland',
+        `--option=client min protocol=${oldest}`,
+        '-c',
+        'ls',
+      ]);
+    expect((await smbclient(config.includes(smb1[0]!) ? 'NT1' : 'SMB2_02')).output).toContain('large.bin');
     expect(await check(large, { port })).toMatchObject(up);
     expect(await check(many, { port })).toMatchObject(up);
     expect((await check(many, { port, password: 'guess' })).error).toMatch(/rejected the login/);

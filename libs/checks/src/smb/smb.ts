@@ -1,14 +1,9 @@
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
-import {
-  expectationOptions,
-  expectsOutput,
-  NetworkType,
-  Output,
-  outputOptions,
-  rejectedLogin,
-} from '@roundcall/network';
-import { isWrongLogin } from '@roundcall/network/ntlm';
+import { expectationOptions, expectsOutput, NetworkType, Output, outputOptions } from '@roundcall/network';
+import { LoginRefused, ntlm } from '../families/windows/mechanisms.js';
+import { authOption, domainOption, kerberosOptions } from '../families/windows/options.js';
+import { WindowsLogin } from '../families/windows/windows-login.js';
 import { StatusError, type Dialect } from './dialect.js';
 import { openSession } from './session.js';
 
@@ -26,7 +21,9 @@ const schema = z
       .max(1024)
       .optional()
       .describe('The file to read. Without it, the output is the names in the share.'),
-    domain: z.string().min(1).max(255).optional().describe("The user's Windows domain."),
+    domain: domainOption,
+    auth: authOption,
+    ...kerberosOptions,
     ...expectationOptions,
     maxBytes: outputOptions.maxBytes,
   })
@@ -48,12 +45,38 @@ async function attempt<Value>(action: string, work: Promise<Value>): Promise<Val
 }
 
 async function copy(session: Dialect, path: string, isFile: boolean, output: Output): Promise<void> {
-  if (isFile) {
-    for await (const chunk of session.read(path)) if (output.write(chunk)) return;
-  } else {
-    for await (const names of session.list(path))
-      if (output.write(names.map((name) => `${name}\n`).join(''))) return;
+  // Each reply costs a signature or a cipher, however little it holds.
+  let repliesLeft = 256 + output.maxBytes / 512;
+  for await (const page of isFile ? session.read(path) : session.list(path)) {
+    if (output.write(Array.isArray(page) ? page.map((name) => `${name}\n`).join('') : page)) return;
+    if (--repliesLeft < 0) throw new Error('The SMB server sends its answer in thousands of tiny pieces.');
   }
+}
+
+async function logInAsGuest(service: Service<Options>): Promise<Dialect> {
+  const { domain } = service.options;
+  const open = async (username: string): Promise<Dialect> =>
+    (await openSession(service, ntlm({ username, password: '', domain, service: 'cifs' }), !username))
+      .session;
+  return open('Guest')
+    .catch((error: unknown) => (error instanceof LoginRefused ? open('') : Promise.reject(error)))
+    .catch((error: unknown) => {
+      if (!(error instanceof LoginRefused)) throw error;
+      throw new Error(`SMB could not log a guest in: ${error.reason ?? 'the server wants a password'}.`);
+    });
+}
+
+async function logIn(service: Service<Options>): Promise<Dialect> {
+  const { username, password } = service;
+  if (!username) return logInAsGuest(service);
+  const login = new WindowsLogin(service, { protocol: 'SMB', serviceClass: 'cifs' });
+  const { session, guest } = await login.run((mechanism) => openSession(service, mechanism));
+  // A server may let in as a guest anyone whom it does not know, which is not the login that was asked for.
+  if (guest && password && !/^(guest|anonymous)$/i.test(username))
+    throw new Error(
+      `SMB let ${username} in only as a guest. Check the account, and submit the password if you changed it.`,
+    );
+  return session;
 }
 
 export class Smb extends NetworkType<Options> {
@@ -63,11 +86,7 @@ export class Smb extends NetworkType<Options> {
   override async doCheck(service: Service<Options>): Promise<void> {
     const { options, host } = service;
     const [share = 'IPC$', ...folders] = partsOf(options.share);
-    const session = await this.step(
-      service,
-      'login',
-      attempt(`log ${service.username ?? 'a guest'} in`, this.logIn(service)),
-    );
+    const session = await this.step(service, 'login', attempt('negotiate', logIn(service)));
     await this.step(
       service,
       'open',
@@ -88,26 +107,5 @@ export class Smb extends NetworkType<Options> {
       service,
       problem && `SMB accepted the login, but ${options.file ? name : `the listing of ${name}`} ${problem}.`,
     );
-  }
-
-  private async logIn(service: Service<Options>): Promise<Dialect> {
-    const { username, password = '', options } = service;
-    try {
-      const { session, guest } = await openSession(service, {
-        ...options,
-        username: username ?? 'Guest',
-        password,
-      });
-      // A server may let in as a guest anyone whom it does not know, which is not the login that was asked for.
-      if (guest && password && !/^(guest|anonymous)$/i.test(username ?? ''))
-        throw new Error(
-          `SMB let ${username} in only as a guest. Check the account, and submit the password if you changed it.`,
-        );
-      return session;
-    } catch (error) {
-      if (!(error instanceof StatusError)) throw error;
-      if (username === undefined) return (await openSession(service, { username: '', password })).session;
-      throw isWrongLogin(error.status) ? new Error(rejectedLogin('SMB', username)) : error;
-    }
   }
 }

@@ -1,6 +1,14 @@
 import { createHash } from 'node:crypto';
 import { Cursor, join, malformed, u16le, u32le, u8, utf16, zeros } from '@roundcall/network';
-import { namesIn, open, status, StatusError, type Dialect, type Transport } from './dialect.js';
+import {
+  namesIn,
+  open,
+  status,
+  StatusError,
+  type Dialect,
+  type LoginReply,
+  type Transport,
+} from './dialect.js';
 
 export const smb1Magic = 0x424d53ff;
 const command = {
@@ -48,16 +56,17 @@ export class Smb1 implements Dialect {
     return this;
   }
 
-  async beginLogin(token: Buffer): Promise<Buffer> {
-    const reply = await this.sessionSetup(token, status.moreProcessing);
+  async logIn(token: Buffer): Promise<LoginReply> {
+    const reply = await this.sessionSetup(token);
     this.userId = reply.at(28).u16le();
-    return reply.message;
+    const done = reply.at(5).u32le() === 0;
+    const guest = (reply.at(37).u16le() & 1) !== 0;
+    const length = reply.u16le();
+    return { done, guest, token: reply.skip(2).bytes(length) };
   }
 
-  async finishLogin(token: Buffer, sessionKey?: Buffer): Promise<{ guest: boolean }> {
-    const guest = ((await this.sessionSetup(token)).at(37).u16le() & 1) !== 0;
-    if (this.mustSign && !guest) this.signingKey = sessionKey;
-    return { guest };
+  protect(sessionKey: Buffer): void {
+    if (this.mustSign) this.signingKey = sessionKey;
   }
 
   async connect(share: string): Promise<void> {
@@ -144,7 +153,7 @@ export class Smb1 implements Dialect {
     return { parameters: new Cursor(part(39), 'SMB'), entries: part(45) };
   }
 
-  private sessionSetup(token: Buffer, ...expected: number[]): Promise<Cursor> {
+  private sessionSetup(token: Buffer): Promise<Cursor> {
     // Unicode, large files, NT commands and NT status codes.
     const capabilities = extendedSecurity + 0x5c;
     const words = [
@@ -158,7 +167,7 @@ export class Smb1 implements Dialect {
       command.sessionSetup,
       words,
       [token, zeros((token.length + 1) % 2), text(''), text('')],
-      ...expected,
+      status.moreProcessing,
     );
   }
 

@@ -1,12 +1,20 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { Cursor, join, malformed, u16le, u32le, u8, utf16, zeros } from '@roundcall/network';
-import { namesIn, open, status, StatusError, type Dialect, type Transport } from './dialect.js';
-import { ciphers, encryptedMagic, Protection } from './protection.js';
+import {
+  namesIn,
+  open,
+  status,
+  StatusError,
+  type Dialect,
+  type LoginReply,
+  type Transport,
+} from './dialect.js';
+import { ciphers, encryptedMagic, Protection, signers } from './protection.js';
 
 export const smb2Magic = 0x424d53fe;
 const command = { negotiate: 0, sessionSetup: 1, treeConnect: 3, create: 5, read: 8, queryDirectory: 14 };
 const dialects = [0x202, 0x210, 0x300, 0x302, 0x311];
-const context = { integrity: 1, encryption: 2 };
+const context = { integrity: 1, encryption: 2, signing: 8 };
 const flag = {
   signingEnabled: 1,
   signed: 8,
@@ -23,6 +31,7 @@ const pageBytes = 65_536;
 export class Smb2 implements Dialect {
   private dialect: number = 0x202;
   private cipherId: number = 1;
+  private signerId: number = signers.cmac;
   // The offer in SMB 1 was message 0.
   private messageId: number = 1;
   private sessionId: Buffer = zeros(8);
@@ -39,9 +48,10 @@ export class Smb2 implements Dialect {
     const withHeader = (type: number, data: Buffer): Buffer => join(u16le(type, data.length), zeros(4), data);
     const reply = await this.ask(command.negotiate, [
       ...[u16le(36, dialects.length, flag.signingEnabled, 0), u32le(flag.canEncrypt), randomBytes(16)],
-      ...[u32le(body + 48), u16le(2, 0), u16le(...dialects), zeros(2)],
+      ...[u32le(body + 48), u16le(3, 0), u16le(...dialects), zeros(2)],
       ...[withHeader(context.integrity, join(u16le(1, 32, 1), randomBytes(32))), zeros(2)],
-      withHeader(context.encryption, u16le(ciphers.size, ...ciphers.keys())),
+      ...[withHeader(context.encryption, u16le(ciphers.size, ...ciphers.keys())), zeros(6)],
+      withHeader(context.signing, u16le(3, signers.cmac, signers.gmac, signers.hmac)),
     ]);
     this.remember(reply.message);
     this.dialect = reply.at(body + 4).u16le();
@@ -50,25 +60,34 @@ export class Smb2 implements Dialect {
     for (let left = reply.u16le(), at = reply.at(body + 60).u32le(); left > 0; left--) {
       const [type, length] = [reply.at(at).u16le(), reply.u16le()];
       if (type === context.encryption) this.cipherId = reply.skip(6).u16le();
+      if (type === context.signing) this.signerId = reply.skip(6).u16le();
       at += 8 + Math.ceil(length / 8) * 8;
     }
     return this;
   }
 
-  async beginLogin(token: Buffer): Promise<Buffer> {
-    const reply = await this.sessionSetup(token, status.moreProcessing);
-    this.remember(reply.message);
+  async logIn(token: Buffer): Promise<LoginReply> {
+    const fields = [
+      u16le(25),
+      u8(0, flag.signingEnabled),
+      zeros(8),
+      u16le(body + 24, token.length),
+      zeros(8),
+      token,
+    ];
+    const reply = await this.ask(command.sessionSetup, fields, status.moreProcessing);
+    const done = reply.at(8).u32le() === 0;
+    if (!done) this.remember(reply.message);
     this.sessionId = reply.at(40).bytes(8);
-    return reply.message;
+    const [flags, offset, length] = [reply.at(body + 2).u16le(), reply.u16le(), reply.u16le()];
+    this.encrypts = done && (flags & flag.encryptSession) !== 0;
+    return { done, guest: (flags & flag.guest) !== 0, token: reply.at(offset).bytes(length) };
   }
 
-  async finishLogin(token: Buffer, sessionKey?: Buffer): Promise<{ guest: boolean }> {
-    const flags = (await this.sessionSetup(token)).at(body + 2).u16le();
-    const guest = (flags & flag.guest) !== 0;
-    if (sessionKey && !guest)
-      this.protection = new Protection(this.dialect, this.cipherId, sessionKey, this.transcript);
-    this.encrypts = (flags & flag.encryptSession) !== 0;
-    return { guest };
+  protect(sessionKey: Buffer): void {
+    const { dialect, cipherId, transcript } = this;
+    const signerId = dialect < 0x300 ? signers.hmac : this.signerId;
+    this.protection = new Protection({ dialect, cipherId, signerId, transcript }, sessionKey);
   }
 
   async connect(share: string): Promise<void> {
@@ -115,18 +134,6 @@ export class Smb2 implements Dialect {
       path ? name : zeros(1),
     ]);
     return reply.at(body + 64).bytes(16);
-  }
-
-  private sessionSetup(token: Buffer, ...expected: number[]): Promise<Cursor> {
-    const fields = [
-      u16le(25),
-      u8(0, flag.signingEnabled),
-      zeros(8),
-      u16le(body + 24, token.length),
-      zeros(8),
-      token,
-    ];
-    return this.ask(command.sessionSetup, fields, ...expected);
   }
 
   private remember(message: Buffer): void {

@@ -1,103 +1,113 @@
 import type { Socket } from 'node:net';
 import type { Service } from '@roundcall/core';
-import { bracketed, connectTcp, Reader, rejectedLogin } from '@roundcall/network';
-import { NtlmClient } from '@roundcall/network/ntlm';
+import { bracketed, connectTcp, Reader } from '@roundcall/network';
+import { certificateBinding } from '@roundcall/network/ntlm';
 import { basicAuthorization, headerValues, lenientExchange, Reply } from '@roundcall/network/http';
+import { LoginRefused, type Mechanism, type SecurityContext } from '../families/windows/mechanisms.js';
+import { seal, soap, unseal } from './sealing.js';
 
 export interface TransportOptions {
-  tls: boolean;
+  tls?: boolean;
   verifyTls: boolean;
   maxBytes: number;
-  domain?: string;
-  auth: 'auto' | 'ntlm' | 'basic';
 }
 
+export const ports = { port: 5985, tlsPort: 5986 };
+const maxLogins = 10;
 export const maxEnvelopeBytes = 153_600;
-const soap = 'application/soap+xml;charset=UTF-8';
-const sealedProtocol = 'application/HTTP-SPNEGO-session-encrypted';
-const boundary = '--Encrypted Boundary';
-const sealedPart = 'Content-Type: application/octet-stream\r\n';
 
-/** The body of a message that NTLM has sealed, as in MS-WSMV 2.2.9.1. */
-export function frameSealed(sealed: Buffer): Buffer {
-  const signatureLength = Buffer.from([16, 0, 0, 0]);
-  const head = `${boundary}\r\n\tContent-Type: ${sealedProtocol}\r\n\tOriginalContent: type=${soap};Length=${sealed.length - 16}\r\n${boundary}\r\n\t${sealedPart}`;
-  return Buffer.concat([Buffer.from(head), signatureLength, sealed, Buffer.from(`${boundary}--\r\n`)]);
-}
-
-/** The signature and the encrypted message in such a body. */
-export function unframeSealed(body: Buffer): Buffer {
-  const part = body.indexOf(sealedPart);
-  const length = Number(/Length=(\d+)/.exec(body.toString('latin1', 0, Math.max(0, part)))?.[1]);
-  const start = part + sealedPart.length + 4;
-  if (!(start + 16 + length <= body.length))
-    throw new Error('WinRM sent an encrypted reply that is malformed.');
-  return body.subarray(start, start + 16 + length);
-}
-
-/** Carries SOAP messages to WinRM. NTLM logs in a connection, so one is kept for them all. */
+/** Carries SOAP messages to WinRM. NTLM and Kerberos log in a connection, so one is kept for them all. */
 export class Transport {
   private connection: { socket: Socket; reader: Reader } | undefined;
-  private ntlm: NtlmClient | undefined;
+  /** Without one, each message carries a Basic login. */
+  private login: { mechanism: Mechanism; context: SecurityContext; scheme: string } | undefined;
+  private loginsLeft: number = maxLogins;
+  /** The server's WWW-Authenticate headers, from its last refusal. */
+  private offers: string = '';
+  private readonly tls: boolean;
   readonly address: string;
 
   constructor(private readonly service: Service<TransportOptions>) {
-    this.address = `${service.options.tls ? 'https' : 'http'}://${bracketed(service.host)}:${service.port}/wsman`;
+    this.tls = service.options.tls ?? service.port === ports.tlsPort;
+    this.address = `${this.tls ? 'https' : 'http'}://${bracketed(service.host)}:${service.port}/wsman`;
   }
 
   async connect(): Promise<{ socket: Socket; reader: Reader }> {
     const { options } = this.service;
     if (this.connection) return this.connection;
-    const socket = (await connectTcp(this.service, options)).setNoDelay();
+    const socket = (await connectTcp(this.service, { ...options, tls: this.tls })).setNoDelay();
     return (this.connection = {
       socket,
       reader: new Reader(socket, 2 * options.maxBytes + 8 * maxEnvelopeBytes),
     });
   }
 
-  /** Logs in with NTLM if the server has it. Basic needs no step of its own. */
-  async negotiate(): Promise<void> {
-    const { username = '', password = '', options } = this.service;
-    if (options.auth === 'basic') return;
-    // Windows refuses plain messages unless TLS protects them.
-    const ntlm = new NtlmClient({
-      username,
-      password,
-      domain: options.domain,
-      service: 'HTTP',
-      seal: !options.tls,
+  offered(scheme: string): boolean {
+    return new RegExp(`(^|,)\\s*${scheme}\\b`, 'i').test(this.offers);
+  }
+
+  async logIn(mechanism: Mechanism): Promise<void> {
+    if (this.loginsLeft-- === 0) throw new Error('WinRM keeps closing the connection after the login.');
+    const { socket } = await this.connect();
+    const other = mechanism.name;
+    // Negotiate carries both mechanisms. Where it is turned off, each has a scheme of its own name.
+    const scheme = this.offered(other) && !this.offered('Negotiate') ? other : 'Negotiate';
+    const context = mechanism.begin({
+      // Windows refuses plain messages unless TLS protects them.
+      seal: !this.tls,
+      channelBinding: certificateBinding(socket),
+      spnego: scheme === 'Negotiate' && other === 'Kerberos',
     });
-    const offer = (token: Buffer): Promise<Reply> =>
-      this.post({ Authorization: `Negotiate ${token.toString('base64')}` }, '');
-    const { status, headers } = await offer(ntlm.negotiate());
-    const offers = headerValues(headers, 'www-authenticate').join(', ');
-    const challenge = /Negotiate ([\w+/=]+)/i.exec(offers)?.[1];
-    if (!challenge && options.auth === 'auto' && /\bBasic\b/i.test(offers)) return this.hangUp();
-    if (status !== 401)
-      throw new Error(`POST /wsman answered ${status}, which is not how WinRM asks for a login.`);
-    if (!challenge)
-      throw new Error(
-        `WinRM does not allow ${options.auth === 'auto' ? 'Negotiate or Basic' : 'Negotiate'} logins.`,
-      );
-    if ((await offer(ntlm.authenticate(Buffer.from(challenge, 'base64')))).status === 401)
-      throw new Error(rejectedLogin('WinRM', username));
-    this.ntlm = ntlm;
+    const first = await this.offer(scheme, context.firstToken);
+    if (
+      first.status === 401 &&
+      !first.token &&
+      scheme === 'Negotiate' &&
+      this.offered(other) &&
+      !this.offered(scheme)
+    ) {
+      this.hangUp();
+      return this.logIn(mechanism);
+    }
+    if (first.status !== 401 && (other === 'NTLM' || first.status === 404))
+      throw new Error(`POST /wsman answered ${first.status}, which is not how WinRM asks for a login.`);
+    const answer = first.token && context.step(first.token);
+    if (!first.token && first.status === 401 && (other === 'NTLM' || !this.offered(scheme)))
+      throw this.refusal(`it does not allow ${other}`);
+    if ((answer ? await this.offer(scheme, answer) : first).status === 401) throw this.refusal();
+    this.login = { mechanism, context, scheme };
   }
 
   async send(envelope: string): Promise<{ status: number; xml: string }> {
-    const { ntlm, service } = this;
-    const seals = ntlm && !service.options.tls;
-    const { status, headers, output } = await (seals
-      ? this.post(
-          {
-            'Content-Type': `multipart/encrypted;protocol="${sealedProtocol}";boundary="Encrypted Boundary"`,
-          },
-          frameSealed(ntlm.seal(Buffer.from(envelope))),
-        )
-      : this.post(ntlm ? {} : basicAuthorization(service), envelope));
-    if (status === 401) throw new Error(rejectedLogin('WinRM', service.username));
-    const sealed = seals && /multipart\/encrypted/i.test(headerValues(headers, 'content-type').join());
-    return { status, xml: (sealed ? ntlm.unseal(unframeSealed(output.bytes)) : output.bytes).toString() };
+    // A proxy in front of the server may hang up after a fault, and the login ends with the connection.
+    if (this.login && !this.connection) await this.logIn(this.login.mechanism);
+    const { login, service } = this;
+    const sealed = login && !this.tls ? seal(login.context, login.scheme, envelope) : undefined;
+    const { status, headers, output } = await (sealed
+      ? this.post({ 'Content-Type': sealed.type }, sealed.body)
+      : this.post(login ? {} : basicAuthorization(service), envelope));
+    if (status === 401) throw this.refusal();
+    const isSealed =
+      login && sealed && /multipart\/encrypted/i.test(headerValues(headers, 'content-type').join());
+    return { status, xml: (isSealed ? unseal(login.context, output.bytes) : output.bytes).toString() };
+  }
+
+  private async offer(scheme: string, token: Buffer): Promise<{ status: number; token?: Buffer }> {
+    const { status, headers } = await this.post(
+      { Authorization: `${scheme} ${token.toString('base64')}` },
+      '',
+    );
+    const offers = headerValues(headers, 'www-authenticate').join(', ');
+    const reply = new RegExp(`${scheme} ([\\w+/=]+)`, 'i').exec(offers)?.[1];
+    if (status === 401 && !reply) this.offers = offers;
+    return { status, token: reply ? Buffer.from(reply, 'base64') : undefined };
+  }
+
+  /** The next login starts on a new connection. */
+  private refusal(reason?: string): LoginRefused {
+    this.hangUp();
+    this.login = undefined;
+    return new LoginRefused(reason);
   }
 
   private async post(added: Record<string, string>, body: string | Buffer): Promise<Reply> {

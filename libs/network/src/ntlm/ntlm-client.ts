@@ -13,22 +13,45 @@ export interface NtlmLogin {
   service: string;
   /** Asks for sealing, and protects the three messages with a MIC. */
   seal?: boolean;
+  /** From `certificateBinding`, inside TLS. It brings a MIC too. */
+  channelBinding?: Buffer;
+  /** For a service whose principal name ends in its port, as SQL Server's does. */
+  servicePort?: number;
+}
+
+/** What a server calls itself in its challenge. */
+export interface ServerNames {
+  computer?: string;
+  /** Undefined for a server that is in no domain. */
+  domain?: string;
 }
 
 export const ntlmSignature = Buffer.from('NTLMSSP\0');
 // Unicode, target, sign, NTLM, always sign, extended session security, version, 128 bits, key exchange, 56 bits.
 const usualFlags = 0xe2088215;
 const flag = { seal: 0x20, anonymous: 0x800, keyExchange: 0x40000000 };
-const pair = { end: 0, computer: 1, flags: 6, timestamp: 7, targetName: 9 };
+const pair = {
+  end: 0,
+  computer: 1,
+  domain: 2,
+  dnsComputer: 3,
+  dnsDomain: 4,
+  flags: 6,
+  timestamp: 7,
+  targetName: 9,
+  channelBinding: 10,
+};
 // Windows 10, NTLM revision 15.
 const version = join(u8(10, 0), u16le(19041), u8(0, 0, 0, 15));
 const maxChallengeBytes = 8192;
 const micOffset = 72;
 
-const hmac = (key: Buffer, ...parts: Buffer[]): Buffer =>
+export const hmacMd5 = (key: Buffer, ...parts: Buffer[]): Buffer =>
   createHmac('md5', key)
     .update(join(...parts))
     .digest();
+
+export const ntHash = (password: string): Buffer => Buffer.from(md4.arrayBuffer(utf16(password)));
 
 /** The domain and user of a login that may be written `DOMAIN\user`. */
 export function splitDomain(username: string, domain: string = ''): { domain: string; user: string } {
@@ -43,7 +66,7 @@ export function responseKey(user: string, domain: string, password: string): Buf
   const upper = [...user].map((letter) =>
     letter.toUpperCase().length > letter.length ? letter : letter.toUpperCase(),
   );
-  return hmac(Buffer.from(md4.arrayBuffer(utf16(password))), utf16(upper.join('') + domain));
+  return hmacMd5(ntHash(password), utf16(upper.join('') + domain));
 }
 
 function parseChallenge(message: Buffer): { flags: number; nonce: Buffer; pairs: Map<number, Buffer> } {
@@ -60,6 +83,15 @@ function parseChallenge(message: Buffer): { flags: number; nonce: Buffer; pairs:
       pairs.set(id, list.bytes(list.u16le()));
   }
   return { flags, nonce, pairs };
+}
+
+function namesIn(pairs: Map<number, Buffer>): ServerNames {
+  const name = (id: number): string | undefined => pairs.get(id)?.toString('utf16le', 0, 510) || undefined;
+  const standsAlone = name(pair.domain) === name(pair.computer);
+  return {
+    computer: name(pair.dnsComputer) ?? name(pair.computer),
+    domain: standsAlone ? undefined : (name(pair.dnsDomain) ?? name(pair.domain)),
+  };
 }
 
 function fileTime(): Buffer {
@@ -79,6 +111,8 @@ interface Direction {
 export class NtlmClient {
   /** Known after `authenticate`. */
   sessionKey: Buffer = zeros(16);
+  /** Known after `authenticate`. */
+  serverNames: ServerNames | undefined;
   private flags: number;
   private readonly greeting: Buffer;
   private readonly directions = new Map<string, Direction>();
@@ -94,23 +128,26 @@ export class NtlmClient {
 
   authenticate(challenge: Buffer): Buffer {
     const { flags, nonce, pairs } = parseChallenge(challenge);
-    const { username, password, service, seal } = this.login;
+    const { username, password, service, servicePort, seal, channelBinding } = this.login;
     const { domain, user } = splitDomain(username, this.login.domain);
     this.flags = ((this.flags & flags) | (user ? 0 : flag.anonymous)) >>> 0;
 
     const timestamp = pairs.get(pair.timestamp);
-    const withMic = Boolean(seal && timestamp);
+    const withMic = Boolean((seal || channelBinding) && timestamp);
     if (withMic) pairs.set(pair.flags, u32le(2));
-    const computer = pairs.get(pair.computer);
-    if (computer) pairs.set(pair.targetName, join(utf16(`${service}/`), computer));
+    this.serverNames = namesIn(pairs);
+    const computer = servicePort ? this.serverNames.computer : pairs.get(pair.computer)?.toString('utf16le');
+    if (computer)
+      pairs.set(pair.targetName, utf16(`${service}/${computer}${servicePort ? `:${servicePort}` : ''}`));
+    if (channelBinding) pairs.set(pair.channelBinding, channelBinding);
     const clientNonce = randomBytes(8);
     const list = [...pairs].map(([id, value]) => join(u16le(id, value.length), value));
     const blob = join(u8(1, 1), zeros(6), timestamp ?? fileTime(), clientNonce, zeros(4), ...list, zeros(8));
 
     const key = responseKey(user, domain, password);
-    const proof = hmac(key, nonce, blob);
-    const lanManager = timestamp ? zeros(24) : join(hmac(key, nonce, clientNonce), clientNonce);
-    const baseKey = user ? hmac(key, proof) : zeros(16);
+    const proof = hmacMd5(key, nonce, blob);
+    const lanManager = timestamp ? zeros(24) : join(hmacMd5(key, nonce, clientNonce), clientNonce);
+    const baseKey = user ? hmacMd5(key, proof) : zeros(16);
     const exchanges = this.flags & flag.keyExchange;
     this.sessionKey = exchanges ? randomBytes(16) : baseKey;
 
@@ -133,7 +170,7 @@ export class NtlmClient {
       zeros(16),
       ...payloads,
     );
-    if (withMic) hmac(this.sessionKey, this.greeting, challenge, message).copy(message, micOffset);
+    if (withMic) hmacMd5(this.sessionKey, this.greeting, challenge, message).copy(message, micOffset);
     return message;
   }
 
@@ -155,7 +192,7 @@ export class NtlmClient {
 
   private sign(direction: Direction, message: Buffer): Buffer {
     const sequence = u32le(direction.sequence++);
-    const checksum = hmac(direction.signingKey, sequence, message).subarray(0, 8);
+    const checksum = hmacMd5(direction.signingKey, sequence, message).subarray(0, 8);
     return join(u32le(1), this.flags & flag.keyExchange ? direction.cipher(checksum) : checksum, sequence);
   }
 

@@ -1,0 +1,6 @@
+export { kerberosOid } from './gss-token.js';
+export * from './kdc.js';
+export * from './kerberos-client.js';
+export { errorCodes, KerberosRefusal } from './refusal.js';
+export * from './spnego.js';
+export { logIn, ticketFor, type KerberosLogin, type Ticket } from './tickets.js';
