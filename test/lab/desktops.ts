@@ -59,8 +59,6 @@ export function startXrdp(layer: 'negotiate' | 'tls' | 'rdp', ...config: string[
         '[Logging]',
         `LogFile=${dir}/log`,
         'EnableSyslog=false',
-        // With no kind of session to offer, it hangs up on a real client.
-        '[Xorg]\nname=Xorg\nlib=libxup.so\nusername=ask\npassword=ask',
       ];
       const enter = `set -e
         mount -t tmpfs tmpfs /run

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { findProgram } from './needs.js';
 import { runClient, type ClientRun } from './real-client.js';
-import { startServer, type LabServer } from './server.js';
+import { freePort, startServer, type LabServer } from './server.js';
 
 export const kdcPrograms = ['krb5kdc', 'kadmin.local', 'kinit'];
 
@@ -21,6 +21,11 @@ interface Settings {
   listen?: string[];
   /** A command to run it under, such as faketime. */
   under?: string[];
+}
+
+/** Options that keep a check which turns to Kerberos away from this machine's own ports. */
+export async function noKdc(): Promise<{ kdc: string; domain: string }> {
+  return { kdc: `127.0.0.1:${await freePort()}`, domain: 'lab.test' };
 }
 
 /** MIT's KDC for the realm LAB.TEST. It knows alice, with the password `wonderland`. */

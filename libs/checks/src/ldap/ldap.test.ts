@@ -3,6 +3,7 @@ import { elements } from '@roundcall/network';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { testManners } from '../../../../test/lab/manners.js';
+import { noKdc } from '../../../../test/lab/mit-kdc.js';
 import { needs } from '../../../../test/lab/needs.js';
 import { runClient } from '../../../../test/lab/real-client.js';
 import { startSlapd } from '../../../../test/lab/slapd.js';
@@ -130,7 +131,9 @@ describe.runIf(needs('slapd', 'ldapsearch', 'openssl'))('against slapd', () => {
     const { port, remove } = await startSlapd({ config });
     onTestFinished(remove);
     expect((await ldapsearch(port, 'uid=bob')).status).toBe(status);
-    expect(await check({ filter: 'uid=bob' }, { port })).toMatchObject(status === 'up' ? up : { status });
+    expect(await check({ ...(await noKdc()), filter: 'uid=bob' }, { port })).toMatchObject(
+      status === 'up' ? up : { status },
+    );
   });
 
   test('copes with a server that insists on TLS, limits its answers and refers elsewhere', async () => {

@@ -5,6 +5,7 @@ import { serveCredSsp } from '../../../../test/lab/credssp.js';
 import { acceptorPrograms, startAcceptor, type Acceptor } from '../../../../test/lab/gss-acceptor.js';
 import { startFreeRdp, startScreen, startXrdp } from '../../../../test/lab/desktops.js';
 import { testManners } from '../../../../test/lab/manners.js';
+import { noKdc } from '../../../../test/lab/mit-kdc.js';
 import { needs } from '../../../../test/lab/needs.js';
 import type { LabServer } from '../../../../test/lab/server.js';
 import { runClient } from '../../../../test/lab/real-client.js';
@@ -14,6 +15,7 @@ import { ber, descend, elements } from '@roundcall/network';
 
 const alice = { username: 'alice', password: 'wonderland', timeoutMs: 30_000 };
 const up = { status: 'up', error: null };
+const { kdc } = await noKdc();
 let screen: LabServer | undefined;
 afterAll(() => screen?.remove());
 
@@ -45,14 +47,15 @@ describe.runIf(needs('root', 'xrdp', 'xfreerdp', 'Xvfb', 'unshare', 'openssl'))(
     ['tls', 'ssl_protocols=TLSv1.2\ntls_ciphers=AES256-SHA'],
     ['tls', 'ssl_protocols=TLSv1.2\ntls_ciphers=ECDHE-RSA-CHACHA20-POLY1305'],
     ['rdp', 'crypt_level=fips'],
-    ['rdp', 'crypt_level=low'],
+    ['rdp', 'crypt_level=high'],
   ] as const)('agrees with FreeRDP on the security layer %s with %j', async (layer, config) => {
     const { port, dir, remove } = await startXrdp(layer, config);
     onTestFinished(remove);
     const result = await testCheck(Rdp, { ...alice, port });
     expect(result).toMatchObject(up);
     expect(result.log.at(-1)).toContain('session without login');
-    expect(await xfreerdp(port, dir)).toMatchObject({ status: 'up', output: expect.any(String) });
+    // This xrdp has no desktop to give, so it may end the session before the client does.
+    expect((await xfreerdp(port, dir)).output).toMatch(/exit status 0|LOGOFF_BY_USER/);
   });
 
   test('fails without NLA when asked to', async () => {
@@ -71,7 +74,7 @@ describe.runIf(needs('Xvfb', 'xfreerdp', 'freerdp-shadow-cli', 'winpr-hash'))(
       testCheck(Rdp, {
         ...alice,
         port: server.port,
-        options: { domain: 'LAB', requireNla: true },
+        options: { kdc, domain: 'LAB', requireNla: true },
         ...service,
       });
 

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { testCheck } from '@roundcall/core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { testManners } from '../../../../test/lab/manners.js';
+import { noKdc } from '../../../../test/lab/mit-kdc.js';
 import { needs } from '../../../../test/lab/needs.js';
 import { runClient } from '../../../../test/lab/real-client.js';
 import { sharedFiles, startSamba } from '../../../../test/lab/samba.js';
@@ -17,6 +18,7 @@ const large = {
   sha256: createHash('sha256').update(sharedFiles.large).digest('hex'),
 };
 const many = { share: 'files/many', matches: `^(long-name-[a-z-]+\\d+\n){${sharedFiles.count}}$` };
+const alone = await noKdc();
 const smb1 = ['server min protocol = NT1', 'server max protocol = NT1'];
 
 describe.runIf(needs('root', 'smbd', 'smbclient', 'unshare', 'openssl'))('against Samba', () => {
@@ -26,7 +28,7 @@ describe.runIf(needs('root', 'smbd', 'smbclient', 'unshare', 'openssl'))('agains
   const check = (options = {}, service = {}) =>
     testCheck(Smb, { ...alice, port: server.port, options, ...service });
 
-  testManners(Smb, () => ({ ...alice, port: server.port, options: { share: 'files/docs' } }), {
+  testManners(Smb, () => ({ ...alice, port: server.port, options: { ...alone, share: 'files/docs' } }), {
     fuzzRuns: 150,
   });
 
@@ -121,7 +123,7 @@ describe.runIf(needs('root', 'smbd', 'smbclient', 'unshare', 'openssl'))('agains
     let old: LabServer;
     beforeAll(async () => void (old = await startSamba(...smb1)));
     afterAll(() => old.remove());
-    testManners(Smb, () => ({ ...alice, port: old.port, options: { share: 'files/docs' } }), {
+    testManners(Smb, () => ({ ...alice, port: old.port, options: { ...alone, share: 'files/docs' } }), {
       fuzzRuns: 150,
     });
 

@@ -166,7 +166,7 @@ describe.runIf(
     acceptor.kdc.admin('addprinc -randkey HTTP/other.lab.test');
     const { port } = await start({ refusesNtlm: true });
     expect((await check(port, { ...domain, serverName: 'other.lab.test' })).error).toMatch(
-      /^The KDC accepted the password for alice, but WinRM refused its ticket for HTTP\/other.lab.test/,
+      /^The KDC accepted the password for alice, but WinRM refused its ticket for "HTTP\/other.lab.test/,
     );
   });
 

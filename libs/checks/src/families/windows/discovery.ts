@@ -2,6 +2,7 @@ import { randomInt } from 'node:crypto';
 import { isIPv4 } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Service } from '@roundcall/core';
+import dnsPacket from 'dns-packet';
 import { askUdp, connectTcp } from '@roundcall/network';
 import type { ServerNames } from '@roundcall/network/ntlm';
 import { LdapConnection } from '../../ldap/ldap-connection.js';
@@ -30,13 +31,17 @@ export async function controllerNames(service: Service<WindowsOptions>): Promise
 /** The name that the domain controller's DNS has for the service's address. */
 export async function reverseName(service: Service<WindowsOptions>): Promise<string | undefined> {
   if (!isIPv4(service.host)) return undefined;
-  const { encode, decode, RECURSION_DESIRED } = await import('dns-packet');
   const id = randomInt(65_536);
   const name = `${service.host.split('.').reverse().join('.')}.in-addr.arpa`;
-  const query = encode({ type: 'query', id, flags: RECURSION_DESIRED, questions: [{ type: 'PTR', name }] });
+  const query = dnsPacket.encode({
+    type: 'query',
+    id,
+    flags: dnsPacket.RECURSION_DESIRED,
+    questions: [{ type: 'PTR', name }],
+  });
   const lookup = askUdp({ ...kdcOf(service), port: 53 }, query, (reply) =>
     // Without extensions a reply has 512 bytes, which also bounds the work of unpacking its names.
-    reply.length <= 512 && reply.readUInt16BE() === id ? (decode(reply).answers ?? []) : undefined,
+    reply.length <= 512 && reply.readUInt16BE() === id ? (dnsPacket.decode(reply).answers ?? []) : undefined,
   );
   return (await tryBriefly(service, lookup))?.flatMap((answer) =>
     answer.type === 'PTR' ? [answer.data] : [],

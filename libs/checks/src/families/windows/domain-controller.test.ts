@@ -8,6 +8,7 @@ import {
 } from '../../../../../test/lab/domain-controller.js';
 import { needs } from '../../../../../test/lab/needs.js';
 import { runClient } from '../../../../../test/lab/real-client.js';
+import { freePort } from '../../../../../test/lab/server.js';
 import { Kerberos } from '../../kerberos/kerberos.js';
 import { Ldap } from '../../ldap/ldap.js';
 import { Smb } from '../../smb/smb.js';
@@ -16,6 +17,7 @@ const password = 'Wönder-1and';
 const up = { status: 'up', error: null };
 const search = { filter: '(sAMAccountName=alice)', contains: 'CN=alice' };
 const note = { share: 'sealed', file: 'note.txt', contains: 'Welcome' };
+const closedPort = await freePort();
 const noCertificate = 'tls enabled = no';
 const noNtlm = 'ntlm auth = disabled';
 
@@ -199,8 +201,8 @@ describe.runIf(needs(...controllerPrograms, 'kinit', 'ldapsearch', 'smbclient'))
       test.each([
         [{ auth: 'ntlm' }, /^SMB refused the login for alice: NTLM logins are blocked\.$/],
         [
-          { kdc: '127.0.0.1:1' },
-          /NTLM logins are blocked\. Kerberos did not work either\. No KDC answers at 127.0.0.1 on port 1\.$/,
+          { kdc: `127.0.0.1:${closedPort}` },
+          /NTLM logins are blocked\. Kerberos did not work either\. No KDC answers at 127.0.0.1 on port \d+\.$/,
         ],
         [{ serverName: 'gone.corp.test' }, /does not know the service "cifs\/gone.corp.test"/],
       ])('explains the failure of %j', async (options, error) => {

@@ -94,10 +94,11 @@ export class WindowsLogin {
       return await attempt(kerberos(ticket));
     } catch (error) {
       if (!(error instanceof LoginRefused || error instanceof KerberosRefusal)) throw error;
-      const refused = `The KDC accepted the password for ${this.service.username}, but ${protocol} refused its ticket for ${principal}`;
+      const refused = `The KDC accepted the password for ${this.service.username}, but ${protocol} refused its ticket for ${quote(principal)}`;
       const hints = "Check the server's clock for skew, and its trust with the domain.";
       throw new Error(
         error.reason ? `${refused}: ${error.reason}.` : [`${refused}.`, advice ?? [], hints].flat().join(' '),
+        { cause: error },
       );
     }
   }
@@ -148,7 +149,9 @@ export class WindowsLogin {
         } catch (error) {
           if (!(error instanceof KerberosRefusal)) throw error;
           if (error.code !== errorCodes.unknownService)
-            throw new Error(`The KDC refused a ticket for ${principal}: ${error.reason}.`);
+            throw new Error(`The KDC refused a ticket for ${quote(principal)}: ${error.reason}.`, {
+              cause: error,
+            });
         }
       }
     }
