@@ -21,7 +21,11 @@ const timeoutMs = 1000;
 const atOnce = 200;
 // Each type takes those that it knows. One that requires more gets the options of its example.
 const sampleOptions = { contains: 'Welcome', share: 'files', from: 'a@team.test', to: 'b@team.test' };
-const ownOptions: Record<string, object> = { dns: { query: 'team.test' }, ssh: { command: 'id' } };
+const ownOptions: Record<string, object> = {
+  dns: { query: 'team.test' },
+  kerberos: { domain: 'team.test' },
+  ssh: { command: 'id' },
+};
 // Other ways in which a type can be told to connect.
 const transports = [{ tls: true }, { tls: 'starttls' }, { tcp: true }, { proto: 'tcp' }, { version: '3' }];
 

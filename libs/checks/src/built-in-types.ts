@@ -9,6 +9,7 @@ export { Http as http } from './http/http.js';
 export { Https as https } from './http/http.js';
 export { Icmp as icmp } from './icmp/icmp.js';
 export { Imap as imap } from './imap/imap.js';
+export { Kerberos as kerberos } from './kerberos/kerberos.js';
 export { Ldap as ldap } from './ldap/ldap.js';
 export { Mail as mail } from './mail/mail.js';
 export { Mssql as mssql } from './mssql/mssql.js';
