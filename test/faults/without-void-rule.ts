@@ -4,8 +4,7 @@ import type { Workspace } from '../engine/workspace.js';
 
 // The functions that make a worker's slots void, and what each returns once it is emptied.
 const emptied = {
-  cutOff: 'arguments[0]',
-  excuse: 'arguments[0]',
+  voided: 'arguments[0]',
   findFault: 'undefined',
   voidVerdict: `{ ...arguments[0], status: 'down', points: 0, error: arguments[2], log: [], durationMs: 0, checkedAt: new Date() }`,
 };

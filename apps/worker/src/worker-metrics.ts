@@ -25,7 +25,7 @@ export class WorkerMetrics {
     this.jobs = new Gauge({ name: 'roundcall_worker_jobs', help: 'Jobs in hand.', registers });
     this.cutOff = new Gauge({
       name: 'roundcall_worker_cut_off',
-      help: '1 while this worker reaches no canary.',
+      help: '1 while this worker reaches no canary, or no team.',
       registers,
     });
     this.crashes = new Counter({

@@ -1,5 +1,6 @@
-import { destination, pino, type Logger } from 'pino';
+import { pino, type Logger } from 'pino';
 import { InputError } from '@roundcall/input';
+import { writeLog } from './processes/log-sink.js';
 import { inChosenFormat } from './terminal-log.js';
 
 export type { Logger };
@@ -19,7 +20,7 @@ export function createLogger(name: string): Logger {
       timestamp: pino.stdTimeFunctions.isoTime,
       formatters: { level: (label) => ({ level: label }) },
     },
-    inChosenFormat(destination({ fd: 2, sync: true })),
+    inChosenFormat({ write: writeLog }),
   );
 }
 

@@ -1,12 +1,15 @@
 import { z, type ZodType } from 'zod';
 import {
   entryOf,
+  misfitOfInfo,
+  type Competition,
   type CompetitionConfig,
   type TeamChanges,
   type TeamConfig,
 } from '@roundcall/core/competition';
 import { infoOf, offers } from '@roundcall/core/rounds';
 import { oneLine, type InfoField } from '@roundcall/routes';
+import { Refusal } from '../http/refusals.js';
 
 export const infoValue = oneLine(256);
 
@@ -47,4 +50,17 @@ export function valueSchemaOf({ secret, choices }: InfoField): ZodType<string | 
     .transform((value) => choices.find((choice) => choice.toLowerCase() === value.toLowerCase()) ?? value)
     .refine((value) => choices.includes(value), `must be one of ${choices.join(', ')}`)
     .nullable();
+}
+
+/** Refuses a value that a service could not use, such as a `sha256` that is no digest. */
+export async function checkFit(
+  competition: Competition,
+  team: TeamConfig,
+  values: readonly [key: string, value: string | null][],
+): Promise<void> {
+  (await import('@roundcall/checks')).registerBuiltInTypes();
+  for (const [key, value] of values) {
+    const misfit = value === null ? undefined : misfitOfInfo(competition, team, key, value);
+    if (misfit) throw new Refusal(400, misfit);
+  }
 }

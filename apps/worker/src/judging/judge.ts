@@ -1,28 +1,50 @@
-import type { Verdict } from '@roundcall/core';
+import { isFailure, voided, type Verdict } from '@roundcall/core';
 import type { ScanJob } from '@roundcall/core/rounds';
 import type { Checks } from '../runner/messages.js';
 import type { Canaries } from './canaries.js';
+import { questionVoids } from './question-voids.js';
 import type { Runners } from './runners.js';
-
-const isFailure = ({ status }: Verdict): boolean => status === 'down' || status === 'partial';
+import type { Witnesses } from './witnesses.js';
 
 export const cutOffError = 'The worker could reach none of the canaries, so the failure may be its own.';
 
-function cutOff(verdict: Verdict): Verdict {
-  return isFailure(verdict)
-    ? { ...verdict, status: 'void', points: 0, cause: 'cut_off', error: cutOffError, stored: undefined }
-    : verdict;
+export interface WorkerParts {
+  runners: Runners;
+  canaries: Canaries;
+  witnesses: Witnesses;
+}
+
+function cutOff(verdict: Verdict, error: string | undefined): Verdict {
+  return error && isFailure(verdict) ? voided(verdict, 'cut_off', error) : verdict;
+}
+
+/** Runs a task, and voids its failures if the worker's own network may have caused them. */
+function attempt(
+  { runners, canaries, witnesses }: WorkerParts,
+  checks: Checks,
+  finish: (verdicts: Verdict[]) => void,
+): void {
+  const since = performance.now();
+  runners.run(checks, (verdicts, unanswered) => {
+    if (!(canaries.any || unanswered) || !verdicts.some(isFailure)) return finish(verdicts);
+    void Promise.all([
+      !canaries.any || canaries.watch.vouch(since),
+      unanswered ? witnesses.doubt(checks[0], since) : undefined,
+    ]).then(([vouched, doubt]) =>
+      finish(verdicts.map((verdict) => cutOff(verdict, vouched ? doubt : cutOffError))),
+    );
+  });
 }
 
 /** Runs a job's checks side by side, and hands on each verdict as soon as it can be trusted. */
 export function judge(
   job: ScanJob,
-  runners: Runners,
-  canaries: Canaries,
+  parts: WorkerParts,
   deliver: (verdicts: Verdict[]) => void,
 ): Promise<void> {
   const groups = job.mass ? [job.checks as Checks] : job.checks.map((check): Checks => [check]);
-  const since = performance.now();
+  const again = (checks: Checks): Promise<Verdict[]> =>
+    new Promise((resolve) => attempt(parts, checks, resolve));
   let left = groups.length;
   return new Promise((resolve) => {
     const settle = (verdicts: Verdict[]): void => {
@@ -30,9 +52,9 @@ export function judge(
       if (--left === 0) resolve();
     };
     for (const checks of groups) {
-      runners.run(checks, (verdicts) => {
-        if (!canaries.any || !verdicts.some(isFailure)) settle(verdicts);
-        else void canaries.vouch(since).then((trusted) => settle(trusted ? verdicts : verdicts.map(cutOff)));
+      attempt(parts, checks, (verdicts) => {
+        if (verdicts.some(({ claimed }) => claimed)) void questionVoids(checks, verdicts, again).then(settle);
+        else settle(verdicts);
       });
     }
   });

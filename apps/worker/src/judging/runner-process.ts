@@ -1,30 +1,45 @@
 import type { ChildProcess } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { InputError, messageOf } from '@roundcall/input';
+import { describeDuration, InputError, messageOf } from '@roundcall/input';
 import type { Verdict } from '@roundcall/core';
+import type { Witness } from '@roundcall/core/rounds';
 import { statusOf } from '@roundcall/monitoring/processes';
 import { spawnTethered } from '@roundcall/runtime/processes';
-import { traceFd, type Checks, type FromRunner, type RunnerSettings } from '../runner/messages.js';
+import {
+  contactFlag,
+  traceFd,
+  type Doubt,
+  type FromRunner,
+  type RunnerSettings,
+} from '../runner/messages.js';
+import type { Task } from './tasks.js';
+import { vitalsOf } from './vitals.js';
 
-export interface Task {
-  id: number;
-  checks: Checks;
-  /** How many runners have died with this task in hand. */
-  crashes: number;
-  finish(verdicts: Verdict[]): void;
+/** Only a `shared` runner outlives its last task. */
+export type Role = 'shared' | 'suspects' | 'apart';
+
+export interface Death {
+  /** Finishes the sentence "The check …". */
+  reason: string;
+  /** `stopped` is by us, for what its checks used. `killed` is by someone else. `frozen` was given no CPU. */
+  kind: 'exited' | 'killed' | 'stopped' | 'frozen';
+  /** The task whose code ran last, if the runner is traced. */
+  culprit: Task | undefined;
 }
 
 export interface RunnerEvents {
-  /** One task has kept the runner from answering for a while. */
-  blocked(runner: RunnerProcess, culprit: Task): void;
-  /** `reason` finishes the sentence "The check …". The runner still holds its unfinished tasks. */
-  died(runner: RunnerProcess, reason: string, culprit: Task | undefined): void;
+  finished(task: Task, verdicts: Verdict[], doubt: Doubt | undefined): void;
+  witnessed(witnesses: Witness[]): void;
+  /** The runner still holds its unfinished tasks. */
+  died(death: Death): void;
 }
 
 const watchMs = 100;
+// How long a known task may keep the others waiting, and how long an unknown one.
 const blockedMs = 700;
-// Without a culprit, silence is more likely a starved machine than a spin.
-const unexplainedSilenceMs = 15_000;
+const busyMs = 2000;
+const cpuPerTaskMs = 20;
+const frozenMs = 15_000;
 const loadMs = 60_000;
 const maxResidentMiB = 768;
 const nodeFlags = ['--max-old-space-size=512', '--max-semi-space-size=16'];
@@ -36,8 +51,7 @@ export class RunnerProcess {
   /** Gives the types that may run plugin code. Rejects if the plugins cannot be loaded. */
   readonly ready: Promise<string[]>;
   running: number[] = [];
-  /** Takes no more tasks, and ends with its last. */
-  retired: boolean = false;
+  role: Role = 'shared';
   gone: boolean = false;
   private readonly child: ChildProcess | undefined;
   private readonly watchdog = setInterval(() => this.watch(), watchMs);
@@ -46,10 +60,18 @@ export class RunnerProcess {
   private hadLocalError: boolean = false;
   /** Counted in our own ticks, so that a frozen worker does not blame its runner. */
   private silentMs: number = 0;
+  /** The part of that silence that was the runner's own doing. */
+  private heldMs: number = 0;
+  private cpuMs: number = 0;
+  /** The CPU time that its checks have used, and how much they may when it runs them apart. */
+  private usedMs: number = 0;
+  private budgetMs: number = 0;
+  private loadingLibrary: boolean = true;
   private tracedId: number = 0;
 
   constructor(
-    settings: RunnerSettings,
+    private readonly settings: RunnerSettings,
+    traced: boolean,
     private readonly events: RunnerEvents,
   ) {
     let refuse!: (error: Error) => void;
@@ -74,21 +96,19 @@ export class RunnerProcess {
             : `ended its process with ${signal ?? `exit code ${code}`}`;
         if (!this.loaded) refuse(new InputError(`A plugin ${how} while loading.`));
         // The last of the trace may arrive just after the exit.
-        else setTimeout(() => this.die(how), 20);
+        else setTimeout(() => this.die(how, signal === 'SIGKILL' ? 'killed' : 'exited'), 20);
       });
-      child.stdio[traceFd]?.on(
-        'data',
-        (words: Buffer) => (this.tracedId = words.length >= 4 ? words.readUInt32LE(words.length - 4) : 0),
-      );
+      child.stdio[traceFd]?.on('data', (words: Buffer) => this.trace(words));
       child.on('message', (message: FromRunner) => {
-        this.silentMs = 0;
+        this.silentMs = this.heldMs = 0;
+        if ('loading' in message) return this.noteLoading(message.loading);
         if ('done' in message) return this.collect(message);
         if ('refused' in message) return refuse(new InputError(message.refused));
         this.loaded = true;
         accept(message.pluginTypes);
         this.flush();
       });
-      child.send({ settings });
+      child.send({ settings, traced });
     } catch (error) {
       refuse(error as Error);
     }
@@ -103,14 +123,18 @@ export class RunnerProcess {
   }
 
   add(task: Task): void {
+    task.contacted = false;
     this.tasks.set(task.id, task);
+    const { timeoutMs } = task.checks[0];
+    // A plugin that is alone may use all of its timeout, since nothing is known of what it needs.
+    const isLonePlugin = task.company === 'none' && this.settings.plugins.length > 0;
+    this.budgetMs = Math.max(this.budgetMs, busyMs, isLonePlugin ? timeoutMs : timeoutMs / 4) + cpuPerTaskMs;
     if (this.unsent.push(task) === 1) setImmediate(() => this.flush());
   }
 
-  /** Gives up every task but `kept`. Their verdicts from this runner will be ignored. */
-  release(kept?: Task): Task[] {
-    const released = [...this.tasks.values()].filter((task) => task !== kept);
-    for (const { id } of released) this.tasks.delete(id);
+  release(): Task[] {
+    const released = [...this.tasks.values()];
+    this.tasks.clear();
     return released;
   }
 
@@ -126,41 +150,65 @@ export class RunnerProcess {
     this.unsent = [];
   }
 
-  private collect({ done, running }: Extract<FromRunner, { done: unknown }>): void {
+  private trace(words: Buffer): void {
+    for (let offset = 0; offset + 4 <= words.length; offset += 4) {
+      const word = words.readUInt32LE(offset);
+      const reaching = this.tasks.get(word - contactFlag);
+      if (reaching) reaching.contacted = true;
+      else if (word < contactFlag) this.tracedId = word;
+    }
+  }
+
+  private noteLoading(loading: boolean): void {
+    this.loadingLibrary = loading;
+    this.cpuMs = vitalsOf(this.child?.pid ?? 0)?.cpuMs ?? 0;
+  }
+
+  private collect({ done, running, witnesses }: Extract<FromRunner, { done: unknown }>): void {
+    if (this.gone) return;
     this.running = running ?? this.running;
-    for (const [id, verdicts] of done) {
+    if (witnesses?.length) this.events.witnessed(witnesses);
+    for (const [id, verdicts, doubt] of done) {
       const task = this.tasks.get(id);
       this.tasks.delete(id);
-      this.hadLocalError ||= verdicts.some(({ cause }) => cause === 'local_error');
-      task?.finish(verdicts);
+      this.hadLocalError ||= verdicts.some(({ cause, claimed }) => cause === 'local_error' && !claimed);
+      if (task) this.events.finished(task, verdicts, doubt);
     }
     // A fresh process mends leaked descriptors, and a library that failed to load for lack of one.
-    if (this.tasks.size === 0 && (this.retired || this.hadLocalError)) this.die('ended');
+    if (this.tasks.size === 0 && (this.role !== 'shared' || this.hadLocalError)) this.die('ended');
   }
 
   private watch(): void {
-    if (!this.loaded || this.tasks.size === 0) return void (this.silentMs = 0);
-    if (this.residentMiB() > maxResidentMiB)
+    if (!this.loaded || this.tasks.size === 0) return void (this.silentMs = this.heldMs = 0);
+    const pid = this.child?.pid ?? 0;
+    if ((statusOf(pid, 'VmRSS') ?? 0) / 1024 > maxResidentMiB)
       return this.die(`used more than ${maxResidentMiB} MiB of memory`);
     this.silentMs += watchMs;
-    const culprit = this.tasks.get(this.tracedId);
-    // A plugin can also spin after its check has ended, when there is no slot left to charge.
-    const patienceMs = culprit
-      ? Math.max(culprit.checks[0].timeoutMs, blockedMs) + watchMs
-      : this.tracedId
-        ? blockedMs
-        : unexplainedSilenceMs;
-    if (culprit && this.silentMs >= blockedMs && this.tasks.size > 1) this.events.blocked(this, culprit);
-    else if (this.silentMs >= patienceMs) this.die('kept the CPU without yielding until it was stopped');
+    if (this.loadingLibrary) {
+      if (this.silentMs >= loadMs) this.die('waited a minute for a library to load', 'frozen');
+      return;
+    }
+    const { asleep, cpuMs } = vitalsOf(pid) ?? { asleep: true, cpuMs: 0 };
+    const usedMs = Math.min(cpuMs - this.cpuMs, 2 * watchMs);
+    this.cpuMs = cpuMs;
+    this.usedMs += usedMs;
+    this.heldMs += asleep ? watchMs : Math.min(usedMs, watchMs);
+    if (this.heldMs >= this.patienceMs()) this.die('kept the CPU without yielding until it was stopped');
+    else if (this.role === 'apart' && this.usedMs > this.budgetMs)
+      this.die(`kept the CPU for more than ${describeDuration(this.budgetMs)}`);
+    else if (this.silentMs - this.heldMs >= frozenMs) this.die('was in a process that got no CPU', 'frozen');
   }
 
-  private residentMiB(): number {
-    return (statusOf(this.child?.pid ?? 0, 'VmRSS') ?? 0) / 1024;
+  private patienceMs(): number {
+    const [first] = this.tasks.values();
+    if (first?.company === 'none') return Math.max(first.checks[0].timeoutMs, blockedMs) + watchMs;
+    // A plugin can also spin after its check has ended, when its id is no longer a task's.
+    return this.tracedId ? blockedMs : busyMs;
   }
 
-  private die(reason: string): void {
+  private die(reason: string, kind: Death['kind'] = 'stopped'): void {
     if (this.gone) return;
     this.stop();
-    this.events.died(this, reason, this.tasks.get(this.tracedId));
+    this.events.died({ reason, kind, culprit: this.tasks.get(this.tracedId) });
   }
 }

@@ -1,49 +1,51 @@
-import { plainText } from '@roundcall/input';
-import { voidVerdict, type Verdict, type VoidCause } from '@roundcall/core';
-import { slotKey } from '@roundcall/core/rounds';
-import type { Checks, RunnerSettings } from '../runner/messages.js';
-import { RunnerProcess, type Task } from './runner-process.js';
+import type { Verdict, VoidCause } from '@roundcall/core';
+import { slotKey, type Witness } from '@roundcall/core/rounds';
+import { contactFlag, type Checks, type Doubt, type RunnerSettings } from '../runner/messages.js';
+import { RunnerProcess, type Death, type Role } from './runner-process.js';
+import { blameCost, blameCrash, byCheck, byTeam, giveUp, type Task } from './tasks.js';
 
 const builtInLane = '';
-// Runners that hold suspects or a blocked check, beyond one for each lane.
-const maxApart = 6;
+// Runners for checks that are tried apart, beyond the shared ones.
+const maxApart = 8;
+// The checks that one stall spoiled time out at about the same moment.
+const gatherMs = 200;
 
-const keyOf = ([check]: Checks): string => slotKey(check.team.number, check.service);
+const keyOf = ({ checks: [check] }: Task): string => slotKey(check.team.number, check.service);
 
-function giveUp(task: Task, cause: VoidCause, error: string): void {
-  task.finish(
-    task.checks.map(({ round, team, service }) =>
-      voidVerdict({ round, team: team.number, service }, cause, plainText(error, 2048)),
-    ),
-  );
-}
+/** A task whose runner stalled or died, and how it ends if it cannot be told from the others there. */
+type Spoiled = [task: Task, blame: () => void];
 
 /**
- * Runs checks in child processes: one for the built-in types, and one for each plugin type.
- * When one dies, only the check that killed it is void. The others run again.
+ * Runs checks in child processes: one for the built-in types, and one for each plugin type. When one stalls
+ * on its own checks or dies, nobody is excused: its checks run again, apart, until the cause is alone.
  */
 export class Runners {
+  onCrash: (message: string) => void = () => undefined;
+  onWitnesses: (witnesses: Witness[]) => void = () => undefined;
   private readonly lanes = new Map<string, RunnerProcess>();
   private readonly all = new Set<RunnerProcess>();
-  /** Slots whose last check killed or blocked a runner. They run alone until they behave. */
+  /** Slots whose last check was too costly or ended its runner. They keep out of the others' until they behave. */
   private readonly suspects = new Set<string>();
-  private readonly waitingApart: Task[][] = [];
+  private readonly gathering = new Map<RunnerProcess, Spoiled[]>();
+  private waitingApart: Task[][] = [];
   private pluginTypes = new Set<string>();
   /** Has the plugins loaded already, so that a replacement costs no check its time. */
   private spare: RunnerProcess | undefined;
   private lastId: number = 0;
+  private round: number = 0;
+  private stopped: boolean = false;
 
-  private constructor(
-    private readonly settings: RunnerSettings,
-    private readonly onCrash: (message: string) => void,
-  ) {}
+  private constructor(private readonly settings: RunnerSettings) {}
 
   /** Rejects if a plugin cannot be loaded. */
-  static async start(settings: RunnerSettings, onCrash: (message: string) => void): Promise<Runners> {
-    const runners = new Runners(settings, onCrash);
-    if (settings.plugins.length > 0) runners.spare = runners.spawn(settings.plugins);
+  static async start(settings: RunnerSettings): Promise<Runners> {
+    const runners = new Runners(settings);
+    if (settings.plugins.length > 0) runners.spare = runners.spawn(settings.plugins, true);
     try {
-      const [pluginTypes] = await Promise.all([runners.spare?.ready, runners.lane(builtInLane).ready]);
+      const [pluginTypes] = await Promise.all([
+        runners.spare?.ready,
+        runners.lane(builtInLane, 'shared').ready,
+      ]);
       runners.pluginTypes = new Set(pluginTypes);
     } catch (error) {
       runners.stop();
@@ -53,15 +55,11 @@ export class Runners {
   }
 
   /** Calls `finish` once. It gets no verdicts if the checks were dropped unjudged. */
-  run(checks: Checks, finish: (verdicts: Verdict[]) => void): void {
-    this.lastId = (this.lastId % 0xffff_ffff) + 1;
-    const task: Task = { id: this.lastId, checks, crashes: 0, finish };
-    if (this.suspects.size === 0 || !this.suspects.has(keyOf(checks))) return this.share(task);
-    task.finish = (verdicts) => {
-      if (verdicts.some(({ status }) => status !== 'void')) this.suspects.delete(keyOf(checks));
-      finish(verdicts);
-    };
-    this.setApart([task]);
+  run(checks: Checks, finish: Task['finish']): void {
+    if (this.stopped) return finish([]);
+    this.round = checks[0].round;
+    this.lastId = (this.lastId % (contactFlag - 1)) + 1;
+    this.share({ id: this.lastId, checks, company: 'others', restarts: 0, contacted: false, finish });
   }
 
   /** The checks whose `startCheck` has run. */
@@ -79,6 +77,7 @@ export class Runners {
 
   /** Drops every unfinished check. */
   stop(): void {
+    this.stopped = true;
     for (const task of this.takeBack([...this.all])) task.finish([]);
   }
 
@@ -87,7 +86,14 @@ export class Runners {
       runner.stop();
       this.all.delete(runner);
     }
-    return [...runners.flatMap((runner) => runner.release()), ...this.waitingApart.splice(0).flat()];
+    const gathered = [...this.gathering.values()]
+      .flatMap((spoiled) => spoiled.splice(0))
+      .map(([task]) => task);
+    return [
+      ...runners.flatMap((runner) => runner.release()),
+      ...gathered,
+      ...this.waitingApart.splice(0).flat(),
+    ];
   }
 
   private laneOf({ checks: [{ type }] }: Task): string {
@@ -95,75 +101,118 @@ export class Runners {
   }
 
   private share(task: Task): void {
-    this.lane(this.laneOf(task)).add(task);
+    const isSuspect = this.suspects.size > 0 && this.suspects.has(keyOf(task));
+    this.lane(this.laneOf(task), isSuspect ? 'suspects' : 'shared').add(task);
   }
 
-  private lane(name: string): RunnerProcess {
-    let runner = this.lanes.get(name);
-    if (!runner || runner.gone || runner.retired) this.lanes.set(name, (runner = this.fresh(name)));
+  private lane(name: string, role: Role): RunnerProcess {
+    const key = role === 'shared' ? name : `${role} ${name}`;
+    let runner = this.lanes.get(key);
+    if (!runner || runner.gone) this.lanes.set(key, (runner = this.fresh(name, role)));
     return runner;
   }
 
-  private fresh(lane: string): RunnerProcess {
-    if (lane === builtInLane) return this.spawn([]);
-    const runner = this.spare && !this.spare.gone ? this.spare : this.spawn(this.settings.plugins);
-    this.spare = this.spawn(this.settings.plugins);
+  private fresh(lane: string, role: Role): RunnerProcess {
+    const { plugins } = this.settings;
+    let runner = this.spare;
+    if (lane === builtInLane) runner = this.spawn([], role !== 'shared');
+    else {
+      if (!runner || runner.gone) runner = this.spawn(plugins, true);
+      this.spare = this.spawn(plugins, true);
+    }
+    runner.role = role;
     return runner;
   }
 
-  private spawn(plugins: string[]): RunnerProcess {
-    const runner = new RunnerProcess(
-      { ...this.settings, plugins },
-      { blocked: (...args) => this.evacuate(...args), died: (...args) => this.recover(...args) },
-    );
+  private spawn(plugins: string[], traced: boolean): RunnerProcess {
+    const runner = new RunnerProcess({ ...this.settings, plugins }, traced, {
+      finished: (task, verdicts, doubt) => this.conclude(runner, task, verdicts, doubt),
+      witnessed: (witnesses) => this.onWitnesses(witnesses),
+      died: (death) => this.recover(runner, death),
+    });
     this.all.add(runner);
     return runner;
   }
 
-  private get roomApart(): boolean {
-    return [...this.all].filter(({ retired }) => retired).length < maxApart;
+  private conclude(runner: RunnerProcess, task: Task, verdicts: Verdict[], doubt: Doubt | undefined): void {
+    if (doubt !== 'crowded' && doubt !== 'costly') {
+      if (this.suspects.size > 0 && verdicts.some(({ status }) => status !== 'void'))
+        this.suspects.delete(keyOf(task));
+      return task.finish(verdicts, doubt === 'unanswered');
+    }
+    const blame = (): void => {
+      if (doubt === 'crowded')
+        return giveUp(task, 'stalled', 'The worker was starved of CPU during the check.');
+      this.suspects.add(keyOf(task));
+      blameCost(task, verdicts);
+    };
+    const spoiled = this.gathering.get(runner);
+    if (spoiled) return void spoiled.push([task, blame]);
+    this.gathering.set(runner, [[task, blame]]);
+    setTimeout(() => {
+      const gathered = this.gathering.get(runner) ?? [];
+      this.gathering.delete(runner);
+      this.part(gathered);
+    }, gatherMs);
+  }
+
+  private recover(runner: RunnerProcess, { reason, culprit, kind }: Death): void {
+    this.all.delete(runner);
+    const tasks = runner.release();
+    if (!runner.started || kind === 'frozen') {
+      for (const task of tasks)
+        giveUp(task, runner.started ? 'stalled' : 'local_error', `The check ${reason.replace(/\.$/, '')}.`);
+      return this.setApart();
+    }
+    if (tasks.length > 0)
+      this.onCrash(`${culprit ? `The type ${culprit.checks[0].type}` : 'A check'} ${reason}.`);
+    const blame = (task: Task): void => {
+      this.suspects.add(keyOf(task));
+      blameCrash(task, reason);
+    };
+    for (const task of tasks) task.restarts += 1;
+    if (culprit) {
+      // The trace names the code that ran last. That is proof enough for a void, but not to cost a team.
+      const isProven = culprit.company === 'none' && (kind !== 'killed' || culprit.restarts > 1);
+      if (isProven || (kind === 'exited' && !culprit.contacted)) blame(culprit);
+      else this.setApart(...byCheck([culprit], 1));
+    }
+    const others = tasks.filter((task) => task !== culprit);
+    // With the cause gone or perhaps outside, they may run as they did. Once only, since each time costs them a wait.
+    const mayRepeat = (task: Task): boolean =>
+      runner.role !== 'apart' && task.restarts === 1 && (kind === 'killed' || culprit !== undefined);
+    const rest = others.filter((task) => !mayRepeat(task));
+    for (const task of others.filter(mayRepeat)) this.share(task);
+    if (rest[0] && rest[0].company !== 'others' && (culprit || (kind === 'killed' && rest[0].restarts === 1)))
+      this.setApart(rest);
+    else this.part(rest.map((task) => [task, () => blame(task)]));
+  }
+
+  /** Tries spoiled tasks of one runner in smaller company. Those that have none are to blame. */
+  private part(spoiled: readonly Spoiled[]): void {
+    const tasks = spoiled.map(([task]) => task);
+    const company = tasks[0]?.company;
+    // Whatever stalls a team's own runner is that team's doing, so finding the very check waits for no room.
+    if (company === 'others') this.setApart(...byTeam(tasks, maxApart));
+    else if (company === 'own' && this.roomApart > 0) this.setApart(...byCheck(tasks, this.roomApart));
+    else {
+      for (const [, blame] of spoiled) blame();
+      this.setApart();
+    }
+  }
+
+  private get roomApart(): number {
+    return maxApart - [...this.all].filter(({ role }) => role === 'apart').length;
   }
 
   private setApart(...groups: Task[][]): void {
-    this.waitingApart.push(...groups.filter((group) => group.length > 0));
-    while (this.roomApart && this.waitingApart[0]?.[0]) {
-      const runner = this.fresh(this.laneOf(this.waitingApart[0][0]));
-      runner.retired = true;
+    const all = [...this.waitingApart, ...groups];
+    const isOpen = ([task]: Task[]): boolean => (task?.checks[0].round ?? 0) >= this.round;
+    this.waitingApart = all.filter(isOpen);
+    while (this.roomApart > 0 && this.waitingApart[0]?.[0]) {
+      const runner = this.fresh(this.laneOf(this.waitingApart[0][0]), 'apart');
       for (const task of this.waitingApart.shift() ?? []) runner.add(task);
     }
-  }
-
-  /** Leaves a blocking check the rest of its timeout, and moves the others on. */
-  private evacuate(runner: RunnerProcess, culprit: Task): void {
-    if (!runner.retired && !this.roomApart) {
-      runner.stop();
-      return this.recover(runner, 'kept the CPU without yielding until it was stopped', culprit);
-    }
-    runner.retired = true;
-    this.suspects.add(keyOf(culprit.checks));
-    for (const task of runner.release(culprit)) this.share(task);
-  }
-
-  private recover(runner: RunnerProcess, reason: string, traced: Task | undefined): void {
-    this.all.delete(runner);
-    const tasks = runner.release();
-    if (!runner.started) {
-      for (const task of tasks) giveUp(task, 'local_error', `The check ${reason}`);
-      return this.setApart();
-    }
-    const culprit = traced ?? (runner.retired && tasks.length === 1 ? tasks[0] : undefined);
-    if (culprit) {
-      const error = `The type ${culprit.checks[0].type} ${reason}.`;
-      this.suspects.add(keyOf(culprit.checks));
-      this.onCrash(error);
-      giveUp(culprit, 'crash', error);
-    } else if (tasks.length > 0) {
-      this.onCrash(`A check ${reason}. The checks beside it will run again.`);
-    }
-    // With no culprit known, a second death splits the group until one check is left.
-    const others = tasks.filter((task) => task !== culprit);
-    const repeated = culprit ? [] : others.filter((task) => ++task.crashes > 1);
-    for (const task of others) if (culprit || task.crashes <= 1) this.share(task);
-    this.setApart(repeated.slice(0, repeated.length / 2), repeated.slice(repeated.length / 2));
+    for (const task of all.filter((group) => !isOpen(group)).flat()) task.finish([]);
   }
 }

@@ -5,6 +5,7 @@ import type { RunnerSettings } from '../runner/messages.js';
 import { Canaries } from './canaries.js';
 import { judge } from './judge.js';
 import { Runners } from './runners.js';
+import { Witnesses } from './witnesses.js';
 
 const attempts = 3;
 // Voids that another try may mend.
@@ -15,8 +16,9 @@ export async function scanOnce(
   jobs: readonly ScanJob[],
   settings: Omit<RunnerSettings, 'worker'>,
 ): Promise<Verdict[]> {
-  const runners = await Runners.start({ ...settings, worker: hostname() }, () => undefined);
+  const runners = await Runners.start({ ...settings, worker: hostname() });
   const canaries = new Canaries(() => undefined);
+  const witnesses = new Witnesses(settings.sourceAddresses, () => undefined);
   const verdicts = new Map<string, Verdict>();
   const keep = (judged: Verdict[]): void =>
     judged.forEach((verdict) => verdicts.set(slotKey(verdict.team, verdict.service), verdict));
@@ -26,7 +28,7 @@ export async function scanOnce(
     await canaries.use(jobs[0]?.canaries ?? []);
     let open = jobs;
     for (let attempt = 0; attempt < attempts && open.length > 0; attempt++) {
-      await Promise.all(open.map((job) => judge(job, runners, canaries, keep)));
+      await Promise.all(open.map((job) => judge(job, { runners, canaries, witnesses }, keep)));
       open = open
         .map((job) => ({ ...job, checks: job.checks.filter(isOpen) }))
         .filter(({ checks }) => checks.length > 0);

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage, createHook } from 'node:async_hooks';
 import { writeSync } from 'node:fs';
 import type { CheckRun } from '@roundcall/core';
-import { traceFd } from './messages.js';
+import { contactFlag, traceFd } from './messages.js';
 
 interface Owner {
   id: number;
@@ -10,11 +10,12 @@ interface Owner {
 
 /**
  * Tracks which check the running code belongs to, so that a stray error, a spin or an exit is charged to it.
- * Tracking slows every promise, so only plugins' runners do it.
+ * Tracking slows every promise, so the shared runner of the built-in types does without it.
  */
 export class Ownership {
   private readonly storage = new AsyncLocalStorage<Owner>();
   private readonly word = Buffer.alloc(4);
+  private tracedId: number = 0;
 
   constructor() {
     createHook({ before: () => this.trace(this.current?.id ?? 0) }).enable();
@@ -29,14 +30,21 @@ export class Ownership {
     return this.storage.run(owner, work);
   }
 
+  noteContact(id: number): void {
+    this.write(id + contactFlag);
+  }
+
   // A spinning process can answer no question, so the supervisor is told beforehand.
   private trace(id: number): void {
-    if (id === this.word.readUInt32LE()) return;
-    this.word.writeUInt32LE(id);
+    if (id !== this.tracedId) this.write((this.tracedId = id));
+  }
+
+  private write(value: number): void {
+    this.word.writeUInt32LE(value);
     try {
       writeSync(traceFd, this.word);
     } catch {
-      // Without the trace, the supervisor finds the culprit by halving.
+      // Without the trace, the supervisor finds the culprit by running the checks apart.
     }
   }
 }

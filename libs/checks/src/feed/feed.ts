@@ -63,6 +63,18 @@ export class Feed extends ServiceType<Options> {
   static override load = loadUndici;
 
   override async doMassCheck(services: Service<Options>[]): Promise<void> {
+    // Where teams have feeds of their own, one team's must not score another.
+    const feeds = new Map<string, Service<Options>[]>();
+    for (const service of services) {
+      const { host, port, options } = service;
+      const address = options.url.startsWith('/') ? `${host} ${port} ${options.url}` : options.url;
+      feeds.set(address, [...(feeds.get(address) ?? []), service]);
+    }
+    const outcomes = await Promise.allSettled([...feeds.values()].map((readers) => this.score(readers)));
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  }
+
+  private async score(services: Service<Options>[]): Promise<void> {
     if (!services[0]) return;
     const entries = entriesOf(await download(services[0]));
     for (const service of services) {

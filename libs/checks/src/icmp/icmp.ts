@@ -1,6 +1,7 @@
 import { EngineFault, type Service, type Tool } from '@roundcall/core';
+import { messageOf } from '@roundcall/input';
 import { z } from 'zod';
-import { NetworkType, quote, resolveHost, runProgram, sourceFor } from '@roundcall/network';
+import { hasTool, NetworkType, quote, resolveHost, runProgram, sourceFor } from '@roundcall/network';
 
 const schema = z.strictObject({
   count: z
@@ -14,9 +15,44 @@ type Options = z.infer<typeof schema>;
 
 const ping: Tool = { commands: ['ping'], debianPackage: 'iputils-ping' };
 
+const proven = new Map<string, Promise<string | undefined>>();
+
+/** Why ping does not work here, from this source. It asks the worker's own loopback, so no team has a say. */
+function troubleWithPing(source: string = ''): Promise<string | undefined> {
+  const args = ['-n', '-c', '1', '-W', '1', ...(source ? ['-I', source] : [])];
+  const trouble =
+    proven.get(source) ??
+    runProgram(ping, [...args, source || '127.0.0.1'], { signal: AbortSignal.timeout(30_000) })
+      .then(({ code, stderr }) => (code === 0 || code === 1 ? undefined : quote(stderr)), messageOf)
+      .then((reason) => {
+        if (reason) proven.delete(source);
+        return reason;
+      });
+  proven.set(source, trouble);
+  return trouble;
+}
+
+// What ping prints for the errors that only the worker can have.
+const localErrors = {
+  ENOBUFS: 'No buffer space',
+  ENFILE: 'Too many open files',
+  ENOMEM: 'Cannot allocate memory',
+};
+
 export class Icmp extends NetworkType<Options> {
   static override optionsSchema = schema;
   static override tools = [ping];
+  static override lacks = async (): Promise<string | undefined> => {
+    const trouble = hasTool(ping) && (await troubleWithPing());
+    return trouble
+      ? `needs ping, which fails on this machine, so its slots will be void: ${trouble}.`
+      : undefined;
+  };
+
+  override async preCheck({ sourceAddresses }: Service<Options>): Promise<void> {
+    const trouble = await troubleWithPing(sourceAddresses[0]);
+    if (trouble) throw new EngineFault(`The worker could not run ping: ${trouble}.`);
+  }
 
   override async doCheck(service: Service<Options>): Promise<void> {
     const failure = await this.echo(service);
@@ -48,14 +84,12 @@ export class Icmp extends NetworkType<Options> {
       };
       runProgram(ping, [...args, ...(source ? ['-I', source] : []), address], { signal, onOutput }).then(
         ({ code, stderr }) => {
-          // A name's owner chooses its address, so one that cannot be pinged is the team's failure.
-          const unreachable =
-            /unreachable|no route|broadcast/i.test(stderr) || (address !== host && /connect:/.test(stderr));
+          const local = Object.entries(localErrors).find(([, words]) => stderr.includes(words))?.[0];
           if (code === 0) resolve(undefined);
-          else if (unreachable)
-            resolve(`${host} is unreachable. Check that it is running and that its network is up.`);
-          else if (code === 1) resolve(silent);
-          else reject(new EngineFault(`The worker could not run ping: ${quote(stderr)}.`));
+          else if (local) reject(Object.assign(new Error(stderr), { code: local, syscall: 'ping' }));
+          else if (code === 1 && !/unreachable|no route/i.test(stderr)) resolve(silent);
+          // A name's owner chooses its address, so one that cannot be pinged is the team's failure.
+          else resolve(`${host} is unreachable. Check that it is running and that its network is up.`);
         },
         reject,
       );

@@ -65,7 +65,7 @@ describe.runIf(needs('root', 'ganesha.nfsd', 'rpcbind', 'nfs-cat', 'unshare'))('
   });
 
   test.each([3, 4])(
-    'is void with version %d on a worker that may not use a reserved port',
+    'is down, with advice, with version %d on a worker that may not use a reserved port',
     async (version) => {
       const { connect } = Socket.prototype;
       const spy = vi.spyOn(Socket.prototype, 'connect').mockImplementation(function (
@@ -78,7 +78,7 @@ describe.runIf(needs('root', 'ganesha.nfsd', 'rpcbind', 'nfs-cat', 'unshare'))('
       onTestFinished(() => spy.mockRestore());
       const result = await check(server, { version, share: version === 3 ? server.share : '/files' });
       expect(result).toMatchObject({
-        status: 'void',
+        status: 'down',
         error: expect.stringContaining('CAP_NET_BIND_SERVICE'),
       });
     },

@@ -1,10 +1,10 @@
-import { EngineFault, type Service } from '@roundcall/core';
+import { type Service } from '@roundcall/core';
 import { z } from 'zod';
 import { expectationOptions, NetworkType, Output, outputOptions, tidyUp } from '@roundcall/network';
 import { listFolder, partsOf, readFile, StatusError, walk, type FileSystem } from './file-system.js';
 import { Nfs3 } from './nfs3.js';
 import { Nfs4 } from './nfs4.js';
-import { DeniedError, NotServedError, RpcConnection } from './rpc.js';
+import { DeniedError, mayUseReservedPorts, NotServedError, RpcConnection } from './rpc.js';
 
 const id = z.int().min(0).max(0xffffffff).default(0);
 const schema = z.strictObject({
@@ -38,6 +38,10 @@ const isRefusal = (error: unknown): error is Error =>
 export class Nfs extends NetworkType<Options> {
   static override optionsSchema = schema;
   static override defaultPort = 2049;
+  static override lacks = async (): Promise<string | undefined> =>
+    (await mayUseReservedPorts())
+      ? undefined
+      : 'needs a port below 1024, which this user may not use, so exports without "insecure" will be down. Give every worker CAP_NET_BIND_SERVICE.';
 
   override async doCheck(service: Service<Options>): Promise<void> {
     const { options } = service;
@@ -65,12 +69,12 @@ export class Nfs extends NetworkType<Options> {
         refusals.push(error);
       }
     }
-    if (!isReserved && refusals.some((error) => error instanceof DeniedError))
-      throw new EngineFault(
-        'The NFS server turned the worker away, and the worker could not use a port below 1024. Give it CAP_NET_BIND_SERVICE.',
-      );
+    const advice =
+      !isReserved && refusals.some((error) => error instanceof DeniedError)
+        ? ' The check came from a port above 1023: add "insecure" to the export, or ask the staff to give the worker CAP_NET_BIND_SERVICE.'
+        : '';
     const refusal = refusals.find((error) => !(error instanceof NotServedError)) ?? refusals.at(-1);
-    this.judge(service, `NFS could not ${action} ${name}: ${refusal?.message}.`);
+    this.judge(service, `NFS could not ${action} ${name}: ${refusal?.message}.${advice}`);
   }
 
   /** Resolves to why the output fails. */

@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
-import { Socket } from 'node:net';
+import { createServer, Socket } from 'node:net';
+import { contactOf } from '@roundcall/core';
 import {
   connectTcp,
   Cursor,
@@ -46,6 +47,14 @@ export class DeniedError extends Error {
   override readonly name: string = 'DeniedError';
 }
 
+export function mayUseReservedPorts(): Promise<boolean> {
+  return new Promise((resolve) => {
+    const trial = createServer((socket) => socket.destroy());
+    trial.on('error', ({ code }: NodeJS.ErrnoException) => resolve(code !== 'EACCES' && code !== 'EPERM'));
+    trial.listen(randomInt(665, 1024), '127.0.0.1', () => trial.close(() => resolve(true)));
+  });
+}
+
 /** Undefined if the worker may not use such a port, or has none free. */
 async function connectFromReservedPort(target: Target): Promise<Socket | undefined> {
   const addresses = await resolveHost(target);
@@ -57,6 +66,7 @@ async function connectFromReservedPort(target: Target): Promise<Socket | undefin
     try {
       socket.connect({ host: address, port: target.port, localAddress, localPort: randomInt(665, 1024) });
       await once(socket, 'connect', { signal: target.signal });
+      contactOf(target.signal)?.answer(target.host, address, target.port);
       return socket;
     } catch (error) {
       socket.destroy();

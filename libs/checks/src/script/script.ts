@@ -1,4 +1,4 @@
-import type { Service } from '@roundcall/core';
+import { findProgram, type Service } from '@roundcall/core';
 import { z } from 'zod';
 import { NetworkType, Output, outputOptions, quote, runProgram, sourceFor } from '@roundcall/network';
 
@@ -41,6 +41,10 @@ function variablesOf(service: Service<Options>): Record<string, string> {
 
 export class Script extends NetworkType<Options> {
   static override optionsSchema = schema;
+  static override lacks = ({ command: [program = ''] }: Options): string | undefined =>
+    program.includes('{') || findProgram([program])
+      ? undefined
+      : `runs ${program}, which this machine lacks or may not run. Put it on every worker, or its slots will be void.`;
 
   override async doCheck(service: Service<Options>): Promise<void> {
     const { options, signal } = service;

@@ -1,9 +1,10 @@
-import { accessSync, constants } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { describePath, parseWith, suggest, type Path, type Problems } from '@roundcall/input';
+import { suggest, type Path, type Problems } from '@roundcall/input';
 import { optionsKnownTo } from '../service-types/options.js';
 import { entryOf } from './competition.js';
-import { servicesOf, teamsOf, type Draft } from './draft.js';
+import { servicesOf, teamsOf, type Draft, type DraftTeam } from './draft.js';
+import { filledFor, misfitsOf } from './filled-options.js';
+import { lacksFor } from './machine-lacks.js';
+import { hasTemplate, infoKeysIn, infoText } from './templates.js';
 import { locate, readValue, type Reading, type Shape, type Tree } from '@roundcall/input/yaml';
 import type { KnownType, TypeCatalogue } from './type-catalogue.js';
 
@@ -18,19 +19,12 @@ interface Layer {
 const maxOptionSets = 100;
 const kinds = ['standard', 'multi', 'mass'];
 
-function isInstalled(command: string): boolean {
-  return (process.env.PATH ?? '').split(delimiter).some((folder) => {
-    try {
-      accessSync(join(folder, command), constants.X_OK);
-      return true;
-    } catch {
-      return false;
-    }
-  });
-}
-
 /** Reads each service's options again, now by its type's schema, and checks them for every team. */
 export class OptionsCheck {
+  private editable: string[] = [];
+  /** The types in use, each with the place to warn at and its parsed options. */
+  private readonly uses: { path: Path; type: KnownType; options?: unknown }[] = [];
+
   constructor(
     private readonly tree: Tree,
     private readonly types: TypeCatalogue,
@@ -38,8 +32,9 @@ export class OptionsCheck {
     private readonly warnings: Problems,
   ) {}
 
-  run(draft: Draft): void {
-    const teams = teamsOf(draft).filter(({ team }) => team.overrides);
+  async run(draft: Draft): Promise<void> {
+    const teams = teamsOf(draft);
+    this.editable = draft.editable?.filter((key) => key !== undefined) ?? [];
     for (const { service, index } of servicesOf(draft)) {
       const type =
         service.type === undefined ? undefined : this.typeAt(['services', index, 'type'], service.type);
@@ -47,18 +42,32 @@ export class OptionsCheck {
       service.type = type.name;
       const shared = this.read(['services', index, 'options'], type);
       service.options = shared.options;
+      const members = service.teams && new Set(service.teams);
+      const sharing: DraftTeam[] = [];
       let overridden = 0;
       for (const { team, index: teamIndex } of teams) {
         const override = entryOf(team.overrides, service.name ?? '');
+        const has = members?.has(team.number) !== false && override?.enabled !== false;
+        if (has && !override?.options) sharing.push(team);
         if (!override?.options) continue;
         const own = this.read(['teams', teamIndex, 'overrides', service.name ?? '', 'options'], type);
         override.options = own.options;
         overridden += 1;
-        this.checkSets(type, [shared, own]);
+        this.checkSets(type, [shared, own], has ? [team] : []);
       }
       // A required option may be left to the teams, when each of them gives it.
       if (overridden === 0 || overridden < (service.teams?.length ?? teamsOf(draft).length))
-        this.checkSets(type, [shared]);
+        this.checkSets(type, [shared], sharing);
+    }
+    await this.warnOfLacks();
+  }
+
+  private async warnOfLacks(): Promise<void> {
+    const found = new Map<string, string[]>();
+    for (const { path, type, options } of this.uses) {
+      const key = `${type.name} ${JSON.stringify(options)}`;
+      if (!found.has(key)) found.set(key, await lacksFor(type, options));
+      for (const lack of found.get(key) ?? []) this.warnings.add(path, lack);
     }
   }
 
@@ -75,13 +84,6 @@ export class OptionsCheck {
         path,
         `names a type whose kind is "${type.facts.kind}". Its plugin must use one of: ${kinds.join(', ')}.`,
       );
-    for (const { commands, debianPackage } of type?.facts.tools ?? []) {
-      if (!commands.some(isInstalled))
-        this.warnings.add(
-          path,
-          `needs ${commands[0]}, which this machine lacks. Install the ${debianPackage} package on every worker, or its slots will be void.`,
-        );
-    }
     return type;
   }
 
@@ -106,9 +108,9 @@ export class OptionsCheck {
     return { path, options: readValue(tree, shape, path, this.reading) as Options };
   }
 
-  private checkSets(type: KnownType, layers: Layer[]): void {
+  private checkSets(type: KnownType, layers: Layer[], teams: DraftTeam[]): void {
     const owner = layers.findLast(({ options }) => 'oneOf' in options);
-    if (!owner) return this.check(type, layers);
+    if (!owner) return this.check(type, layers, teams);
     const sets = owner.options.oneOf;
     const path = [...owner.path, 'oneOf'];
     const isSet = (set: unknown): boolean => typeof set === 'object' && set !== null && !Array.isArray(set);
@@ -116,30 +118,52 @@ export class OptionsCheck {
       return this.reading.problems.add(path, `must be a list of 1 to ${maxOptionSets} sets of options.`);
     }
     sets.forEach((options: Options, index) =>
-      this.check(type, [...layers, { path: [...path, index], options }]),
+      this.check(type, [...layers, { path: [...path, index], options }], teams),
     );
   }
 
-  private check(type: KnownType, layers: Layer[]): void {
+  private check(type: KnownType, layers: Layer[], teams: DraftTeam[]): void {
     const { oneOf, ...options } = Object.assign({}, ...layers.map((layer) => layer.options)) as Options;
-    const { data, issues } = type.schema ? parseWith(type.schema, options) : { data: options, issues: [] };
     const pathOf = (inner: Path): Path => [
       ...((layers.findLast((layer) => String(inner[0]) in layer.options) ?? layers.at(-1))?.path ?? []),
       ...inner,
     ];
     const { problems } = this.reading;
-    for (const { path, predicate } of issues) problems.add(pathOf(path), predicate);
-    if (issues.length > 0) return;
+    const misfits = misfitsOf(this.types, type, options);
+    for (const { path, predicate } of misfits) problems.add(pathOf(path), predicate);
+    if (misfits.length === 0 && hasTemplate(options)) this.checkFilled(type, options, teams, pathOf);
 
-    for (const [name, given] of Object.entries(type.delegates?.(data as never) ?? {})) {
+    const parsed = type.schema?.safeParse(options) ?? { data: options };
+    const typePath = [...(layers[0]?.path.slice(0, -1) ?? []), 'type'];
+    this.uses.push({ path: typePath, type, options: parsed.data });
+    if (parsed.data === undefined) return;
+    for (const [name, given] of Object.entries(type.delegates?.(parsed.data as never) ?? {})) {
       const delegate = this.typeAt(pathOf([]), name);
-      if (delegate && delegate.name !== name)
+      if (!delegate) continue;
+      if (delegate.name !== name)
         problems.add(pathOf([]), `names the type "${name}". Write it as "${delegate.name}".`);
-      if (!delegate?.schema) continue;
-      for (const { path, predicate } of parseWith(delegate.schema, optionsKnownTo(delegate.schema, given))
-        .issues) {
-        problems.add(pathOf([]), `does not fit ${name}: ${describePath(path) || 'it'} ${predicate}`);
-      }
+      const own = delegate.schema?.safeParse(optionsKnownTo(delegate.schema, given)).data;
+      this.uses.push({ path: typePath, type: delegate, options: own });
+    }
+  }
+
+  private checkFilled(
+    type: KnownType,
+    options: Options,
+    teams: DraftTeam[],
+    pathOf: (inner: Path) => Path,
+  ): void {
+    const keys = infoKeysIn(options);
+    const seen = new Set<string>();
+    for (const { number = 0, info = {} } of teams) {
+      const texts = keys.map((key) => infoText(info, key));
+      // Numbers of one length fit alike, and a missing key has an error of its own.
+      const likeness = JSON.stringify([String(number).length, texts]);
+      if (seen.has(likeness) || texts.includes(undefined)) continue;
+      seen.add(likeness);
+      const filled = filledFor(options, { number, info }, this.editable);
+      for (const { path, predicate } of misfitsOf(this.types, type, filled))
+        this.reading.problems.add(pathOf(path), `as filled in for team ${number} ${predicate}`);
     }
   }
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { normaliseHost } from '@roundcall/input';
 import {
   entryOf,
@@ -6,7 +7,7 @@ import {
   type TeamConfig,
 } from '../competition/competition.js';
 import type { ServiceConfig } from '../competition/schema.js';
-import { fill, fillDeep, infoText } from '../competition/templates.js';
+import { fill, fillOptions, infoText } from '../competition/templates.js';
 import type { Check } from '../service-types/check.js';
 import { pickFrom } from '../service-types/pick.js';
 import type { Credentials, Team } from '../service-types/service.js';
@@ -63,8 +64,7 @@ function credentialsOf(
   return { username: fill(source.username ?? '', values), password: source.password ?? '' };
 }
 
-/** One team's check of one service, with its overrides, templates and login filled in. */
-export function checkFor(setting: RoundSetting, team: TeamConfig, service: ServiceConfig): Check {
+function fillCheck(setting: RoundSetting, team: TeamConfig, service: ServiceConfig): Check {
   const { config, round, seed } = setting;
   const override = entryOf(team.overrides, service.name);
   const values = {
@@ -83,10 +83,38 @@ export function checkFor(setting: RoundSetting, team: TeamConfig, service: Servi
     port: typeof port === 'string' ? Number(fill(port, team)) : port,
     points: override?.points ?? service.points,
     timeoutMs: timeoutMsOf(config, service, team),
-    options: fillDeep({ ...service.options, ...override?.options }, values),
+    options: fillOptions({ ...service.options, ...override?.options }, values, config.editable),
     seed,
     credentials: credentialsOf(setting, team, values, service),
   };
+}
+
+/** What the team has changed of a check. With it, a worker can tell whether those changes caused a void. */
+function editsOf(check: Check, asFiled: Check): Check['edits'] {
+  const { info } = check.team;
+  const keys = Object.keys(info).filter((key) => info[key] !== asFiled.team.info[key]);
+  const names = keys.map((key) => `"${key}" in your team info`);
+  const undone: NonNullable<Check['edits']>['undone'] =
+    keys.length > 0 ? { team: asFiled.team, options: asFiled.options } : {};
+  if (check.credentials && !isDeepStrictEqual(check.credentials, asFiled.credentials)) {
+    undone.credentials = asFiled.credentials;
+    if ('username' in check.credentials) names.push(`the password of ${check.credentials.username}`);
+  }
+  return names.length > 0 ? { names, undone } : undefined;
+}
+
+/** One team's check of one service, with its overrides, templates and login filled in. */
+export function checkFor(setting: RoundSetting, team: TeamConfig, service: ServiceConfig): Check {
+  const check = fillCheck(setting, team, service);
+  if (!setting.changes?.has(team.number)) return check;
+  const edits = editsOf(check, fillCheck({ ...setting, changes: undefined }, team, service));
+  return edits ? { ...check, edits } : check;
+}
+
+/** Whether each team has its own address for a service. */
+export function hasOwnAddresses({ teams }: CompetitionConfig, { name, host, port }: ServiceConfig): boolean {
+  const overrides = teams.map((team) => entryOf(team.overrides, name));
+  return `${host}${port}`.includes('{') || overrides.some((override) => override?.host ?? override?.port);
 }
 
 export function checksFor(setting: RoundSetting, plan: RoundPlan): Check[] {

@@ -32,7 +32,9 @@ function recording(calls: string[], label = '') {
     'postCheck',
     'endCheck',
   ];
-  class Recording extends Passing {}
+  class Recording extends Passing {
+    static kind = 'standard';
+  }
   for (const hook of hooks) {
     Recording.prototype[hook] = function (...args) {
       calls.push(label + hook);

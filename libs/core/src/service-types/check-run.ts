@@ -2,8 +2,10 @@ import { messageOf } from '@roundcall/input';
 import { settleFailure } from './blame.js';
 import { CheckClock, expired, over } from './check-clock.js';
 import type { Check, Verdict } from './check.js';
+import { attachContact, mayReach, type Contact } from './contact.js';
 import { fault } from './faults.js';
 import { base, configure, create, endCheck, logIn, startCheck, typeNamed } from './hooks.js';
+import { hasNeeds, meetNeeds, typesBehind } from './needs.js';
 import { optionsKnownTo, pickOptions } from './options.js';
 import { ServiceRegistry } from './registry.js';
 import type { Service } from './service.js';
@@ -17,10 +19,16 @@ export interface RunOptions extends RunContext {
   awaitStrays?: boolean;
   /** Time that the worker has lost since the check began. The timeout waits that much longer. */
   lostMs?(): number;
+  /** Called when the check first reaches for a team. */
+  onContact?(): void;
 }
 
+const gotThatFar = new Error('The check can run.');
+
 /** Takes one check, or every team's check of a mass service, through a type's hooks. */
-export class CheckRun {
+export class CheckRun implements Contact {
+  /** Where the team's host accepted or refused the check's latest TCP connection, if it did. */
+  answered: { address: string; port: number } | undefined;
   private readonly clock: CheckClock;
   private readonly slots: Slot[];
   private readonly first: Check;
@@ -37,6 +45,28 @@ export class CheckRun {
     this.first = checks[0];
     this.clock = new CheckClock(this.first.timeoutMs, options);
     this.slots = checks.map((check) => new Slot(check, options, this.clock));
+    attachContact(this.clock.signal, this);
+  }
+
+  reach(host?: string): void {
+    for (const slot of this.slots) {
+      if (!this.isTeams(slot, host)) continue;
+      this.answered = undefined;
+      if (slot.contacted) continue;
+      slot.contacted = true;
+      this.options.onContact?.();
+      if (slot.check.dryRun) this.charge(gotThatFar);
+    }
+  }
+
+  answer(host: string, address: string, port: number): void {
+    if (!this.mass && mayReach(this.first.host, host)) this.answered = { address, port };
+  }
+
+  /** A plugin or a mass type may also talk to a server of the staff's, whose failure is the engine's. */
+  private isTeams(slot: Slot, host: string | undefined): boolean {
+    if (this.mass && !slot.check.ownAddress) return false;
+    return mayReach(slot.check.host, host) || slot.speaksForUs;
   }
 
   /** Charges an error that the plugin left unhandled to this check. */
@@ -62,7 +92,7 @@ export class CheckRun {
     if (this.checker && this.checker.instance.postCheck !== base.postCheck) await this.cleanUp(this.checker);
     for (const slot of this.slots) {
       if (this.mass && !slot.outcome)
-        slot.settleVoid('mass_check', `The type ${slot.typeName} gave this team no score in doMassCheck.`);
+        slot.claimVoid('mass_check', `The type ${slot.typeName} gave this team no score in doMassCheck.`);
       slot.settled = true;
     }
     if (instance && instance.endCheck !== base.endCheck) await this.end(instance);
@@ -78,6 +108,7 @@ export class CheckRun {
 
   private async check(type: ServiceTypeClass, instance: ServiceType<unknown>): Promise<void> {
     for (const slot of this.slots) configure(slot, type, pickOptions(slot.check));
+    if (hasNeeds(type)) await meetNeeds(typesBehind(type, this.slots[0]?.service.options));
     if (this.mass) await Promise.all(this.slots.map((slot) => this.start(slot, type, instance)));
     else for (const slot of this.slots) await this.start(slot, type, instance);
 
@@ -115,6 +146,7 @@ export class CheckRun {
         'unknown_type',
         `The type ${lead.typeName} returned "${String(name)}" from resolveMulti, and this worker has no such type.`,
       );
+    if (hasNeeds(type)) await meetNeeds([type]);
     const checker = create(name, type);
     const reshapes = checker.getCredentials !== base.getCredentials;
     for (const slot of this.open()) {

@@ -17,6 +17,12 @@ export interface Check {
   credentials?: Credentials | { missing: string };
   stored?: Record<string, unknown>;
   lastResults?: Result[];
+  /** What the team has changed of this check, and the parts as the competition file has them. */
+  edits?: { names: string[]; undone: Partial<Pick<Check, 'team' | 'options' | 'credentials'>> };
+  /** For a mass service: the address is the team's own, and not one of the staff's for all teams. */
+  ownAddress?: true;
+  /** Ends as soon as it reaches for the team. It only asks whether the check can get that far. */
+  dryRun?: true;
 }
 
 export const voidCauses = [
@@ -36,10 +42,23 @@ export type VoidCause = (typeof voidCauses)[number];
 /** A result as a worker sends it. */
 export interface Verdict extends Result {
   cause?: VoidCause;
+  /** A void that rests on the type's word alone, so a value of the team's may be behind it. */
+  claimed?: true;
   /** The plugin's data, when the check changed it. */
   stored?: Record<string, unknown>;
 }
 
+export const isFailure = ({ status }: Verdict): boolean => status === 'down' || status === 'partial';
+
+export function voided(verdict: Verdict, cause: VoidCause, error: string): Verdict {
+  return { ...verdict, status: 'void', points: 0, cause, error, stored: undefined };
+}
+
+export function downed({ cause, claimed, stored, ...verdict }: Verdict, error: string): Verdict {
+  return { ...verdict, status: 'down', points: 0, error };
+}
+
+/** For a check that did not run to its end. */
 export function voidVerdict(
   slot: { round: number; team: number; service: string },
   cause: VoidCause,
@@ -60,6 +79,6 @@ export function voidVerdict(
   };
 }
 
-export function resultOf({ cause, stored, ...result }: Verdict): Result {
+export function resultOf({ cause, claimed, stored, ...result }: Verdict): Result {
   return result;
 }

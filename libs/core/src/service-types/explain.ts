@@ -16,6 +16,8 @@ export function explain(error: unknown, target: { host: string; port: number }):
       case 'ENETUNREACH':
       case 'EHOSTDOWN':
         return `${host} is unreachable. Check that it is running and that its network is up.`;
+      case 'EADDRNOTAVAIL':
+        return `${host} leads to ${(current as { address?: string }).address ?? 'an address'} ${on}, which cannot be reached.`;
       case 'ETIMEDOUT':
         return `${host} did not answer ${on}.`;
       case 'ENOTFOUND':

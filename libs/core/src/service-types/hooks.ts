@@ -1,7 +1,6 @@
 // Calls single hooks of a type, and holds it to their contract.
 import { messageOf } from '@roundcall/input';
 import { blame } from './blame.js';
-import { explain } from './explain.js';
 import { fault } from './faults.js';
 import { defaultPortOf, parseOptions } from './options.js';
 import { ServiceRegistry } from './registry.js';
@@ -50,7 +49,7 @@ export async function logIn(slot: Slot, instance: ServiceType<unknown>): Promise
     slot.service.username = login.username;
     slot.service.password = login.password;
   } catch (error) {
-    blame(slot, error, explain(error, slot.service));
+    blame(slot, error);
   }
 }
 
@@ -60,12 +59,12 @@ export async function startCheck(slot: Slot, instance: ServiceType<unknown>): Pr
   try {
     await instance.startCheck(slot.service, slot.db);
     if (!slot.started)
-      slot.settleVoid(
+      slot.claimVoid(
         'contract',
         `The type ${slot.typeName} overrides startCheck without calling super.startCheck.`,
       );
   } catch (error) {
-    slot.settleVoid('contract', `The type ${slot.typeName} threw in startCheck: ${messageOf(error)}`);
+    slot.claimVoid('contract', `The type ${slot.typeName} threw in startCheck: ${messageOf(error)}`);
   } finally {
     slot.db.open = false;
   }
@@ -75,11 +74,11 @@ export async function endCheck(slot: Slot, instance: ServiceType<unknown>): Prom
   slot.db.open = true;
   try {
     await instance.endCheck(slot.service, slot.db);
-    if (!slot.ended)
-      slot.settleVoid(
-        'contract',
-        `The type ${slot.check.type} overrides endCheck without calling super.endCheck.`,
-      );
+    if (slot.ended) return;
+    const breach = `The type ${slot.check.type} overrides endCheck without calling super.endCheck.`;
+    // The verdict is known by now, and must not be traded for a void or lost to a slip.
+    if (slot.contacted) slot.note(breach);
+    else slot.claimVoid('contract', breach);
   } catch (error) {
     slot.note(`endCheck failed: ${messageOf(error)}`);
   } finally {

@@ -3,6 +3,13 @@ import { fault } from './faults.js';
 import type { PluginDb, Result } from './service.js';
 
 const maxStoredBytes = 64 * 1024;
+// A value may be a server's reply, and one nested near the stack's limit would fail wherever it is next written.
+const maxDepth = 100;
+
+function isDeeper(value: unknown, depth: number): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return depth === 0 || Object.values(value).some((inner) => isDeeper(inner, depth - 1));
+}
 
 export class SlotDb implements PluginDb {
   /** True while `startCheck` or `endCheck` runs. */
@@ -36,7 +43,10 @@ export class SlotDb implements PluginDb {
     if (Buffer.byteLength(json) > maxStoredBytes) {
       throw new Error(`db.set("${key}") would store more than the limit of 64 KiB. Store less.`);
     }
-    this.changed = JSON.parse(json) as Record<string, unknown>;
+    const values = JSON.parse(json) as Record<string, unknown>;
+    if (isDeeper(values[key], maxDepth))
+      throw new Error(`db.set("${key}") would store a value that is nested more than ${maxDepth} deep.`);
+    this.changed = values;
   }
 
   #guard(member: string): void {

@@ -27,9 +27,34 @@ export function collectLogin({ username, password }: Credentials, into: Set<stri
   if (password.length >= 4) into.add(base64(password));
 }
 
-/** `secrets` comes longest first, so that one which holds another is hidden whole. */
+/** Collects the text that staff wrote in options, other than secrets. */
+export function collectSettings(value: unknown, into: string[]): void {
+  if (typeof value !== 'object' || value === null) return void into.push(String(value));
+  for (const [key, inner] of Object.entries(value)) if (!secretKey.test(key)) collectSettings(inner, into);
+}
+
+/** Masks text from outside. `secrets` comes longest first, so that one which holds another is hidden whole. */
 export function redact(text: string, secrets: readonly string[]): string {
   let safe = text;
   for (const secret of secrets) if (safe.includes(secret)) safe = safe.replaceAll(secret, '***');
   return safe;
+}
+
+const likeOurWords = /^(?:[\p{L} ,.:'-]+|[\d.]+|.{1,4})$/u;
+
+/**
+ * Masks one of our own sentences, in which text from outside stands in double quotes. A reader knows
+ * the rest, so masking that would give the secret away. `known` is the host, the user and the settings.
+ */
+export function redactQuoted(sentence: string, secrets: readonly string[], known: readonly string[]): string {
+  // In case a type forgets the quotes, a secret that cannot be our own text is masked anywhere.
+  const strange = secrets.filter(
+    (secret) => !likeOurWords.test(secret) && !known.some((text) => text.includes(secret)),
+  );
+  const safe = redact(sentence, strange);
+  let quotes = safe;
+  for (const text of known) quotes = quotes.replaceAll(`"${text}"`, ' '.repeat(text.length + 2));
+  const start = quotes.indexOf('"') + 1;
+  const end = Math.max(start, quotes.lastIndexOf('"'));
+  return safe.slice(0, start) + redact(safe.slice(start, end), secrets) + safe.slice(end);
 }

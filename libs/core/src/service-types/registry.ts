@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { InputError } from '@roundcall/input';
+import { inferKind } from './kind.js';
 import type { ServiceTypeClass } from './service-type.js';
 
 interface Entry {
@@ -36,6 +37,7 @@ export function addType(name: string, type: ServiceTypeClass, origin: string): v
       `The type "${name}" is registered by both ${taken.origin} and ${origin}. Rename one.`,
     );
   }
+  inferKind(type);
   entries.set(name, taken ?? { type, origin });
 }
 

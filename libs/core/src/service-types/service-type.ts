@@ -10,6 +10,8 @@ export type Kind = 'standard' | 'multi' | 'mass';
 export interface Tool {
   commands: readonly string[];
   debianPackage: string;
+  /** The check can do without it. If not, a worker that lacks it voids every team's slot. */
+  optional?: boolean;
 }
 
 /** The base of every check. Each check gets a fresh instance, and any hook may be async. */
@@ -27,6 +29,8 @@ export class ServiceType<Options = Record<string, unknown>> {
   /** Loads a large library. A worker awaits it once, before any check's timeout starts. */
   static load?: () => unknown;
   static tools: readonly Tool[] = [];
+  /** @internal What else this machine lacks for a service, for `validate` to warn of. It follows the service's name. */
+  static lacks?: (options: never) => Promise<string | undefined> | string | undefined;
 
   getCredentials(service: Service<Options>): Credentials | Promise<Credentials> {
     const { credentials } = slotOf(service).check;
@@ -60,9 +64,9 @@ export class ServiceType<Options = Record<string, unknown>> {
     slotOf(service).ended = true;
   }
 
-  /** Without `status`, full points are `up`, 0 is `down` and the rest `partial`. The last report stands. */
-  reportScore(service: Service<Options>, points: number, report?: Report): void {
-    slotOf(service).report(points, report ?? {});
+  /** Without `status`, full points are `up`, 0 is `down` and the rest `partial`. The last report stands. Text is taken as the error. */
+  reportScore(service: Service<Options>, points: number, report?: Report | string | null): void {
+    slotOf(service).report(points, typeof report === 'object' ? (report ?? {}) : { error: report });
   }
 
   log(service: Service<Options>, action: string, ok: boolean): void {

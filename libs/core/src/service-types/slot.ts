@@ -2,7 +2,8 @@ import { plainText } from '@roundcall/input';
 import type { Check, Verdict, VoidCause } from './check.js';
 import { fault } from './faults.js';
 import { SlotDb } from './plugin-db.js';
-import { collectLogin, collectSecrets, redact } from './redact.js';
+import { collectLogin, collectSecrets, collectSettings, redact, redactQuoted } from './redact.js';
+import { isBuiltIn, ServiceRegistry } from './registry.js';
 import type { Report, Service, Status } from './service.js';
 
 const maxErrorBytes = 2048;
@@ -24,7 +25,18 @@ interface Outcome {
   status: Status;
   points: number;
   error: string | null;
+  /** All of the error came from outside: from a plugin, a library or a server. */
+  outside?: boolean;
   cause?: VoidCause;
+  claimed?: true;
+}
+
+/** A line of the log. Only `text` may hold a secret. */
+interface Line {
+  before: string;
+  text: string;
+  after: string;
+  outside: boolean;
 }
 
 /** What is known about one slot while its hooks run. */
@@ -40,7 +52,9 @@ export class Slot {
   outcome: Outcome | undefined;
   /** Once true, no report changes the outcome. */
   settled: boolean = false;
-  private readonly lines: string[] = [];
+  /** The check has reached for the team, so whatever it does next may be the team's doing. */
+  contacted: boolean = false;
+  private readonly lines: Line[] = [];
   private logged: number = 0;
 
   constructor(
@@ -70,22 +84,31 @@ export class Slot {
     this.service = service;
   }
 
+  /** Whether the type's sentences are our own. Those of `agent` and `feed` are passed on from elsewhere. */
+  get speaksForUs(): boolean {
+    return isBuiltIn(this.typeName) && ServiceRegistry.get(this.typeName)?.kind === 'standard';
+  }
+
   markStarted(): void {
     this.started = true;
     this.context.onStart?.(this.check);
   }
 
-  report(points: number, { status, error }: Report): void {
+  report(points: number, report: Report): void {
     if (this.settled) return;
+    const { status, error } = report;
+    for (const key in report)
+      if (key !== 'status' && key !== 'error')
+        this.note(`reportScore has no "${key}". Use status and error.`);
     const full = this.check.points;
     if (typeof points !== 'number' || !(points >= 0 && points <= full)) {
-      return this.settleVoid(
+      return this.claimVoid(
         'contract',
         `The type ${this.typeName} called reportScore in ${this.hook} with ${String(points)}, outside 0 to ${full}.`,
       );
     }
     if (status !== undefined && status !== 'up' && status !== 'partial' && status !== 'down') {
-      return this.settleVoid(
+      return this.claimVoid(
         'contract',
         `The type ${this.typeName} called reportScore in ${this.hook} with the status "${String(status)}". Use up, partial or down.`,
       );
@@ -95,50 +118,56 @@ export class Slot {
     const judged = status ?? (passed ? 'up' : points === 0 ? 'down' : 'partial');
     this.outcome = {
       status: judged,
-      points: judged === 'down' ? 0 : Math.round(points * 100) / 100,
+      points: judged === 'down' ? 0 : Math.min(full, Math.round(points * 100) / 100),
       error: error ? String(error) : null,
+      outside: Boolean(error) && !this.speaksForUs,
     };
   }
 
-  settleDown(error: string): void {
+  settleDown(error: string, outside: boolean = false): void {
     if (this.settled) return;
-    this.outcome = { status: 'down', points: 0, error };
+    this.outcome = { status: 'down', points: 0, error, outside };
     this.settled = true;
   }
 
-  settleVoid(cause: VoidCause, error: string): void {
-    if (this.outcome?.status !== 'void') this.outcome = { status: 'void', points: 0, error, cause };
+  /** The one way in which a type's code leads to a void. It is shut once the team has a say. */
+  claimVoid(cause: VoidCause, error: string): void {
+    if (this.contacted) return this.settleDown(error, true);
+    if (this.outcome?.status !== 'void')
+      this.outcome = { status: 'void', points: 0, error, outside: true, cause, claimed: true };
+    this.settled = true;
+  }
+
+  /** Voids the slot for a fault that the system itself reported. */
+  excuse(cause: VoidCause, error: string): void {
+    if (!this.settled) this.outcome = { status: 'void', points: 0, error, cause };
     this.settled = true;
   }
 
   logAction(action: string, ok: boolean): void {
     const { team, host } = this.check;
-    this.note(
-      `${ok ? 'Success' : 'FAIL'} Team${team.number} : ${this.typeName.toUpperCase()} ${action} to ${host}`,
-    );
+    const before = `${ok ? 'Success' : 'FAIL'} Team${team.number} : ${this.typeName.toUpperCase()} `;
+    this.add({ before, text: String(action), after: ` to ${host}`, outside: !this.speaksForUs });
   }
 
   note(text: string): void {
-    if (this.logged > keptCharacters) return;
-    const line = `${this.context.worker}: ${text}`.slice(0, keptCharacters);
-    this.lines.push(line);
-    this.logged += line.length;
+    this.add({ before: '', text, after: '', outside: true });
   }
 
   verdict(checkedAt: string, durationMs: number): Verdict {
     const { check } = this;
-    const { status, points, error, cause }: Outcome = this.outcome ?? {
-      status: 'void',
-      points: 0,
-      cause: 'contract',
-      error: `The type ${this.typeName} ended doCheck without calling reportScore.`,
-    };
+    if (!this.outcome) {
+      this.settled = false;
+      this.claimVoid('contract', `The type ${this.typeName} ended doCheck without calling reportScore.`);
+    }
+    const { status, points, error, outside = false, cause, claimed } = this.outcome as Outcome;
     const secrets = this.secrets();
     const log: string[] = [];
     let room = maxLogBytes;
-    for (const line of this.lines) {
+    for (const { before, text, after, outside } of this.lines) {
       if (room < 16) break;
-      const safe = plainText(redact(line, secrets), room - 1);
+      const masked = this.mask(text, outside, secrets);
+      const safe = plainText(`${this.context.worker}: ${before}${masked}${after}`, room - 1);
       log.push(safe);
       room -= Buffer.byteLength(safe) + 1;
     }
@@ -148,15 +177,32 @@ export class Slot {
       service: check.service,
       status,
       points,
-      error:
-        error === null ? null : plainText(redact(error.slice(0, keptCharacters), secrets), maxErrorBytes),
+      error: error === null ? null : plainText(this.mask(error, outside, secrets), maxErrorBytes),
       log,
       durationMs,
       checkedAt,
     };
+    if (claimed) verdict.claimed = claimed;
     if (cause) verdict.cause = cause;
     else if (this.db.changed) verdict.stored = this.db.changed;
     return verdict;
+  }
+
+  private add(line: Line): void {
+    if (this.logged > keptCharacters) return;
+    line.text = line.text.slice(0, keptCharacters);
+    this.lines.push(line);
+    this.logged += line.before.length + line.text.length + line.after.length + 1;
+  }
+
+  private mask(whole: string, outside: boolean, secrets: readonly string[]): string {
+    const text = whole.slice(0, keptCharacters);
+    if (outside) return redact(text, secrets);
+    if (!secrets.some((secret) => text.includes(secret))) return text;
+    const { host, username = '', name, options } = this.service;
+    const known = [host, username, name];
+    collectSettings(options, known);
+    return redactQuoted(text, secrets, known.filter(Boolean));
   }
 
   private secrets(): string[] {

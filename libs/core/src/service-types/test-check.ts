@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { resultOf, type Check } from './check.js';
 import { CheckRun } from './check-run.js';
+import { inferKind } from './kind.js';
 import { ServiceRegistry } from './registry.js';
 import type { Result, Team } from './service.js';
 import type { ServiceTypeClass } from './service-type.js';
@@ -56,6 +57,7 @@ export async function testMassCheck(
     lastResults: service.lastResults,
   }));
   if (!first) return [];
+  if (typeof type !== 'string') inferKind(type);
   const run = new CheckRun([first, ...rest], {
     worker: 'test',
     type: typeof type === 'string' ? undefined : type,

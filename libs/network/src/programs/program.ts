@@ -1,7 +1,13 @@
 import { spawn } from 'node:child_process';
-import { accessSync, constants, statSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { EngineFault, MissingToolError, type Tool } from '@roundcall/core';
+import {
+  contactOf,
+  EngineFault,
+  findProgram,
+  findTool,
+  MissingToolError,
+  searchPath,
+  type Tool,
+} from '@roundcall/core';
 import { defaultMaxBytes } from '../matching/options.js';
 import { onAbort } from '../sockets/target.js';
 
@@ -31,29 +37,29 @@ export interface ProgramResult {
 }
 
 const maxErrorBytes = 8192;
-const searchPath = (): string => process.env.PATH ?? '/usr/local/bin:/usr/bin:/bin';
 
-function isProgram(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return statSync(path).isFile();
-  } catch {
-    return false;
+/** For a fallback. Without it the check's own verdict stands, since a server's reply must not lead to a void. */
+export function hasTool({ commands }: Tool): boolean {
+  return findProgram(commands) !== undefined;
+}
+
+function startFailure(command: string, cause: NodeJS.ErrnoException): Error {
+  if (cause.code === 'ENOENT') return new MissingToolError(command);
+  const failure = new EngineFault(`The worker could not start ${command}: ${cause.code ?? cause.message}.`);
+  return Object.assign(failure, { cause });
+}
+
+// Linux refuses to start a program with a longer argument or variable.
+const maxValueBytes = 128 * 1024 - 256;
+
+/** Node's own error for these would repeat the value, which may be a password. */
+function checkValues(args: readonly string[], env: ProgramSettings['env'] = {}): void {
+  for (const [name, value = ''] of [...args.map((arg) => ['An argument', arg]), ...Object.entries(env)]) {
+    if (value.includes('\0') || Buffer.byteLength(value) > maxValueBytes)
+      throw new Error(
+        `${name} cannot be passed to a program: it holds a NUL byte or is over 127 KiB. Change it.`,
+      );
   }
-}
-
-/** The path of the first of a tool's commands that is installed. */
-export function findTool({ commands, debianPackage }: Tool): string {
-  const folders = [...searchPath().split(delimiter), '/usr/sbin', '/sbin'];
-  const path = commands.flatMap((command) => folders.map((folder) => join(folder, command))).find(isProgram);
-  if (!path) throw new MissingToolError(commands[0] ?? 'such', debianPackage);
-  return path;
-}
-
-function startFailure(command: string, error: NodeJS.ErrnoException): Error {
-  return error.code === 'ENOENT'
-    ? new MissingToolError(command)
-    : new EngineFault(`The worker could not start ${command}: ${error.code ?? error.message}.`);
 }
 
 /** Runs a program with no shell. It and all its children are killed when it exits or the signal aborts. */
@@ -65,6 +71,7 @@ export function runProgram(
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();
     const command = typeof program === 'string' ? program : findTool(program);
+    checkValues(args, env);
     const child = spawn(command, args, {
       cwd,
       detached: true,
@@ -73,6 +80,7 @@ export function runProgram(
     child.on('error', (error) => reject(startFailure(command, error)));
     const { pid } = child;
     if (pid === undefined) return;
+    contactOf(signal)?.reach();
 
     let killed = false;
     const killGroup = (): void => {

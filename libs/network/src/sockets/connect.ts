@@ -1,4 +1,5 @@
 import { isIP, Socket } from 'node:net';
+import { contactOf } from '@roundcall/core';
 import { resolveHost } from './resolve.js';
 import { onAbort, sourceFor, type Target } from './target.js';
 import { startTls, type TlsSettings } from './tls.js';
@@ -12,6 +13,11 @@ export interface ConnectSettings extends TlsSettings {
 // A name's next address gets its turn after this long, as in curl and browsers.
 const headStartMs = 250;
 
+/** A refusal shows that the way to the host is open, as a connection does. */
+export function isAnswer(outcome: unknown): boolean {
+  return !outcome || (outcome as NodeJS.ErrnoException).code === 'ECONNREFUSED';
+}
+
 function dial(target: Target, address: string, done: (error: unknown, socket: Socket) => void): Socket {
   const { signal, port } = target;
   const socket = new Socket();
@@ -19,6 +25,7 @@ function dial(target: Target, address: string, done: (error: unknown, socket: So
   const settle = (error?: unknown): void => {
     if (!pending) return;
     pending = false;
+    if (isAnswer(error)) contactOf(signal)?.answer(target.host, address, port);
     done(error, socket);
   };
   // It stays on, so that a late error is never left unhandled.
@@ -29,14 +36,6 @@ function dial(target: Target, address: string, done: (error: unknown, socket: So
     settle(signal.reason);
   });
   return socket;
-}
-
-/** A team that runs its own DNS must not earn a void by naming an address that the worker cannot use. */
-export function blameName(target: Target, address: string, error: unknown): unknown {
-  const { code, syscall } = error as NodeJS.ErrnoException;
-  return code === 'EADDRNOTAVAIL' && syscall === 'connect' && isIP(address) === 6 && address !== target.host
-    ? new Error(`${target.host} resolves to ${address}, which cannot be reached.`)
-    : error;
 }
 
 function dialFirst(target: Target, addresses: readonly string[]): Promise<Socket> {
@@ -55,7 +54,7 @@ function dialFirst(target: Target, addresses: readonly string[]): Promise<Socket
       if (index + 1 < addresses.length) timer = setTimeout(next, headStartMs);
       const attempt = dial(target, address, (error, socket) => {
         if (error) {
-          errors[index] = blameName(target, address, error);
+          errors[index] = error;
           return ++failed === addresses.length ? reject(errors[0]) : next();
         }
         won = true;
@@ -71,6 +70,7 @@ function dialFirst(target: Target, addresses: readonly string[]): Promise<Socket
 
 /** Opens a TCP connection, with TLS if asked. It is destroyed when the target's signal aborts. */
 export async function connectTcp(target: Target, settings?: ConnectSettings): Promise<Socket> {
+  contactOf(target.signal)?.reach(target.host);
   const socket = await dialFirst(target, isIP(target.host) ? [target.host] : await resolveHost(target));
   if (settings?.tls === true) return startTls(socket, target, settings);
   return settings?.maxWireBytes ? capWire(socket, settings.maxWireBytes) : socket;

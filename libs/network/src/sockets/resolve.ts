@@ -2,6 +2,7 @@ import { lookup, Resolver } from 'node:dns/promises';
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { devNull } from 'node:os';
+import { contactOf } from '@roundcall/core';
 import { onAbort, type Target } from './target.js';
 
 interface NameSettings {
@@ -75,6 +76,7 @@ export async function resolveHost({
   host,
   signal,
 }: Pick<Target, 'host' | 'signal'>): Promise<[string, ...string[]]> {
+  contactOf(signal)?.reach(host);
   if (isIP(host)) return [host];
   const name = host.toLowerCase().replace(/\.$/, '');
   const { hosts, searchDomains } = nameSettings();

@@ -1,6 +1,5 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { isIPv6 } from 'node:net';
-import { blameName } from './connect.js';
 import { resolveHost } from './resolve.js';
 import { onAbort, sourceFor, type Target } from './target.js';
 
@@ -15,9 +14,7 @@ export async function connectUdp(target: Target): Promise<Socket> {
   return new Promise((resolve, reject) => {
     socket.on('error', reject);
     socket.bind({ address: sourceFor(target, address), exclusive: true }, () =>
-      socket.connect(target.port, address, (error?: Error) =>
-        error ? reject(blameName(target, address, error)) : resolve(socket),
-      ),
+      socket.connect(target.port, address, (error?: Error) => (error ? reject(error) : resolve(socket))),
     );
     onAbort(target.signal, () => {
       socket.close();

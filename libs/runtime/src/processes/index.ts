@@ -1,1 +1,2 @@
 export * from './tethered.js';
+export * from './log-sink.js';
