@@ -77,7 +77,7 @@ export class Worker implements Part {
     });
     worker.selfTests = await queues.selfTests.consume({
       concurrency: selfTestsAtOnce,
-      handle: (job) => worker.work(job),
+      handle: (job) => worker.work(job, true),
       forged: () => worker.onForged(),
     });
     void worker.repeat(reportEveryMs, () => worker.report());
@@ -117,7 +117,7 @@ export class Worker implements Part {
     return work;
   }
 
-  private async work(job: ScanJob): Promise<void> {
+  private async work(job: ScanJob, isSelfTest: boolean = false): Promise<void> {
     this.witnesses.use(job);
     if (!(await this.canaries.use(job.canaries)))
       return this.handBack(job, 'The worker could reach none of the canaries, so it did not run the check.');
@@ -130,11 +130,11 @@ export class Worker implements Part {
     if (this.stopping.signal.aborted) return;
     const { runners, canaries, witnesses } = this;
     const sending = new Set<Promise<void>>();
-    const judging = judge(job, { runners, canaries, witnesses }, (verdicts) => {
+    const judging = judge({ ...job, isSelfTest }, { runners, canaries, witnesses }, (verdicts) => {
       for (const { status } of verdicts) this.metrics.checks[status] += 1;
       if (verdicts.length > 0) sending.add(this.outbox.add(job, verdicts));
     });
-    await this.overtime.time(job, judging);
+    await (isSelfTest ? judging : this.overtime.time(job, judging));
     await Promise.all(sending);
   }
 

@@ -60,3 +60,7 @@ export {
   type Listener,
   type ServiceDescription,
 } from '@roundcall/monitoring/detection';
+export { askHttp, type HttpOptions, type HttpReply } from './network/http.js';
+export { findMatch, mismatch, type Expected } from './network/matching.js';
+export { connectTcp, type Connection, type TcpOptions } from './network/tcp.js';
+export { askUdp, type UdpOptions } from './network/udp.js';

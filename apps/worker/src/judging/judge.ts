@@ -14,18 +14,23 @@ export interface WorkerParts {
   witnesses: Witnesses;
 }
 
+/** A team's own test of a service is kept apart from the checks that score. */
+type Job = ScanJob & { isSelfTest?: boolean };
+
 function cutOff(verdict: Verdict, error: string | undefined): Verdict {
   return error && isFailure(verdict) ? voided(verdict, 'cut_off', error) : verdict;
 }
 
 /** Runs a task, and voids its failures if the worker's own network may have caused them. */
 function attempt(
+  job: Job,
   { runners, canaries, witnesses }: WorkerParts,
   checks: Checks,
   finish: (verdicts: Verdict[]) => void,
 ): void {
   const since = performance.now();
-  runners.run(checks, (verdicts, unanswered) => {
+  runners.run(checks, job.isSelfTest ?? false, (verdicts, silent) => {
+    const unanswered = silent && job.lookout !== undefined;
     if (!(canaries.any || unanswered) || !verdicts.some(isFailure)) return finish(verdicts);
     void Promise.all([
       !canaries.any || canaries.watch.vouch(since),
@@ -37,14 +42,10 @@ function attempt(
 }
 
 /** Runs a job's checks side by side, and hands on each verdict as soon as it can be trusted. */
-export function judge(
-  job: ScanJob,
-  parts: WorkerParts,
-  deliver: (verdicts: Verdict[]) => void,
-): Promise<void> {
+export function judge(job: Job, parts: WorkerParts, deliver: (verdicts: Verdict[]) => void): Promise<void> {
   const groups = job.mass ? [job.checks as Checks] : job.checks.map((check): Checks => [check]);
   const again = (checks: Checks): Promise<Verdict[]> =>
-    new Promise((resolve) => attempt(parts, checks, resolve));
+    new Promise((resolve) => attempt(job, parts, checks, resolve));
   let left = groups.length;
   return new Promise((resolve) => {
     const settle = (verdicts: Verdict[]): void => {
@@ -52,7 +53,7 @@ export function judge(
       if (--left === 0) resolve();
     };
     for (const checks of groups) {
-      attempt(parts, checks, (verdicts) => {
+      attempt(job, parts, checks, (verdicts) => {
         if (verdicts.some(({ claimed }) => claimed)) void questionVoids(checks, verdicts, again).then(settle);
         else settle(verdicts);
       });

@@ -15,8 +15,8 @@ import {
 import type { Task } from './tasks.js';
 import { vitalsOf } from './vitals.js';
 
-/** Only a `shared` runner outlives its last task. */
-export type Role = 'shared' | 'suspects' | 'apart';
+/** A runner for suspects, or for checks that are tried apart, ends with its last task. */
+export type Role = 'shared' | 'self-tests' | 'suspects' | 'apart';
 
 export interface Death {
   /** Finishes the sentence "The check …". */
@@ -175,7 +175,8 @@ export class RunnerProcess {
       if (task) this.events.finished(task, verdicts, doubt);
     }
     // A fresh process mends leaked descriptors, and a library that failed to load for lack of one.
-    if (this.tasks.size === 0 && (this.role !== 'shared' || this.hadLocalError)) this.die('ended');
+    const isSpent = this.role === 'suspects' || this.role === 'apart';
+    if (this.tasks.size === 0 && (isSpent || this.hadLocalError)) this.die('ended');
   }
 
   private watch(): void {

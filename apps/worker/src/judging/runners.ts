@@ -55,11 +55,15 @@ export class Runners {
   }
 
   /** Calls `finish` once. It gets no verdicts if the checks were dropped unjudged. */
-  run(checks: Checks, finish: Task['finish']): void {
+  run(checks: Checks, isSelfTest: boolean, finish: Task['finish']): void {
     if (this.stopped) return finish([]);
     this.round = checks[0].round;
     this.lastId = (this.lastId % (contactFlag - 1)) + 1;
-    this.share({ id: this.lastId, checks, company: 'others', restarts: 0, contacted: false, finish });
+    const task: Task = { id: this.lastId, checks, company: 'others', restarts: 0, contacted: false, finish };
+    if (!isSelfTest) return this.share(task);
+    // It scores nothing, so it gets no second try.
+    task.company = 'none';
+    this.lane(this.laneOf(task), 'self-tests').add(task);
   }
 
   /** The checks whose `startCheck` has run. */
@@ -180,7 +184,10 @@ export class Runners {
     const others = tasks.filter((task) => task !== culprit);
     // With the cause gone or perhaps outside, they may run as they did. Once only, since each time costs them a wait.
     const mayRepeat = (task: Task): boolean =>
-      runner.role !== 'apart' && task.restarts === 1 && (kind === 'killed' || culprit !== undefined);
+      task.company === 'others' &&
+      runner.role !== 'apart' &&
+      task.restarts === 1 &&
+      (kind === 'killed' || culprit !== undefined);
     const rest = others.filter((task) => !mayRepeat(task));
     for (const task of others.filter(mayRepeat)) this.share(task);
     if (rest[0] && rest[0].company !== 'others' && (culprit || (kind === 'killed' && rest[0].restarts === 1)))

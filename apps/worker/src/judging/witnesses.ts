@@ -60,13 +60,11 @@ export class Witnesses {
 
   /** Takes what the other workers have heard. Canaries, if there are any, watch the network but not the resolver. */
   use({ round, lookout, canaries }: ScanJob): void {
-    this.wanted = {
-      network: lookout !== undefined && canaries.length === 0,
-      resolver: lookout !== undefined,
-    };
+    if (!lookout) return;
+    this.wanted = { network: canaries.length === 0, resolver: true };
     if (round === this.round && this.known.length > 0) return;
     this.round = round;
-    this.known = recentWitnesses([...this.known, ...(lookout?.witnesses ?? [])], round, kept);
+    this.known = recentWitnesses([...this.known, ...lookout.witnesses], round, kept);
   }
 
   learn(witnesses: readonly Witness[]): void {

@@ -15,25 +15,17 @@ type Options = z.infer<typeof schema>;
 
 const ping: Tool = { commands: ['ping'], debianPackage: 'iputils-ping' };
 
-const proven = new Map<string, Promise<string | undefined>>();
-
-/** Why ping does not work here, from this source. It asks the worker's own loopback, so no team has a say. */
-function troubleWithPing(source: string = ''): Promise<string | undefined> {
-  const args = ['-n', '-c', '1', '-W', '1', ...(source ? ['-I', source] : [])];
-  const trouble =
-    proven.get(source) ??
-    runProgram(ping, [...args, source || '127.0.0.1'], { signal: AbortSignal.timeout(30_000) })
-      .then(({ code, stderr }) => (code === 0 || code === 1 ? undefined : quote(stderr)), messageOf)
-      .then((reason) => {
-        if (reason) proven.delete(source);
-        return reason;
-      });
-  proven.set(source, trouble);
-  return trouble;
+/** Ping may lack the right to open its socket. It is tried on the worker's own loopback, so no team has a say. */
+async function provePing(): Promise<void> {
+  const args = ['-n', '-c', '1', '-W', '1', '127.0.0.1'];
+  const { code, stderr } = await runProgram(ping, args, { signal: AbortSignal.timeout(30_000) });
+  if (code !== 0 && code !== 1 && !/unreachable/i.test(stderr))
+    throw new EngineFault(`The worker could not run ping: ${quote(stderr)}.`);
 }
 
 // What ping prints for the errors that only the worker can have.
 const localErrors = {
+  EADDRNOTAVAIL: 'bind: Cannot assign',
   ENOBUFS: 'No buffer space',
   ENFILE: 'Too many open files',
   ENOMEM: 'Cannot allocate memory',
@@ -42,17 +34,14 @@ const localErrors = {
 export class Icmp extends NetworkType<Options> {
   static override optionsSchema = schema;
   static override tools = [ping];
-  static override lacks = async (): Promise<string | undefined> => {
-    const trouble = hasTool(ping) && (await troubleWithPing());
-    return trouble
-      ? `needs ping, which fails on this machine, so its slots will be void: ${trouble}.`
+  static override load = provePing;
+  static override lacks = async (): Promise<string | undefined> =>
+    hasTool(ping)
+      ? provePing().then(
+          () => undefined,
+          (error: unknown) => `will be void on this machine. ${messageOf(error)}`,
+        )
       : undefined;
-  };
-
-  override async preCheck({ sourceAddresses }: Service<Options>): Promise<void> {
-    const trouble = await troubleWithPing(sourceAddresses[0]);
-    if (trouble) throw new EngineFault(`The worker could not run ping: ${trouble}.`);
-  }
 
   override async doCheck(service: Service<Options>): Promise<void> {
     const failure = await this.echo(service);

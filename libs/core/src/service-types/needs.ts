@@ -2,7 +2,7 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { messageOf } from '@roundcall/input';
-import { MissingToolError, systemFault } from './faults.js';
+import { findFault, MissingToolError, systemFault } from './faults.js';
 import { typeNamed } from './hooks.js';
 import type { ServiceTypeClass, Tool } from './service-type.js';
 
@@ -39,7 +39,8 @@ export async function loadType(type: ServiceTypeClass): Promise<void> {
   try {
     await type.load?.();
   } catch (error) {
-    throw systemFault(`The worker could not load a library: ${messageOf(error).split('\n')[0]}`);
+    const reason = messageOf(error).split('\n')[0];
+    throw systemFault(findFault(error)?.message ?? `The worker could not load a library: ${reason}`);
   }
   loaded.add(type);
 }
