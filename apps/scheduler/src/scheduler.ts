@@ -1,6 +1,13 @@
 import { messageOf } from '@roundcall/input';
 import { entryOf } from '@roundcall/core/competition';
-import { checksFor, countSlots, jobIds, jobsFor, type ScanJob } from '@roundcall/core/rounds';
+import {
+  checksFor,
+  countSlots,
+  jobIds,
+  jobsFor,
+  minTeamsForWitnesses,
+  type ScanJob,
+} from '@roundcall/core/rounds';
 import type { Queues } from '@roundcall/queue';
 import { Outage, pause, withDeadline, type Logger } from '@roundcall/runtime';
 import type { Round, Store } from '@roundcall/store';
@@ -127,7 +134,10 @@ export class Scheduler {
     await this.store.results.attachPluginData(
       checks.filter(({ type }) => !entryOf(competition.types, type)?.builtIn),
     );
-    return jobsFor(competition, checks);
+    const teams = new Set(round.plan.flatMap((group) => group.teams));
+    const lookout =
+      teams.size >= minTeamsForWitnesses ? await this.store.workers.lookout(number, teams) : undefined;
+    return jobsFor(competition, checks).map((job) => ({ ...job, lookout }));
   }
 
   private async close(round: Round): Promise<void> {

@@ -10,7 +10,7 @@ import { Allowance } from '../http/allowance.js';
 import { Refusal, tooOften } from '../http/refusals.js';
 import { NumberParam, parseInput, parseJson, readBody, readJson } from '../http/request-input.js';
 import { Official } from '../scoreboard/sight.js';
-import { infoFields, valueSchemaOf } from './editable-info.js';
+import { checkFit, infoFields, valueSchemaOf } from './editable-info.js';
 import { poolsOf, TeamViews } from './team-views.js';
 
 const changesAtOnce = 200;
@@ -90,6 +90,7 @@ export class TeamsController {
         `"${key.slice(0, 100)}" is not a key that teams may change.${suggest(key, keys)}`,
       );
     });
+    await checkFit(competitionOf(current), team, values);
     if (values.length > 0) await this.store.teams.setInfo(number, Object.fromEntries(values), author);
     const changes = (await this.store.teams.changes(number)).get(number);
     return { info: infoFields(config, team, changes), fromRound: await this.nextRound() };

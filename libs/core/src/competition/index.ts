@@ -10,3 +10,4 @@ export * from './schema.js';
 export { fill } from './templates.js';
 export { grantOfGroups } from './group-grants.js';
 export type * from './sign-in.js';
+export { misfitOfInfo } from './filled-options.js';

@@ -130,7 +130,7 @@ export async function validateCompetition(text: string, origin: Origin): Promise
   checkEvent(draft, errors, warnings);
   // An edit reads no file, but its scripts' paths mean what they meant in the file.
   const folder = 'edits' in origin ? origin.edits?.paths?.folder : origin.folder;
-  new OptionsCheck(tree, types, { ...reading, folder }, warnings).run(draft);
+  await new OptionsCheck(tree, types, { ...reading, folder }, warnings).run(draft);
   checkSchedule(draft, errors, warnings);
   checkTargets(draft, types, errors, warnings);
 

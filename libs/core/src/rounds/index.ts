@@ -5,3 +5,4 @@ export * from './round-plan.js';
 export * from './scan-jobs.js';
 export * from './timing.js';
 export * from './worker-report.js';
+export * from './witnesses.js';

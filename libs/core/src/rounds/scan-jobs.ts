@@ -2,6 +2,8 @@ import { randomInt } from 'node:crypto';
 import { entryOf, type Competition } from '../competition/competition.js';
 import type { Check } from '../service-types/check.js';
 import { pickFrom } from '../service-types/pick.js';
+import { hasOwnAddresses } from './checks-for.js';
+import type { Lookout } from './witnesses.js';
 
 /** The checks of one team in a round, or of a few in a large competition, or one mass service's checks of every team. */
 export interface ScanJob {
@@ -11,6 +13,8 @@ export interface ScanJob {
   seed: string;
   mass: boolean;
   canaries: string[];
+  /** Absent with too few teams. */
+  lookout?: Lookout;
   checks: Check[];
 }
 
@@ -80,5 +84,11 @@ export function jobsFor(competition: Competition, checks: readonly Check[]): Sca
   }
   const all = [...jobs.values()];
   const teamJobs = all.filter(({ mass }) => !mass).map((job) => ({ ...job, checks: shuffled(job.checks) }));
-  return [...all.filter(({ mass }) => mass), ...shuffled(teamJobs)];
+  const massJobs = all.filter(({ mass }) => mass);
+  for (const job of massJobs) {
+    const service = competition.config.services.find(({ name }) => name === job.checks[0]?.service);
+    if (service && hasOwnAddresses(competition.config, service))
+      job.checks = job.checks.map((check) => ({ ...check, ownAddress: true }));
+  }
+  return [...massJobs, ...shuffled(teamJobs)];
 }

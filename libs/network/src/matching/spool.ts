@@ -2,8 +2,6 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { EngineFault } from '@roundcall/core';
-import { messageOf } from '@roundcall/input';
 import { onAbort } from '../sockets/target.js';
 
 const maxBytesInMemory = 128 * 1024;
@@ -19,13 +17,12 @@ export class Spool {
   private inMemory: number = 0;
   private file: number | undefined;
   private inFile: number = 0;
-  private failure: unknown;
 
   constructor(private signal?: AbortSignal) {}
 
   append(chunk: Buffer): void {
     const size = this.inMemory + chunk.length;
-    if (this.signal?.aborted || this.failure) return;
+    if (this.signal?.aborted) return;
     if (this.signal && size > maxBytesInMemory) this.file ??= this.open(this.signal);
     if (this.file !== undefined) return this.appendToFile(this.file, chunk);
     if (size > this.memory.length) {
@@ -37,8 +34,6 @@ export class Spool {
   }
 
   read(): Buffer {
-    if (this.failure)
-      throw new EngineFault(`The worker could not write a temporary file: ${messageOf(this.failure)}`);
     const start = this.memory.subarray(0, this.inMemory);
     if (this.file === undefined) return start;
     const whole = Buffer.concat([start], this.inMemory + this.inFile);
@@ -66,8 +61,11 @@ export class Spool {
     try {
       for (let done = 0; done < chunk.length;) done += writeSync(file, chunk, done);
       this.inFile += chunk.length;
-    } catch (error) {
-      this.failure = error;
+    } catch {
+      // The disk is full. A long reply must not earn a void by that, so memory has to do.
+      this.memory = Buffer.concat([this.read(), chunk]);
+      this.inMemory = this.memory.length;
+      this.file = this.signal = undefined;
     }
   }
 }

@@ -23,6 +23,7 @@ import type { ResultRow } from '../record/result-tags.js';
 import type { Signatures } from '../record/signatures.js';
 import { cachesOf, writeCaches } from '../scores/caches.js';
 import { readStandings, writeStandings } from '../scores/standings.js';
+import { hasOvertime } from '../workers/workers.js';
 import { readOutcomes, writeResults } from './result-rows.js';
 
 export interface Round {
@@ -107,9 +108,10 @@ export class Rounds {
 
   /** How many slots still wait for a verdict, and how long they have. None do if a reset took the round. */
   async progress({ number, seed, plan }: Round): Promise<{ open: number; remainingMs: number }> {
+    // A worker's overtime makes a round up to five times as long.
     const [row] = await this.pool.query<{ done: number; remainingMs: number }[]>(
       `SELECT (SELECT count(*)::int FROM results WHERE round = $1 AND ${settled}) AS done,
-         (extract(epoch FROM deadline - clock_timestamp()) * 1000)::float8 AS "remainingMs"
+         (extract(epoch FROM deadline + (deadline - opened_at) * 4 * (${hasOvertime})::int - clock_timestamp()) * 1000)::float8 AS "remainingMs"
        FROM rounds WHERE number = $1 AND seed = $2`,
       [number, seed],
     );
