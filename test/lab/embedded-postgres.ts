@@ -7,6 +7,8 @@ import { EmbeddedPostgres } from '@roundcall/store/embedded';
 export interface LabPostgres {
   /** The superuser's URL of the first database. */
   url: string;
+  /** The queue's own account, as `up` gives it to workers. */
+  queueUrl: string;
   /** Makes an empty database and returns its URL. */
   newDatabase(): Promise<string>;
   /** Keeps the port and the data. */
@@ -32,6 +34,7 @@ export async function startEmbeddedPostgres(): Promise<LabPostgres> {
   let databases = 0;
   return {
     url: server.url,
+    queueUrl: server.queueUrl,
     async newDatabase() {
       const name = `lab${++databases}`;
       await query(server.url, `CREATE DATABASE ${name}`);
