@@ -93,9 +93,10 @@ describe.runIf(needs('chromium', 'root', 'sshd', 'unshare'))('an event, played f
   test('staff void the first failed round, which also lifts the penalty, and the result stays on record', async () => {
     await open('Rounds');
     await link(staff, 'Round 2').click();
-    await button(staff, 'Void…').click();
+    await button(staff, 'Rule…').click();
     await staff.getByRole('dialog').getByLabel('Reason').fill('The switch lost power');
-    await button(staff, 'Void').click();
+    await button(staff, 'Preview').click();
+    await button(staff, 'Make the ruling').click();
     await expect.poll(() => ranking(hall)).toEqual(['1 Otters 30 Up', '2 Falcons 20 Up']);
     await link(staff, 'Open shell of team 1').click();
     await staff.getByText('The check itself reported down').waitFor();
@@ -105,7 +106,7 @@ describe.runIf(needs('chromium', 'root', 'sshd', 'unshare'))('an event, played f
     await open('Adjustments');
     await staff.getByLabel('Team', { exact: true }).selectOption('1');
     await staff.getByLabel('Points', { exact: true }).fill('12.25');
-    await staff.getByLabel('Reason').fill('Incident report');
+    await staff.getByLabel('Reason', { exact: true }).fill('Incident report');
     await button(staff, 'Adjust').click();
     await expect.poll(() => ranking(hall)).toEqual(['1 Falcons 32.25 Up', '2 Otters 30 Up']);
     await team.getByText('Incident report').waitFor();
@@ -140,7 +141,7 @@ describe.runIf(needs('chromium', 'root', 'sshd', 'unshare'))('an event, played f
   });
 
   test('undoing the void brings the penalty back, and the thaw shows it', async () => {
-    await open('Voids');
+    await open('Rulings');
     await button(staff, 'Undo').click();
     await button(staff.getByRole('dialog'), 'Undo').click();
     await staff.getByText('Undone').waitFor();

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { TeamService } from '@roundcall/routes';
-import { formatNumber, formatSigned } from '../ui/format.js';
+import { capitalised, formatNumber, formatPercent, formatSigned } from '../ui/format.js';
 import { Card, Figures } from '../ui/page.js';
 import { Table } from '../ui/table.js';
 import { ServiceCard } from './service-card.js';
@@ -25,6 +25,10 @@ function Services({ team, base }: TeamContext): ReactNode {
             label: 'Adjustments',
             value: formatSigned(team.adjustments.reduce((sum, { points }) => sum + points, 0)),
           },
+          ...Object.entries(team.categories).map(([name, points]) => ({
+            label: capitalised(name),
+            value: formatSigned(points),
+          })),
         ]}
       />
       <div className="service-cards">
@@ -32,6 +36,22 @@ function Services({ team, base }: TeamContext): ReactNode {
           <ServiceCard key={service.name} team={team.number} service={service} base={base} />
         ))}
       </div>
+      {team.retired.length > 0 && (
+        <Card title="Retired services, whose points still count">
+          <Table
+            label="Retired services"
+            rows={team.retired}
+            rowKey={({ name }) => name}
+            columns={[
+              { title: 'Service', cell: ({ name }) => name },
+              { title: 'Last round', numeric: true, cell: ({ lastRound }) => lastRound },
+              { title: 'Uptime', numeric: true, cell: ({ uptime }) => formatPercent(uptime) },
+              { title: 'Points', numeric: true, cell: ({ points }) => formatNumber(points) },
+              { title: 'Penalties', numeric: true, cell: ({ penalties }) => formatNumber(0 - penalties) },
+            ]}
+          />
+        </Card>
+      )}
       {team.adjustments.length > 0 && (
         <Card title="Adjustments by staff">
           <Table

@@ -3,6 +3,7 @@ import { useParams } from 'wouter';
 import type { TeamView } from '@roundcall/routes';
 import { useReply } from '../api/routes.js';
 import { useUser } from '../api/session.js';
+import { useClock } from '../api/use-clock.js';
 import { teamLink } from '../shell/links.js';
 import { NavLink } from '../shell/nav-link.js';
 import { Loaded } from '../ui/loaded.js';
@@ -21,6 +22,7 @@ export interface TeamContext {
 export function TeamPage({ children }: { children: (context: TeamContext) => ReactNode }): ReactNode {
   const user = useUser();
   const isStaff = user?.role === 'staff';
+  const ended = useClock().data?.state === 'ended';
   const { team: named } = useParams();
   const query = useReply('GET /teams/:team', { team: named ?? user?.team ?? '' });
   return (
@@ -37,7 +39,9 @@ export function TeamPage({ children }: { children: (context: TeamContext) => Rea
                 Services
               </NavLink>
               <NavLink href={`${base}/history`}>History</NavLink>
+              <NavLink href={`${base}/statement`}>Statement</NavLink>
               <NavLink href={`${base}/changes`}>Passwords and settings</NavLink>
+              {(isStaff || ended) && <NavLink href={`${base}/scorecard`}>Scorecard</NavLink>}
             </nav>
             {!team.enabled && (
               <Notice tone="warn">Staff have disabled this team, so its services are not checked.</Notice>

@@ -4,25 +4,19 @@ import type { Overview, Watch } from '@roundcall/routes';
 import { useReply } from '../../api/routes.js';
 import { useApi } from '../../api/use-api.js';
 import { AlarmsCard } from '../../metrics/alarms-card.js';
-import { roundLink } from '../../shell/links.js';
 import { Empty, Loaded } from '../../ui/loaded.js';
-import { Notice } from '../../ui/notice.js';
 import { Card, Page } from '../../ui/page.js';
 import { BoardSwitches } from './board-switches.js';
 import { EventControls } from './event-controls.js';
 import { RoundCard } from './round-card.js';
+import { Warnings } from './warnings.js';
 import { WorkersCard } from './workers-card.js';
 
 function Room({ overview }: { overview: Overview }): ReactNode {
   const watch = useApi<Watch>('/watch', { everyMs: 1000 });
   return (
     <>
-      {watch.data?.warnings.map(({ service, message }) => (
-        <Notice key={service ?? message} tone="warn">
-          {message}{' '}
-          {service !== null && <Link href={roundLink(overview.round, { service })}>See the results</Link>}
-        </Notice>
-      ))}
+      {watch.data && <Warnings watch={watch.data} overview={overview} />}
       <AlarmsCard warnings={false} />
       <div className="columns">
         <EventControls overview={overview} />

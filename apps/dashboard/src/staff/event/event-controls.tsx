@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { Link } from 'wouter';
 import type { Overview } from '@roundcall/routes';
 import { send } from '../../api/routes.js';
 import { useAction } from '../../api/use-api.js';
@@ -7,6 +8,7 @@ import { formatNumber } from '../../ui/format.js';
 import { Failure } from '../../ui/notice.js';
 import { Card, Figures } from '../../ui/page.js';
 import { StateTag } from '../../ui/state-tag.js';
+import { ResetButton } from './reset-button.js';
 
 type Step = 'start' | 'pause' | 'resume';
 
@@ -52,11 +54,17 @@ export function EventControls({ overview }: { overview: Overview }): ReactNode {
             act={() => send('POST /competition/end')}
           >
             <p>
-              A round in progress is finished, and no more are opened. You can still adjust, void and export,
+              A round in progress is finished, and no more are opened. You can still adjust, rule and export,
               or reopen the event.
             </p>
           </Ask>
         )}
+        {state === 'ended' && (
+          <Link className="button primary" href="/results">
+            Present the results
+          </Link>
+        )}
+        <ResetButton name={name} />
       </div>
     </Card>
   );

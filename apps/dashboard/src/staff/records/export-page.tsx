@@ -3,8 +3,12 @@ import { downloadUrl } from '../../api/routes.js';
 import { Card, Page } from '../../ui/page.js';
 
 const exports = [
-  ['standings', 'Standings', "Each team's rank, points, penalties, adjustments and total."],
-  ['results', 'Results', 'Every slot of every round, with its status, points and error.'],
+  [
+    'standings',
+    'Standings',
+    "Each team's rank, points, penalties, adjustments and total, with its points by service and category.",
+  ],
+  ['results', 'Results', 'Every slot of every round, with its status, points, error, penalty and ruling.'],
 ] as const;
 
 export default function ExportPage(): ReactNode {

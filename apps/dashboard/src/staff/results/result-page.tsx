@@ -9,7 +9,7 @@ import { Notice } from '../../ui/notice.js';
 import { Card, Page } from '../../ui/page.js';
 import { TeamName } from '../pickers.js';
 import { causeNames } from '../rulings/causes.js';
-import { VoidButton } from '../rulings/void-button.js';
+import { RulingButton } from '../rulings/ruling-button.js';
 import { CheckNow } from './check-now.js';
 import { ResultView } from './result-view.js';
 
@@ -32,22 +32,26 @@ export default function ResultPage(): ReactNode {
         query.data && (
           <>
             <CheckNow team={team} service={service} />
-            <VoidButton round={round} team={String(team)} service={service} />
+            <RulingButton from={round} to={round} team={String(team)} service={service} />
           </>
         )
       }
     >
       <Loaded query={query}>
-        {({ result, original, cause, attempts }) => (
+        {({ result, original, cause, attempts, ruling, penalty }) => (
           <>
-            {cause === 'staff' && (
+            {ruling && (
               <Notice>
-                Staff voided this result. The check itself reported {original.status}, for{' '}
-                {plural(original.points, 'point')}. <Link href="/staff/voids">See or undo the void</Link>
+                Staff ruled this slot {result.status}: “{ruling.reason}”. The check itself reported{' '}
+                {original.status}, for {plural(original.points, 'point')}.{' '}
+                <Link href="/staff/rulings">See or undo the ruling</Link>
               </Notice>
             )}
             {cause !== null && cause !== 'staff' && (
               <Notice>The engine could not judge this slot: {causeNames[cause].toLowerCase()}.</Notice>
+            )}
+            {penalty > 0 && (
+              <Notice tone="warn">An SLA penalty of {plural(penalty, 'point')} fell in this round.</Notice>
             )}
             <Card title="Result">
               <ResultView result={result} attempts={attempts} />

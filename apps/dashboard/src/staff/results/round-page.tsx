@@ -10,7 +10,7 @@ import { Card, Figures, Page } from '../../ui/page.js';
 import { StatusBadge, statuses, statusNames } from '../../ui/status.js';
 import { Table, type Column } from '../../ui/table.js';
 import { ServicePicker, TeamName, TeamPicker } from '../pickers.js';
-import { VoidButton } from '../rulings/void-button.js';
+import { RulingButton } from '../rulings/ruling-button.js';
 
 const filters = ['team', 'service', 'status'] as const;
 
@@ -60,8 +60,9 @@ export default function RoundPage(): ReactNode {
           {Number(round) > 1 && step(-1, 'Earlier')}
           {Number(round) < last && step(1, 'Later')}
           {query.data && (
-            <VoidButton
-              round={Number(round)}
+            <RulingButton
+              from={Number(round)}
+              to={Number(round)}
               team={search.get('team') ?? ''}
               service={search.get('service') ?? ''}
             />

@@ -3,8 +3,11 @@ import { Ask } from '../../ui/ask.js';
 import type { Column } from '../../ui/table.js';
 import { Time } from '../../ui/time.js';
 
-/** The columns that adjustments and voids have in common. */
-export function rulingColumns(noun: string, undo: (id: number) => Promise<unknown>): Column<Ruling>[] {
+/** The columns that adjustments and rulings have in common. */
+export function rulingColumns(
+  noun: string,
+  undo: (id: number) => Promise<unknown>,
+): Column<Omit<Ruling, 'round'>>[] {
   return [
     {
       title: 'Reason',

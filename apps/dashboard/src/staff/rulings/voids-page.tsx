@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { VoidRuling, VoidSlot } from '@roundcall/routes';
-import { send, useReply } from '../../api/routes.js';
-import { resultLink, roundLink } from '../../shell/links.js';
+import type { VoidSlot } from '@roundcall/routes';
+import { useReply } from '../../api/routes.js';
+import { resultLink } from '../../shell/links.js';
 import { formatNumber } from '../../ui/format.js';
 import { Loaded } from '../../ui/loaded.js';
 import { pageSize, useTrail } from '../../ui/older.js';
@@ -10,15 +10,7 @@ import { Card, Page } from '../../ui/page.js';
 import { Table, type Column } from '../../ui/table.js';
 import { TeamName } from '../pickers.js';
 import { causeNames } from './causes.js';
-import { rulingColumns } from './ruling-columns.js';
-import { VoidButton } from './void-button.js';
-
-const rulings: Column<VoidRuling>[] = [
-  { title: 'Round', cell: ({ round }) => <Link href={roundLink(round)}>{round}</Link> },
-  { title: 'Team', cell: ({ team }) => (team === null ? 'Every team' : <TeamName team={team} />) },
-  { title: 'Service', cell: ({ service }) => service ?? 'Every service' },
-  ...rulingColumns('void', (id) => send('DELETE /voids/:id', { id })),
-];
+import { RulingButton } from './ruling-button.js';
 
 const slotColumns: Column<VoidSlot>[] = [
   { title: 'Round', cell: ({ round }) => round },
@@ -35,27 +27,13 @@ const slotColumns: Column<VoidSlot>[] = [
 export default function VoidsPage(): ReactNode {
   const { cursor, buttons } = useTrail<string>();
   const slots = useReply('GET /void-slots', { query: { after: cursor, limit: pageSize } });
-  const last = useReply('GET /competition').data?.round;
+  const last = useReply('GET /competition').data?.round || undefined;
   return (
     <Page
       title="Voids"
       lead="A void slot never counts against a team."
-      actions={<VoidButton round={last || undefined} />}
+      actions={<RulingButton from={last} to={last} />}
     >
-      <Card title="Voided by staff">
-        <Loaded query={useReply('GET /voids')}>
-          {({ voids }) => (
-            <Table
-              label="Voids by staff"
-              rows={voids}
-              rowKey={({ id }) => id}
-              columns={rulings}
-              pageSize={10}
-              empty="Staff have voided nothing"
-            />
-          )}
-        </Loaded>
-      </Card>
       <Card title="Every void slot">
         <Loaded query={slots}>
           {({ slots }) => (
