@@ -15,11 +15,14 @@ export interface PageEntry {
 // prettier-ignore
 export const pages: PageEntry[] = [
   { path: '/', title: 'Scoreboard', load: () => import('../scoreboard/scoreboard-page.js') },
+  { path: '/results', title: 'Results', load: () => import('../awards/results-page.js') },
   { path: '/login', title: 'Sign in', load: () => import('../account/login-page.js') },
   { path: '/account', title: 'Account', roles: ['staff', 'judge', 'agent', 'blue', 'red'], load: () => import('../account/account-page.js') },
   { path: '/targets', title: 'Targets', roles: ['staff', 'red'], load: () => import('../red/targets-page.js') },
   { path: '/team', title: 'Services', roles: ['blue'], load: () => import('../team/services-page.js') },
   { path: '/team/history', title: 'History', roles: ['blue'], load: () => import('../team/history-page.js') },
+  { path: '/team/statement', title: 'Statement', roles: ['blue'], load: () => import('../team/statement-page.js') },
+  { path: '/team/scorecard', title: 'Scorecard', roles: ['blue'], load: () => import('../team/scorecard-page.js') },
   { path: '/team/changes', title: 'Passwords and settings', roles: ['blue'], load: () => import('../team/changes-page.js') },
 
   { path: '/staff', title: 'Control room', menu: 'Event', roles: ['staff'], load: () => import('../staff/event/control-page.js') },
@@ -30,10 +33,13 @@ export const pages: PageEntry[] = [
   { path: '/staff/teams', title: 'Teams', menu: 'Event', roles: ['staff'], load: () => import('../staff/event/teams-page.js') },
   { path: '/staff/teams/:team', title: 'Services', roles: ['staff'], load: () => import('../team/services-page.js') },
   { path: '/staff/teams/:team/history', title: 'History', roles: ['staff'], load: () => import('../team/history-page.js') },
+  { path: '/staff/teams/:team/statement', title: 'Statement', roles: ['staff'], load: () => import('../team/statement-page.js') },
+  { path: '/staff/teams/:team/scorecard', title: 'Scorecard', roles: ['staff'], load: () => import('../team/scorecard-page.js') },
   { path: '/staff/teams/:team/changes', title: 'Passwords and settings', roles: ['staff'], load: () => import('../team/changes-page.js') },
   { path: '/staff/services', title: 'Services', menu: 'Event', roles: ['staff'], load: () => import('../staff/event/services-page.js') },
 
   { path: '/staff/adjustments', title: 'Adjustments', menu: 'Scores', roles: ['staff'], load: () => import('../staff/rulings/adjustments-page.js') },
+  { path: '/staff/rulings', title: 'Rulings', menu: 'Scores', roles: ['staff'], load: () => import('../staff/rulings/rulings-page.js') },
   { path: '/staff/voids', title: 'Voids', menu: 'Scores', roles: ['staff'], load: () => import('../staff/rulings/voids-page.js') },
   { path: '/staff/audit', title: 'Audit log', menu: 'Scores', roles: ['staff'], load: () => import('../staff/records/audit-page.js') },
   { path: '/staff/export', title: 'Export', menu: 'Scores', roles: ['staff'], load: () => import('../staff/records/export-page.js') },
