@@ -69,27 +69,35 @@ describe.runIf(needs('chromium'))('the scoreboard', () => {
     expect(loads).toBe(0);
   });
 
-  test('plots the totals, and gives their figures under the pointer', async () => {
+  test('plots the race and the totals, and gives their figures under the pointer', async () => {
     const tip = page.locator('.plot-tip');
     await expect
       .poll(async () => {
         await page.locator('.u-over').hover();
         return tip.allTextContents();
       })
-      .toEqual(['Round 2Falcons10.5Otters10.5']);
-    await button(page, 'Show gaps').click();
-    await page.locator('.u-over').hover({ position: { x: 2, y: 20 } });
-    await expect.poll(() => tip.allTextContents()).toEqual(['Round 1Otters0Falcons−10.5']);
+      .toEqual(['Round 2Falcons0Otters0']);
+    const first = () => page.locator('.u-over').hover({ position: { x: 2, y: 20 } });
+    await first();
+    await expect.poll(() => tip.allTextContents()).toEqual(['Round 1Otters+5.25Falcons−5.25']);
+    await button(page, 'Show totals').click();
+    await first();
+    await expect.poll(() => tip.allTextContents()).toEqual(['Round 1Otters10.5Falcons0']);
   });
 
-  test('counts down to the start', async () => {
+  test('counts down to the end of a break, and names the phase that follows', async () => {
     const later = competition(4);
-    const start = new Date(Date.now() + 2.5 * 3_600_000).toISOString();
+    const [from, until] = [-1, 2.5].map((hours) => new Date(Date.now() + hours * 3_600_000).toISOString());
     await engine.command(
       'apply',
-      engine.workspace.write('competition.yaml', { ...later, rounds: { ...later.rounds, start } }),
+      engine.workspace.write('competition.yaml', {
+        ...later,
+        rounds: { ...later.rounds, breaks: [{ from, until }] },
+        phases: [{ name: 'Finale', from: 4, until: 4, multiplier: 2 }],
+      }),
     );
-    await page.getByText('Starts in').waitFor();
+    for (const text of ['Resumes in', 'On a break', 'Next round on', 'Finale: points × 2'])
+      await page.getByText(text).waitFor();
     const first = await page.getByRole('timer').textContent();
     expect(first).toMatch(/^2:[23]\d:\d\d$/);
     await expect.poll(async () => (await page.getByRole('timer').textContent())! < first!).toBe(true);
@@ -110,7 +118,54 @@ describe.runIf(needs('chromium'))('the scoreboard', () => {
     );
     await expect.poll(() => ranking(page)).toHaveLength(200);
     expect((await ranking(page)).at(-1)).toBe('3 Team 200 0');
-    await page.getByText('Team 200', { exact: true }).scrollIntoViewIfNeeded();
+    await page.getByTitle('Team 200: Team 200').scrollIntoViewIfNeeded();
     await expect.poll(async () => (await ranking(page)).at(-1)).toBe('3 Team 200 0 Not checked');
+  });
+
+  test('a ranking of thousands has only the rows near the window, and finds a team', async () => {
+    await engine.command(
+      'apply',
+      engine.workspace.write('competition.yaml', { ...competition(3), teams: 5000 }),
+    );
+    await expect.poll(async () => (await ranking(page)).length).toBeLessThan(100);
+    await page.locator('.grid').evaluate((grid) => grid.scrollTo(0, grid.scrollHeight));
+    await expect.poll(async () => (await ranking(page)).at(-1)).toBe('3 Team 5000 0 Not checked');
+    await page.getByLabel('Find a team').fill('4321');
+    await expect.poll(() => ranking(page)).toEqual(['3 Team 4321 0 Not checked']);
+    await page.getByLabel('Find a team').clear();
+  });
+
+  test.each([
+    ['a projector', 1920, 1080],
+    ['a phone', 390, 844],
+  ])('on %s, rows whose names start alike show their numbers and their ends', async (_, width, height) => {
+    const {
+      services: [web],
+      ...rest
+    } = competition(3);
+    const teams = Array.from({ length: 40 }, (_, index) => ({
+      number: index + 1,
+      name: `University of Central and Western State${index}`,
+      shortName: index === 0 ? 'UCF' : undefined,
+    }));
+    const services = Array.from({ length: 25 }, (_, index) => ({ ...web, name: `service-${index}` }));
+    await engine.command('apply', engine.workspace.write('competition.yaml', { ...rest, teams, services }));
+    await page.setViewportSize({ width, height });
+    const legible = () =>
+      page.locator('.grid tbody th').evaluateAll((cells) =>
+        cells.map((cell) =>
+          [...cell.querySelectorAll('.team-number, .team-name span')]
+            .filter(
+              (part) =>
+                part.scrollWidth <= part.clientWidth && part.getBoundingClientRect().right <= innerWidth,
+            )
+            .map(({ textContent }) => textContent.trim())
+            .join(' '),
+        ),
+      );
+    await expect
+      .poll(legible)
+      .toEqual(teams.map(({ number, shortName }) => `${number} ${shortName ?? `State${number - 1}`}`));
+    expect(await seriousFindings(page)).toEqual([]);
   });
 });

@@ -38,7 +38,11 @@ export function ranking(page: Page): Promise<string[]> {
     .evaluateAll((rows) =>
       rows.map((row) =>
         [...row.children]
-          .map((cell) => cell.firstElementChild?.ariaLabel?.split(',')[0] ?? cell.textContent)
+          .map(
+            (cell) =>
+              cell.firstElementChild?.ariaLabel?.split(',')[0] ??
+              (cell.querySelector('bdi') ?? cell).textContent,
+          )
           .join(' '),
       ),
     );

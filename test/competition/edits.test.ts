@@ -159,6 +159,7 @@ describe('a list of changes', () => {
       'a header',
       (file, secret) => (file.services[0].options.headers = { 'X-Api-Key': secret, Cookie: secret }),
     ],
+    ['a webhook', (file, secret) => (file.notify = [{ url: `https://chat.example/${secret}` }])],
     ['a form', (file, secret) => (file.services[0].options.body = `user=a&pass=${secret}`)],
     [
       'an option that repeats a password',

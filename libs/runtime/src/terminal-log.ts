@@ -24,15 +24,23 @@ export function terminalLine(record: string): string {
   return [first, ...trace].map((line) => `${plainText(line, maxLineBytes)}\n`).join('');
 }
 
+/** Each routine line takes the place of the one before, so that what was printed above stays on the screen. */
+function statusLine(record: string): string {
+  const line = terminalLine(record);
+  const isRoutine = ['debug', 'info'].includes((JSON.parse(record) as { level: string }).level);
+  return `\x1b[K${isRoutine ? `${line.trimEnd().slice(0, (process.stderr.columns || 80) - 1)}\r` : line}`;
+}
+
 /** In a terminal, makes this process and its children log lines for people, unless the user chose a format. */
-export function preferTerminalLines(): void {
-  if (process.stderr.isTTY) process.env.ROUNDCALL_LOG_FORMAT ||= 'text';
+export function preferTerminalLines(format: 'text' | 'status' = 'text'): void {
+  if (process.stderr.isTTY) process.env.ROUNDCALL_LOG_FORMAT ||= format;
 }
 
 /** Writes JSON records to `destination` in the format that ROUNDCALL_LOG_FORMAT names. */
 export function inChosenFormat(destination: Destination): Destination {
   const format = process.env.ROUNDCALL_LOG_FORMAT?.toLowerCase() || 'json';
   if (format === 'json') return destination;
-  if (format === 'text') return { write: (record) => destination.write(terminalLine(record)) };
-  throw new InputError('ROUNDCALL_LOG_FORMAT must be json or text.');
+  const lineOf = format === 'text' ? terminalLine : format === 'status' ? statusLine : undefined;
+  if (!lineOf) throw new InputError('ROUNDCALL_LOG_FORMAT must be json, text or status.');
+  return { write: (record) => destination.write(lineOf(record)) };
 }

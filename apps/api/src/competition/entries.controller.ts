@@ -36,7 +36,7 @@ function placeOf(entries: Entry[], list: List, id: string): number {
   return index;
 }
 
-/** What only made sense beside an entry goes with it: a service's overrides, and a team's place in services and users. */
+/** What only made sense beside an entry goes with it: a service's overrides, and a team's place in services, injects and users. */
 function withoutTraces(config: CompetitionConfig, { key }: List, id: string): CompetitionConfig {
   if (key === 'services')
     return {
@@ -46,12 +46,14 @@ function withoutTraces(config: CompetitionConfig, { key }: List, id: string): Co
         overrides,
       })),
     };
+  const without = <Item extends { teams?: number[] }>(item: Item): Item => ({
+    ...item,
+    teams: item.teams?.filter((number) => String(number) !== id),
+  });
   return {
     ...config,
-    services: config.services.map((service) => ({
-      ...service,
-      teams: service.teams?.filter((number) => String(number) !== id),
-    })),
+    services: config.services.map(without),
+    injects: config.injects?.map(without),
     users: config.users.filter(({ team }) => String(team) !== id),
   };
 }

@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
+import { preferTerminalLines } from '@roundcall/runtime';
 import { readCompetition } from '../competition-file.js';
 import { up, type UpSettings } from '../up/up.js';
 import { startRange } from './range.js';
@@ -18,6 +19,8 @@ export async function demo(
   settings: Omit<UpSettings, 'data'> & { data?: string },
   stop: AbortSignal,
 ): Promise<void> {
+  // A line for each round would soon push the logins off the screen.
+  preferTerminalLines('status');
   const folder = mkdtempSync(join(tmpdir(), 'roundcall-demo-'));
   const range = await startRange();
   try {
@@ -34,7 +37,7 @@ export async function demo(
       )
       .join('\n');
     const data = settings.data ?? join(folder, 'data');
-    await up(await readCompetition(file), { ...settings, data, greeting }, stop);
+    await up(await readCompetition(file), { ...settings, data, greeting: `\n${greeting}` }, stop);
   } finally {
     await range.stop();
     rmSync(folder, { recursive: true, force: true });

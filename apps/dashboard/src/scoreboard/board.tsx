@@ -1,4 +1,4 @@
-import { useMemo, type ReactNode } from 'react';
+import { useMemo, useState, type ReactNode } from 'react';
 import type { PublicScoreboard } from '@roundcall/routes';
 import type { BoardTeam } from '@roundcall/core/scoring';
 import { useClock } from '../api/use-clock.js';
@@ -10,12 +10,15 @@ import { colorAt, palette } from '../ui/palette.js';
 import { StateTag } from '../ui/state-tag.js';
 import { StatusKey } from '../ui/status.js';
 import { useSize } from '../ui/use-size.js';
-import { Countdown } from './countdown.js';
+import { Countdown, ScheduleTags } from './countdown.js';
 import { Grid } from './grid.js';
-import { layOut } from './layout.js';
+import { layOut, type BoardShape } from './layout.js';
 import { toggleProjector } from './projector.js';
-import { TotalsPlot } from './totals-plot.js';
+import { RacePlot } from './race-plot.js';
+import { labelOf } from './team-name.js';
 import './scoreboard.css';
+
+const fewTeams = 30;
 
 /** The leading teams get a colour each. A team keeps its own unless a team with a lower number has it. */
 function colorsOf(teams: BoardTeam[]): Map<number, string> {
@@ -34,53 +37,50 @@ interface BoardProps {
   linkTo?: (team: number, service?: string) => string;
 }
 
-function Standings({ board: { teams, services }, linkTo }: BoardProps): ReactNode {
-  const [room, size] = useSize();
-  const colors = useMemo(() => colorsOf(teams), [teams]);
-  const layout = layOut({ ...size, teams: teams.length, services });
-  return (
-    <div className="board-room">
-      <div className="board-gauge" ref={room} />
-      {size.width > 0 && (
-        <div className="board-cards">
-          <div className="card">
-            <Grid teams={teams} services={services} colors={colors} layout={layout} linkTo={linkTo} />
-          </div>
-          <TotalsPlot teams={teams} colors={colors} live={linkTo !== undefined} />
-        </div>
-      )}
-    </div>
-  );
+function longestOf(teams: BoardTeam[]): BoardShape['longest'] {
+  const most = (length: (team: BoardTeam) => number): number => Math.max(...teams.map(length));
+  return {
+    number: String(most(({ number }) => number)).length,
+    name: most((team) => labelOf(team).length),
+    total: most(({ total }) => formatNumber(total).length),
+    category: most(({ categories = {} }) =>
+      Math.max(0, ...Object.values(categories).map((points) => formatNumber(points).length)),
+    ),
+  };
 }
 
-function Liveness({ board: { state, frozen }, linkTo }: BoardProps): ReactNode {
+const matches = ({ number, name, shortName = '' }: BoardTeam, find: string): boolean =>
+  `${number} ${name} ${shortName}`.toLowerCase().includes(find.trim().toLowerCase());
+
+function Liveness({ board: { state, round, frozen }, linkTo }: BoardProps): ReactNode {
   if (useClock().error?.isOutage) return <span className="tag warn">Out of date</span>;
   if (linkTo)
     return (
       <>
-        <StateTag state={state} />
+        <StateTag state={state} round={round} />
         <span className="tag">Staff only</span>
       </>
     );
   return (
     <>
-      {!(frozen && state === 'running') && <StateTag state={state} />}
+      {!(frozen && state === 'running') && <StateTag state={state} round={round} />}
       {frozen && <span className="tag info">Scores frozen</span>}
     </>
   );
 }
 
-export function Board(props: BoardProps): ReactNode {
-  const { name, state, round, teams, frozen } = props.board;
-  useTitle(name || 'Scoreboard');
-  if (teams.length === 0) {
-    return (
-      <div className="page">
-        <h1>{name || 'Scoreboard'}</h1>
-        <Empty title="No teams yet">They appear here as soon as staff set up the competition.</Empty>
-      </div>
-    );
-  }
+function Standings(props: BoardProps): ReactNode {
+  const { name, state, round, teams, services, frozen } = props.board;
+  const [room, size] = useSize();
+  const [plot, setPlot] = useState<boolean>();
+  const [find, setFind] = useState('');
+  const colors = useMemo(() => colorsOf(teams), [teams]);
+  const longest = useMemo(() => longestOf(teams), [teams]);
+  // A board that an older release froze has none.
+  const categories = useMemo(() => Object.keys(teams[0]?.categories ?? {}), [teams]);
+  const layout = layOut({ ...size, teams: teams.length, services, categories, longest, plot });
+  const canFind = !layout.fits && teams.length > fewTeams;
+  const found = canFind && find ? teams.filter((team) => matches(team, find)) : teams;
   return (
     <div className="board">
       <header>
@@ -88,10 +88,23 @@ export function Board(props: BoardProps): ReactNode {
           <div className="row">
             <h1>{name}</h1>
             <Liveness {...props} />
+            <ScheduleTags />
           </div>
           <div className="row board-key">
             <StatusKey />
             <span className="uptime-key">% is uptime</span>
+            {canFind && (
+              <input
+                type="search"
+                aria-label="Find a team"
+                placeholder="Find a team"
+                value={find}
+                onChange={({ target }) => setFind(target.value)}
+              />
+            )}
+            <button className="quiet" onClick={() => setPlot(!layout.plot)}>
+              {layout.plot ? 'Hide the chart' : 'Show the chart'}
+            </button>
             {document.fullscreenEnabled && !props.linkTo && (
               <button className="quiet" onClick={() => void toggleProjector()}>
                 <Icon name="project" /> Full screen
@@ -104,10 +117,43 @@ export function Board(props: BoardProps): ReactNode {
             <dt>{frozen && !props.linkTo ? 'As of round' : state === 'ended' ? 'Last round' : 'Round'}</dt>
             <dd>{round > 0 ? formatNumber(round) : '–'}</dd>
           </div>
-          <Countdown />
+          <Countdown round={round} />
         </dl>
       </header>
-      <Standings {...props} />
+      <div className="board-room">
+        <div className="board-gauge" ref={room} />
+        {size.width > 0 && (
+          <div className="board-cards">
+            <div className="card board-ranking">
+              {found.length > 0 ? (
+                <Grid
+                  teams={found}
+                  services={services}
+                  categories={categories}
+                  colors={colors}
+                  layout={layout}
+                  linkTo={props.linkTo}
+                />
+              ) : (
+                <Empty title="No team has that name or number" />
+              )}
+            </div>
+            {layout.plot && <RacePlot teams={teams} colors={colors} live={props.linkTo !== undefined} />}
+          </div>
+        )}
+      </div>
+    </div>
+  );
+}
+
+export function Board(props: BoardProps): ReactNode {
+  const { name, teams } = props.board;
+  useTitle(name || 'Scoreboard');
+  if (teams.length > 0) return <Standings {...props} />;
+  return (
+    <div className="page">
+      <h1>{name || 'Scoreboard'}</h1>
+      <Empty title="No teams yet">They appear here as soon as staff set up the competition.</Empty>
     </div>
   );
 }

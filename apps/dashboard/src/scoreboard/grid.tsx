@@ -4,41 +4,68 @@ import type { BoardTeam } from '@roundcall/core/scoring';
 import { formatNumber, formatSigned } from '../ui/format.js';
 import { Cells } from './cells.js';
 import { tableGap, type Layout } from './layout.js';
-import { useNearRows } from './near-rows.js';
+import { useRowsInView } from './near-rows.js';
 import { useTurningPages } from './projector.js';
+import { TeamName } from './team-name.js';
 
-function breakdown({ points, penalties, adjustments }: BoardTeam): string {
-  return `${formatNumber(points)} points, ${formatNumber(penalties)} in penalties, ${formatSigned(adjustments)} in adjustments`;
+// Up to here every row is in the page, for the browser's own search and for screen readers.
+const maxWholeRows = 300;
+
+function breakdown({ points, penalties, adjustments, categories = {} }: BoardTeam): string {
+  return [
+    `${formatNumber(points)} points`,
+    `${formatNumber(penalties)} in penalties`,
+    `${formatSigned(adjustments)} in adjustments`,
+    ...Object.entries(categories).map(([name, amount]) => `${formatSigned(amount)} in ${name}`),
+  ].join(', ');
 }
 
 interface GridProps {
   teams: BoardTeam[];
   services: string[];
+  categories: string[];
   colors: Map<number, string>;
   layout: Layout;
   /** The page of a team, or of one of its services, for a viewer who may open it. */
   linkTo?: (team: number, service?: string) => string;
 }
 
-interface RowProps extends Pick<GridProps, 'services' | 'linkTo'> {
+interface RowProps extends Pick<GridProps, 'services' | 'categories' | 'linkTo'> {
   team: BoardTeam;
   color: string | undefined;
   uptimes: boolean;
   near: boolean;
 }
 
-const Row = memo(function Row({ team, services, color, uptimes, near, linkTo }: RowProps): ReactNode {
-  const name = <bdi>{team.name}</bdi>;
+const Row = memo(function Row({
+  team,
+  services,
+  categories,
+  color,
+  uptimes,
+  near,
+  linkTo,
+}: RowProps): ReactNode {
+  const name = <TeamName team={team} />;
   return (
     <tr>
       <td className="rank">{team.rank}</td>
-      <th scope="row" title={team.name}>
-        <span className="swatch" style={{ background: color }} />
-        {linkTo ? <Link href={linkTo(team.number)}>{name}</Link> : name}
+      <th scope="row" title={`Team ${team.number}: ${team.name}`}>
+        <span className="team-label">
+          <span className="team-number" style={{ borderColor: color }}>
+            {team.number}
+          </span>{' '}
+          {linkTo ? <Link href={linkTo(team.number)}>{name}</Link> : name}
+        </span>
       </th>
       <td className="total" title={breakdown(team)}>
         {formatNumber(team.total)}
       </td>
+      {categories.map((category) => (
+        <td key={category} className="category">
+          {formatNumber(team.categories[category] ?? 0)}
+        </td>
+      ))}
       {near && (
         <Cells
           columns={services}
@@ -51,21 +78,48 @@ const Row = memo(function Row({ team, services, color, uptimes, near, linkTo }: 
   );
 });
 
+function Head({ services, categories, layout: { widths } }: GridProps): ReactNode {
+  const titles = (names: string[], className: string, width: number): ReactNode =>
+    names.map((name) => (
+      <th key={name} scope="col" className={className} title={name} style={{ width }}>
+        <span>{name}</span>
+      </th>
+    ));
+  return (
+    <thead>
+      <tr>
+        <th scope="col" className="rank" style={{ width: widths.rank }} aria-label="Rank">
+          #
+        </th>
+        <th scope="col" className="team" style={{ width: widths.team }}>
+          Team
+        </th>
+        <th scope="col" className="total" style={{ width: widths.total }}>
+          Total
+        </th>
+        {titles(categories, 'service category', widths.category)}
+        {titles(services, 'service', widths.service)}
+      </tr>
+    </thead>
+  );
+}
+
 /** The ranking, with each team's services beside it. */
-export function Grid({ teams, services, colors, layout, linkTo }: GridProps): ReactNode {
+export function Grid(props: GridProps): ReactNode {
+  const { teams, services, categories, colors, layout, linkTo } = props;
   const frame = useTurningPages(layout.headHeight + layout.rowHeight);
-  const perTable = Math.ceil(teams.length / layout.tables);
-  const isNear = useNearRows(frame, layout.fits ? 0 : teams.length);
+  const near = useRowsInView(frame, layout.fits ? 0 : teams.length);
+  const perTable = Math.max(1, Math.ceil(teams.length / layout.tables));
   const parts = Array.from({ length: Math.ceil(teams.length / perTable) }, (_, index) =>
     teams.slice(index * perTable, (index + 1) * perTable),
   );
-  const rankWidth = Math.round(layout.fontSize * (0.9 + 0.65 * String(teams.length).length));
-  const digits = Math.max(4, ...teams.map(({ total }) => formatNumber(total).length));
-  const totalWidth = Math.round(layout.fontSize * (1 + 0.68 * digits));
+  const { first, end } = teams.length > maxWholeRows ? near : { first: 0, end: Infinity };
+  const gap = (rows: number): ReactNode =>
+    rows > 0 && <tr aria-hidden className="gap" style={{ height: rows * layout.rowHeight }} />;
   const style = {
     '--row': `${layout.rowHeight}px`,
     '--head': `${layout.headHeight}px`,
-    '--rank': `${rankWidth}px`,
+    '--digits': String(Math.max(...teams.map(({ number }) => number))).length,
     fontSize: layout.fontSize,
     gap: tableGap,
   } as CSSProperties;
@@ -78,48 +132,24 @@ export function Grid({ teams, services, colors, layout, linkTo }: GridProps): Re
         <table
           key={index}
           aria-label={index === 0 ? 'Ranking' : 'Ranking, continued'}
-          style={{ minWidth: layout.teamWidth + layout.cellWidth * services.length }}
+          style={{ minWidth: layout.tableWidth }}
         >
-          <thead>
-            <tr>
-              <th scope="col" className="rank" style={{ width: rankWidth }} aria-label="Rank">
-                #
-              </th>
-              <th
-                scope="col"
-                className="team"
-                style={{ width: Math.max(80, layout.teamWidth - rankWidth - totalWidth) }}
-              >
-                Team
-              </th>
-              <th scope="col" className="total" style={{ width: totalWidth }}>
-                Total
-              </th>
-              {services.map((name) => (
-                <th
-                  key={name}
-                  scope="col"
-                  className="service"
-                  title={name}
-                  style={{ width: layout.cellWidth }}
-                >
-                  <span>{name}</span>
-                </th>
-              ))}
-            </tr>
-          </thead>
+          <Head {...props} />
           <tbody>
-            {part.map((team, row) => (
+            {gap(first)}
+            {part.slice(first, end).map((team, row) => (
               <Row
                 key={team.number}
                 team={team}
                 services={services}
-                color={colors.get(team.number)}
+                categories={categories}
+                color={layout.plot ? colors.get(team.number) : undefined}
                 uptimes={layout.uptimes}
-                near={isNear(row)}
+                near={first + row >= near.first && first + row < near.end}
                 linkTo={linkTo}
               />
             ))}
+            {gap(part.length - end)}
           </tbody>
         </table>
       ))}

@@ -4,6 +4,12 @@ export interface BoardShape {
   height: number;
   teams: number;
   services: string[];
+  /** The columns of points beside the total. */
+  categories: string[];
+  /** The most characters that a team's number, its name, its total and its points in a category have. */
+  longest: { number: number; name: number; total: number; category: number };
+  /** The viewer's own choice. Otherwise there is a plot only if the grid can spare the room. */
+  plot?: boolean;
 }
 
 export interface Layout {
@@ -12,15 +18,18 @@ export interface Layout {
   rowHeight: number;
   fontSize: number;
   headHeight: number;
-  /** The width of the rank, name and total together. */
-  teamWidth: number;
-  cellWidth: number;
+  /** Of each kind of column. `team` holds the number and the name. */
+  widths: { rank: number; team: number; total: number; category: number; service: number };
+  tableWidth: number;
+  /** The share of the longest name that has room. */
+  nameShare: number;
   /** Whether the services' names stand upright, for lack of room. */
   upright: boolean;
   /** Whether a cell has room for its uptime. */
   uptimes: boolean;
   /** Whether every team is in view. */
   fits: boolean;
+  plot: boolean;
 }
 
 const phoneWidth = 760;
@@ -28,51 +37,94 @@ export const tableGap = 28;
 // The least that the plot gets of the height.
 const plotShare = 0.22;
 const padding = 44;
-const minCellWidth = 24;
+const minCellWidth = 18;
 const minRowHeight = 24;
+// In ems: a letter, a digit, and the least and the most that a name gets.
+const [letter, digit, minName, maxName] = [0.58, 0.68, 8, 24];
 
 const clamp = (value: number, min: number, max: number): number =>
-  Math.max(min, Math.min(max, Math.floor(value)));
+  Math.floor(Math.max(min, Math.min(max, value)));
 
-function arrange({ width, height, teams, services }: BoardShape, tables: number, fixedRow?: number): Layout {
-  const tableWidth = (width - padding - tableGap * (tables - 1)) / tables;
-  const longestName = Math.min(14, Math.max(1, ...services.map(({ length }) => length)));
+interface Choice {
+  tables: number;
+  plot: boolean;
+  /** Smaller type leaves more of the width to the names. */
+  maxFont?: number;
+  fixedRow?: number;
+}
+
+function arrange(shape: BoardShape, { tables, plot, maxFont = 64, fixedRow }: Choice): Layout {
+  const { width, height, teams, services, categories, longest } = shape;
+  const tableRoom = (width - padding - tableGap * (tables - 1)) / tables;
   const rows = Math.ceil(teams / tables);
-  const room = height * (1 - plotShare) - padding;
+  const room = height * (plot ? 1 - plotShare : 1) - padding;
+
   const sized = (headHeight: number, upright: boolean): Layout => {
     const rowHeight = fixedRow ?? clamp((room - headHeight) / rows, minRowHeight, Math.max(44, height / 14));
-    const fontSize = clamp(Math.min(rowHeight * 0.3 + 8, tableWidth / 30), 14, 64);
-    const spare = tableWidth - services.length * minCellWidth;
-    const teamWidth =
-      width < phoneWidth ? 190 : clamp(Math.min(spare, tableWidth * 0.55), fontSize * 16, fontSize * 20);
-    const cellWidth = clamp((tableWidth - teamWidth) / Math.max(1, services.length), minCellWidth, Infinity);
-    const fits =
-      rows * rowHeight + headHeight <= room && teamWidth + cellWidth * services.length <= tableWidth;
+    const fontSize = clamp(Math.min(rowHeight * 0.3 + 8, tableRoom / 30), 14, maxFont);
+    const ems = (count: number): number => Math.round(count * fontSize);
+    const rank = ems(0.9 + digit * String(teams).length);
+    const badge = ems(1.2 + 0.55 * longest.number);
+    const total = ems(1 + digit * Math.max(4, longest.total));
+    const category = ems(0.9 + 0.55 * Math.max(3, longest.category));
+    const figures = rank + badge + total + category * categories.length;
+
+    const wanted = ems(Math.min(maxName, 1 + letter * longest.name));
+    // A phone slides the services in from the side, and needs only to show that they are there.
+    const others =
+      width < phoneWidth
+        ? figures - category * categories.length + 3 * minCellWidth
+        : figures + services.length * minCellWidth;
+    const name = clamp(tableRoom - others, Math.min(wanted, ems(minName)), wanted);
+    const service = clamp(
+      (tableRoom - figures - name) / Math.max(1, services.length),
+      minCellWidth,
+      Infinity,
+    );
+    const tableWidth = figures + name + service * services.length;
     return {
       tables,
       rowHeight,
       fontSize,
       headHeight,
-      teamWidth,
-      cellWidth,
+      widths: { rank, team: badge + name, total, category, service },
+      tableWidth,
+      nameShare: name / wanted,
       upright,
-      uptimes: cellWidth >= fontSize * 5,
-      fits,
+      uptimes: service >= fontSize * 5,
+      fits: rows * rowHeight + headHeight <= room && tableWidth <= tableRoom,
+      plot,
     };
   };
+
   const level = sized(Math.max(34, Math.round(height / 22)), false);
-  const nameWidth = Math.ceil(longestName * Math.max(12, level.fontSize * 0.72) * 0.6) + 8;
-  return nameWidth <= level.cellWidth ? level : sized(nameWidth + 8, true);
+  const titleWidth = (titles: string[]): number =>
+    Math.ceil(
+      Math.min(14, Math.max(1, ...titles.map(({ length }) => length))) *
+        Math.max(12, level.fontSize * 0.72) *
+        0.6,
+    ) + 8;
+  return titleWidth(services) <= level.widths.service && titleWidth(categories) <= level.widths.category
+    ? level
+    : sized(titleWidth([...services, ...categories]) + 8, true);
 }
 
-/** The arrangement that shows every team in the largest type, or else one table that scrolls. */
+/** The arrangement that shows every team most legibly, or else one table that scrolls. */
 export function layOut(shape: BoardShape): Layout {
-  const candidates = shape.width < phoneWidth ? [] : [1, 2, 3, 4].map((tables) => arrange(shape, tables));
-  const fitting = candidates.filter(({ fits }) => fits);
-  // One list is easier to read, so another table must earn its place.
-  const merit = ({ fontSize, tables }: Layout): number => fontSize / 1.2 ** tables;
+  const isPhone = shape.width < phoneWidth;
+  const plots = shape.plot === undefined ? [true, false] : [shape.plot];
+  const fitting = (isPhone ? [] : [1, 2, 3, 4])
+    .flatMap((tables) =>
+      plots.flatMap((plot) => [64, 16, 14].map((maxFont) => arrange(shape, { tables, plot, maxFont }))),
+    )
+    .filter(({ fits }) => fits);
+  // One list is easier to read, so another table must earn its place. So must the room that the plot gives up.
+  const merit = ({ fontSize, tables, nameShare, plot, rowHeight }: Layout): number =>
+    (fontSize / 1.2 ** tables) * Math.sqrt(nameShare) * (plot && rowHeight >= 32 ? 1.3 : 1);
+  // On a phone the plot comes after the last row, and takes no room from any.
+  const plot = shape.plot ?? (isPhone && shape.teams <= 100);
   return (
     fitting.sort((a, b) => merit(b) - merit(a))[0] ??
-    arrange(shape, 1, Math.max(36, Math.round(shape.height / 26)))
+    arrange(shape, { tables: 1, plot, fixedRow: Math.max(36, Math.round(shape.height / 26)) })
   );
 }

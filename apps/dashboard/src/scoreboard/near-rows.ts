@@ -4,11 +4,11 @@ const alwaysWhole = 60;
 // Rows come and go in batches, a batch ahead of the window's edge.
 const batch = 8;
 
-/**
- * Tells which rows of the frame's table are on screen or nearly so. Only those need their cells,
- * which makes a long table cheap to update. Every name is still there for the browser's search.
- */
-export function useNearRows(frame: RefObject<HTMLElement | null>, count: number): (index: number) => boolean {
+/** The rows of the frame's table that are on screen or nearly so: from `first`, up to but without `end`. */
+export function useRowsInView(
+  frame: RefObject<HTMLElement | null>,
+  count: number,
+): { first: number; end: number } {
   const [first, setFirst] = useState(0);
   const [end, setEnd] = useState(0);
   const long = count > alwaysWhole;
@@ -18,8 +18,8 @@ export function useNearRows(frame: RefObject<HTMLElement | null>, count: number)
       const body = frame.current?.querySelector('tbody')?.getBoundingClientRect();
       if (!body?.height) return;
       const batchAt = (y: number): number => Math.floor((((y - body.top) / body.height) * count) / batch);
-      setFirst((batchAt(0) - 1) * batch);
-      setEnd((batchAt(innerHeight) + 2) * batch);
+      setFirst(Math.max(0, (batchAt(0) - 1) * batch));
+      setEnd(Math.max(0, batchAt(innerHeight) + 2) * batch);
     };
     look();
     // The frame scrolls on a wide screen, and the page on a phone.
@@ -28,5 +28,11 @@ export function useNearRows(frame: RefObject<HTMLElement | null>, count: number)
       addEventListener(event, look, { capture: true, passive: true, signal: listening.signal });
     return () => listening.abort();
   }, [frame, count, long]);
-  return (index) => !long || (index >= first && index < end);
+  return long ? { first: Math.min(first, count), end } : { first: 0, end: Infinity };
+}
+
+/** Only the rows in view need their cells, which makes a long table cheap to update. */
+export function useNearRows(frame: RefObject<HTMLElement | null>, count: number): (index: number) => boolean {
+  const { first, end } = useRowsInView(frame, count);
+  return (index) => index >= first && index < end;
 }

@@ -1,4 +1,4 @@
-import { entryOf, type CompetitionConfig } from './competition.js';
+import type { CompetitionConfig } from './competition.js';
 import { isMap, type Difference, type Step } from './differences.js';
 import { infoKeysIn } from './templates.js';
 
@@ -28,8 +28,9 @@ export class ShownValues {
   private known: { secrets: Set<string>; lengths: Set<number> } | undefined;
 
   constructor(private readonly configs: readonly CompetitionConfig[]) {
-    const injects = configs.flatMap((config) => entryOf<unknown>({ ...config }, 'injects') ?? []);
-    this.answerKeys = injects.flatMap((inject) => (isMap(inject) ? infoKeysIn(inject.answers) : []));
+    this.answerKeys = configs.flatMap(({ injects = [] }) =>
+      injects.flatMap(({ answers }) => infoKeysIn(answers)),
+    );
   }
 
   /** The old and the new value, or nothing if either may hold a secret. */
@@ -57,6 +58,8 @@ export class ShownValues {
   private namesSecret(path: Step[]): boolean {
     const keys = path.filter((step) => typeof step === 'string');
     if (keys[0] === 'injects' && keys.includes('answers')) return true;
+    // Whoever has a webhook's address can post to it.
+    if (keys[0] === 'notify' && keys.includes('url')) return true;
     if (keys[0] === 'teams' && keys[1] === 'info' && this.answerKeys.includes(keys.slice(2).join('.')))
       return true;
     // The file's own `flags` holds only names and points.

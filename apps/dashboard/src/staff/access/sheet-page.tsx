@@ -6,7 +6,9 @@ import { Choice, Field, Form, type Fields } from '../../ui/form.js';
 import { plural } from '../../ui/format.js';
 import { Notice } from '../../ui/notice.js';
 import { Card, Page } from '../../ui/page.js';
+import { saveCsv } from '../../ui/save-csv.js';
 import { TeamPicker } from '../pickers.js';
+import { isLoopback } from './sheet-address.js';
 import './sheet.css';
 
 function Slip({
@@ -55,6 +57,18 @@ export default function SheetPage(): ReactNode {
     setSheet({ competition, entries: [...kept, ...entries].sort((a, b) => a.team - b.team) });
     return entries.length;
   });
+  const download = (): void =>
+    saveCsv(
+      'passwords.csv',
+      ['team', 'name', 'username', 'password', 'address'],
+      sheet.entries.map(({ team, teamName, username, password }) => [
+        team,
+        teamName,
+        username,
+        password,
+        address,
+      ]),
+    );
   return (
     <div className="sheet">
       <Page
@@ -69,6 +83,12 @@ export default function SheetPage(): ReactNode {
                 <input value={address} onChange={({ target }) => setAddress(target.value)} />
               </Field>
             </div>
+            {isLoopback(address) && (
+              <Notice tone="warn">
+                This is a loopback address, which works only on the machine that runs roundcall. Write the one
+                that teams will use. <code>roundcall up --host 0.0.0.0</code> prints it.
+              </Notice>
+            )}
             <Choice
               name="reset"
               label="Replace existing passwords"
@@ -88,8 +108,9 @@ export default function SheetPage(): ReactNode {
               <button className="primary" onClick={() => print()}>
                 Print {plural(sheet.entries.length, 'slip')}
               </button>
+              <button onClick={download}>Download CSV</button>
               <Notice tone="warn">
-                Print before you leave this page. The passwords are not shown again.
+                Print or download before you leave this page. The passwords are not shown again.
               </Notice>
             </div>
             <ul className="slips">

@@ -7,6 +7,8 @@ import { Loaded } from '../../ui/loaded.js';
 import { Card, Page } from '../../ui/page.js';
 import { Table } from '../../ui/table.js';
 import { CheckAny } from '../results/check-now.js';
+import { AddEntry, EditEntry, RetireEntry } from '../setup/entry-dialogs.js';
+import { serviceEntry } from '../setup/service-fields.js';
 import { EnableButton, EnabledTag } from './enabling.js';
 
 export default function ServicesPage(): ReactNode {
@@ -18,7 +20,7 @@ export default function ServicesPage(): ReactNode {
       : '–';
   };
   return (
-    <Page title="Services">
+    <Page title="Services" actions={<AddEntry kind={serviceEntry} />}>
       <Card>
         <Loaded query={useReply('GET /competition')}>
           {({ services, round }) => (
@@ -43,13 +45,20 @@ export default function ServicesPage(): ReactNode {
                   untitled: true,
                   numeric: true,
                   cell: ({ name, enabled }) => (
-                    <EnableButton
-                      name={name}
-                      enabled={enabled}
-                      set={(enabled) =>
-                        send('PATCH /services/:service', { service: name, body: { enabled } })
-                      }
-                    />
+                    <div className="row">
+                      <EditEntry kind={serviceEntry} id={name} name={name} />
+                      <EnableButton
+                        name={name}
+                        enabled={enabled}
+                        set={(enabled) =>
+                          send('PATCH /services/:service', { service: name, body: { enabled } })
+                        }
+                      />
+                      <RetireEntry kind={serviceEntry} id={name} name={name}>
+                        It leaves the scoreboard, and teams' overrides of it are removed. What it earned still
+                        counts, and adding its name again continues its history.
+                      </RetireEntry>
+                    </div>
                   ),
                 },
               ]}

@@ -7,20 +7,30 @@ import { formatNumber, formatSigned } from '../../ui/format.js';
 import { Loaded } from '../../ui/loaded.js';
 import { Card, Page } from '../../ui/page.js';
 import { Table } from '../../ui/table.js';
+import { AddEntry, EditEntry, RetireEntry } from '../setup/entry-dialogs.js';
+import { teamEntry } from '../setup/team-fields.js';
 import { EnableButton, EnabledTag } from './enabling.js';
 
 export default function TeamsPage(): ReactNode {
   const [find, setFind] = useState('');
   const scores = new Map(useReply('GET /live/scoreboard').data?.teams.map((team) => [team.number, team]));
+  const overview = useReply('GET /competition');
+  const numbers = overview.data?.teams.map(({ number }) => number) ?? [];
   return (
-    <Page title="Teams" lead="Open a team to see what it sees, or to submit passwords for it.">
+    <Page
+      title="Teams"
+      lead="Open a team to see what it sees, or to submit passwords for it."
+      actions={
+        numbers.length > 0 && <AddEntry kind={teamEntry} initial={{ number: Math.max(...numbers) + 1 }} />
+      }
+    >
       <Card>
         <div className="row">
           <Field label="Find a team">
             <input type="search" value={find} onChange={({ target }) => setFind(target.value)} />
           </Field>
         </div>
-        <Loaded query={useReply('GET /competition')}>
+        <Loaded query={overview}>
           {({ teams }) => (
             <Table
               label="Teams"
@@ -61,11 +71,18 @@ export default function TeamsPage(): ReactNode {
                   untitled: true,
                   numeric: true,
                   cell: ({ number, name, enabled }) => (
-                    <EnableButton
-                      name={name}
-                      enabled={enabled}
-                      set={(enabled) => send('PATCH /teams/:team', { team: number, body: { enabled } })}
-                    />
+                    <div className="row">
+                      <EditEntry kind={teamEntry} id={number} name={name} />
+                      <EnableButton
+                        name={name}
+                        enabled={enabled}
+                        set={(enabled) => send('PATCH /teams/:team', { team: number, body: { enabled } })}
+                      />
+                      <RetireEntry kind={teamEntry} id={number} name={name}>
+                        It leaves the scoreboard, and its users in the competition file are removed. Its
+                        results stay, and adding its number again continues them.
+                      </RetireEntry>
+                    </div>
                   ),
                 },
               ]}
