@@ -72,7 +72,7 @@ const override = z.strictObject({
 const team = z.strictObject({
   number: teamNumber.describe('It identifies the team, and fills {team}.'),
   name: label.optional(),
-  shortName: shortName.optional().describe('Shown on the scoreboard where the name does not fit.'),
+  shortName: shortName.optional().describe('Shown on the scoreboard in place of the name.'),
   enabled: z.boolean().default(true),
   info: z
     .record(z.string(), z.unknown())

@@ -29,7 +29,7 @@ export function EventControls({ overview }: { overview: Overview }): ReactNode {
   const [step, text] = nextStep(overview);
   const action = useAction((step: Step) => send(`POST /competition/${step}`));
   return (
-    <Card title={name} actions={<StateTag state={state} />}>
+    <Card title={name} actions={<StateTag state={state} round={round} />}>
       <Figures
         items={[
           { label: 'Rounds closed', value: formatNumber(round) },
