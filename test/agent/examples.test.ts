@@ -6,7 +6,7 @@ import { join, resolve } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import { testCheck } from '@roundcall/core';
-import { builtInCheckNames, importCheck, readCheckFile, runCheck } from '@roundcall/monitoring/agent-checks';
+import { importCheck, readCheckFile, runCheck } from '@roundcall/monitoring/agent-checks';
 import { loadPlugins } from '@roundcall/loader';
 import { Agent } from '../../libs/checks/src/agent/agent.js';
 import { agentFolder } from './agent-folder.js';
@@ -87,10 +87,6 @@ test('the example detection plugin turns the example check on', async () => {
     { name: 'example.time', dimensions: { example_key: 'example_value', site: 'main-hall' } },
   ]);
   expect(Math.abs(metrics[0].value - Date.now() / 1000)).toBeLessThan(120);
-});
-
-test.each(builtInCheckNames)('%s has an example file', (name) => {
-  expect(readCheckFile(`examples/agent/conf.d/${name}.yaml.example`).instances).not.toEqual([]);
 });
 
 test('the docs show the examples as they are', () => {

@@ -3,7 +3,7 @@ import { PassThrough } from 'node:stream';
 import { Output, Reader } from '@roundcall/network';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { parseNtpAnswer } from '../../libs/checks/src/ntp/ntp.js';
+import { parseNtpAnswer } from '@roundcall/network/ntp';
 import { encodePacket, opcodes, parsePacket } from '../../libs/checks/src/openvpn/packet.js';
 import { tlsAuth, tlsCrypt } from '../../libs/checks/src/openvpn/wrapping.js';
 import { communityMessage, getPdu, parseCommunityMessage } from '../../libs/checks/src/snmp/pdu.js';

@@ -45,6 +45,7 @@ function describeCollected({ metrics, events, serviceChecks }: Collected): strin
 /** Runs one check, prints what all its runs collected, and returns the exit code. It sends nothing. */
 export async function checkOnce(name: string, flags: CheckFlags): Promise<number> {
   const plan = new CheckCatalogue(readExistingSettings(flags)).plan(name);
+  for (const warning of plan.warnings) console.error(`Warning: ${plainText(warning, 1024)}`);
   // Counters go by the pause between these runs, while timeouts stay those of a real loop.
   plan.agentConfig.checkFreq = betweenRunsMs / 1000;
   const report: CheckReport = { instances: [], metrics: [], events: [], serviceChecks: [] };
@@ -68,6 +69,7 @@ export async function checkOnce(name: string, flags: CheckFlags): Promise<number
     }
     const summary = {
       ...check.status,
+      warnings: [],
       instances: check.status.instances.map((instance) => ({
         ...instance,
         ...report.instances[instance.index],

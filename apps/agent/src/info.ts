@@ -15,6 +15,7 @@ export function describeCheck(check: CheckStatus): string[] {
   return [
     ...heading(plainText(check.name, 255), '-'),
     ...indented(check.error ? [`- [ERROR]: ${check.error}`] : [...instances, collected]),
+    ...indented(check.warnings?.map((warning) => `- [WARNING]: ${plainText(warning, 1024)}`) ?? []),
   ];
 }
 
@@ -46,6 +47,7 @@ function describeAgent(status: AgentStatus, running: boolean): string[] {
         : [
             `- UDP port ${statsd.port} [OK]`,
             `- ${statsd.received} received, ${statsd.malformed} malformed, ${statsd.dropped} over a limit`,
+            ...(statsd.lastLoss ? [`- The last that was not kept: ${statsd.lastLoss}`] : []),
           ],
     ),
   ];

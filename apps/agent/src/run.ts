@@ -63,6 +63,7 @@ function scheduleAll(
   const statuses = catalogue.names().map((name): CheckStatus => {
     try {
       const check = schedule(catalogue.plan(name), publish, cacheFolder);
+      for (const warning of check.status.warnings ?? []) log.warn(warning);
       checks.push(check);
       return check.status;
     } catch (error) {
@@ -102,7 +103,7 @@ export async function runAgent(flags: RunFlags): Promise<void> {
   const { checks, statuses } = scheduleAll(settings, log, publish);
   const forwarder = new Forwarder(settings, log, saveSoon);
   const heartbeat = new Heartbeat(settings, log);
-  const statsd = new StatsdListener(settings);
+  const statsd = new StatsdListener(settings, log);
   const own: Omit<AgentStatus, 'forwarder'> = {
     ...ownIdentity(),
     hostname,
@@ -125,7 +126,7 @@ export async function runAgent(flags: RunFlags): Promise<void> {
       saving.failed(messageOf(error));
     }
   }
-  const flushStatsd = (): void => publish({ metrics: statsd.flush(), events: [], serviceChecks: [] });
+  const flushStatsd = (): void => publish(statsd.flush());
 
   const probes =
     flags.port === undefined

@@ -1,7 +1,13 @@
 import { existsSync, statSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join, resolve } from 'node:path';
-import { dimensionsOf, durationOf, isRecord, type AgentConfig } from '@roundcall/monitoring/agent-checks';
+import {
+  dimensionsOf,
+  durationOf,
+  flagOf,
+  isRecord,
+  type AgentConfig,
+} from '@roundcall/monitoring/agent-checks';
 import { readYamlFile } from '@roundcall/input/yaml';
 import { InputError, messageOf, suggest } from '@roundcall/input';
 
@@ -21,6 +27,8 @@ export interface Settings extends AgentConfig {
   token: string | undefined;
   /** 0 takes any free port. */
   statsdPort: number | false;
+  /** A plain statsd gauge with a sign is a change. */
+  statsdGaugeDeltas: boolean;
   bufferBytes: number;
 }
 
@@ -89,6 +97,7 @@ const keys = {
     read: (value) =>
       /^(false|no|off)$/i.test(String(value)) ? false : between(0, 65_535, Number(like(/^\d+$/, value))),
   },
+  statsd_gauge_deltas: { rule: 'true or false', read: flagOf },
   buffer_mb: {
     rule: 'a number of MiB from 0.01 to 1024',
     read: (value) => between(0.01, 1024, Number(textOf(value))),
@@ -147,6 +156,7 @@ export function readSettings(flags: Flags, env: NodeJS.ProcessEnv = process.env)
     apiUrl: setting('api_url'),
     token: setting('token'),
     statsdPort: setting('statsd_port') ?? 8125,
+    statsdGaugeDeltas: setting('statsd_gauge_deltas') ?? true,
     bufferBytes: (setting('buffer_mb') ?? 128) * 2 ** 20,
     hostname: setting('hostname', 'hostname') ?? hostname(),
     dimensions: setting('dimensions') ?? {},

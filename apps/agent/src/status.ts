@@ -17,6 +17,8 @@ export interface CheckStatus {
   name: string;
   /** Why the check cannot run at all. */
   error: string | null;
+  /** Missing from the status of an earlier release. */
+  warnings?: string[];
   instances: InstanceState[];
   ranAt: string | null;
   metrics: number;
@@ -40,6 +42,8 @@ export interface StatsdStatus {
   received: number;
   malformed: number;
   dropped: number;
+  /** The last line that was not kept, and why. */
+  lastLoss?: string;
 }
 
 export interface AgentStatus {

@@ -1,14 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Instance } from '@roundcall/monitoring/agent-checks';
 import { HostCheck } from './host-check.js';
-import { InstanceSettings } from './instance-settings.js';
+import { keysOf, type Keys } from './keys.js';
 
 const firstSampleMs = 250;
 
 export default class Cpu extends HostCheck {
+  protected readonly keys: Keys = keysOf.cpu;
   private readonly last = new WeakMap<Instance, number[]>();
 
   async check(instance: Instance): Promise<void> {
+    const settings = this.settingsOf(instance);
     let before = this.last.get(instance);
     if (!before) {
       before = this.read().ticks;
@@ -21,17 +23,20 @@ export default class Cpu extends HostCheck {
     const [user = 0, nice = 0, system = 0, idle = 0, wait = 0, irq = 0, softIrq = 0, stolen = 0] = spent;
     const total = spent.reduce((sum, part) => sum + part, 0);
     const share = (part: number): number => (100 * part) / total;
+    const idleOnly = settings.flag('cpu_idle_only');
     this.gauges(
-      {
-        'cpu.user_perc': share(user + nice),
-        'cpu.system_perc': share(system + irq + softIrq),
-        'cpu.wait_perc': share(wait),
-        'cpu.stolen_perc': share(stolen),
-        'cpu.idle_perc': share(idle),
-        'cpu.percent': share(total - idle - wait),
-        'cpu.total_logical_cores': cores,
-      },
-      new InstanceSettings(this, instance).dimensions(),
+      idleOnly
+        ? { 'cpu.idle_perc': share(idle) }
+        : {
+            'cpu.user_perc': share(user + nice),
+            'cpu.system_perc': share(system + irq + softIrq),
+            'cpu.wait_perc': share(wait),
+            'cpu.stolen_perc': share(stolen),
+            'cpu.idle_perc': share(idle),
+            'cpu.percent': share(total - idle - wait),
+            'cpu.total_logical_cores': cores,
+          },
+      settings.dimensions(),
     );
   }
 

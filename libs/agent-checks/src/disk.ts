@@ -2,8 +2,10 @@ import type { StatsFs } from 'node:fs';
 import { statfs } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { Instance } from '@roundcall/monitoring/agent-checks';
-import { HostCheck, mib } from './host-check.js';
-import { InstanceSettings } from './instance-settings.js';
+import { isChosen, isChosenDevice } from './device-filter.js';
+import { mib } from './host-check.js';
+import Io from './io.js';
+import { keysOf, type Keys } from './keys.js';
 
 // Asking an autofs mount point would mount it. The rest hold no files of their own, or are always full.
 const withoutSpace =
@@ -15,23 +17,35 @@ const patienceMs = 2000;
 const unescape = (field: string): string =>
   field.replace(/\\([0-7]{3})/g, (_, octal: string) => String.fromCharCode(parseInt(octal, 8)));
 
-export default class Disk extends HostCheck {
+export default class Disk extends Io {
+  protected override readonly keys: Keys = keysOf.disk;
+
   /** Each call that hangs on a dead server holds one of Node's four I/O threads, so none is made twice. */
   private readonly asking = new Set<string>();
 
-  async check(instance: Instance): Promise<void> {
-    const settings = new InstanceSettings(this, instance);
+  override async check(instance: Instance): Promise<void> {
+    const settings = this.settingsOf(instance);
     const ignored = settings.list('ignore_filesystem_types').flatMap((types) => types.split(/\s*,\s*/));
-    const excluded = settings.pattern('device_blacklist_re');
+    if (settings.flag('send_io_stats')) this.sampleIo(settings);
+    const smallest = (settings.number('min_disk_size') ?? 0) * mib;
+    // By device, since one may be mounted in several places.
+    const sizes = new Map<string, [total: number, used: number]>();
     const silent: string[] = [];
     for (const [mountPoint, { device, type }] of this.mounts()) {
       if (withoutSpace.test(type) || ignored.includes(type) || ofContainers.test(mountPoint)) continue;
-      if (excluded && [device, basename(device)].some((name) => excluded.matcher(name).lookingAt())) continue;
+      if (
+        !isChosenDevice(settings, device) ||
+        !isChosen(settings, 'file_system', type) ||
+        !isChosen(settings, 'mount_point', mountPoint)
+      )
+        continue;
       const stats = await this.ask(join(this.agentConfig.hostRoot, mountPoint));
       if (stats === 'silent') silent.push(mountPoint);
-      if (typeof stats === 'string' || stats.blocks === 0) continue;
+      if (typeof stats === 'string' || stats.blocks === 0 || stats.blocks * stats.bsize < smallest) continue;
       const { bsize, blocks, bfree, bavail, files, ffree } = stats;
       const used = blocks - bfree;
+      sizes.set(device.startsWith('/') ? device : mountPoint, [blocks * bsize, used * bsize]);
+      const filesystem = settings.flag('tag_by_filesystem') ? type : undefined;
       this.gauges(
         {
           'disk.total_space_mb': (blocks * bsize) / mib,
@@ -41,7 +55,15 @@ export default class Disk extends HostCheck {
           'disk.space_used_perc': (100 * used) / (used + bavail),
           'disk.inode_used_perc': (100 * (files - ffree)) / files,
         },
-        settings.dimensions({ device: basename(device), mount_point: mountPoint }),
+        settings.dimensions({ device: basename(device), mount_point: mountPoint, filesystem }),
+      );
+    }
+    if (settings.flag('send_rollup_stats')) {
+      const sum = (part: 0 | 1): number =>
+        [...sizes.values()].reduce((all, size) => all + size[part], 0) / mib;
+      this.gauges(
+        { 'disk.total_space_mb': sum(0), 'disk.total_used_space_mb': sum(1) },
+        settings.dimensions(),
       );
     }
     if (silent.length > 0) throw new Error(`No answer from the file system at ${silent.join(', ')}.`);

@@ -1,5 +1,9 @@
 import type { AgentCheckClass, BuiltInCheckName } from '@roundcall/monitoring/agent-checks';
 
+export { ignoredKeys } from './ignored-keys.js';
+export { wrongValues } from './wrong-values.js';
+export { keysOf, type Keys } from './keys.js';
+
 // Each loads when it is first named, so an agent pays only for the libraries of the checks that it runs.
 const modules: Record<BuiltInCheckName, () => Promise<{ default: AgentCheckClass }>> = {
   cpu: () => import('./cpu.js'),
@@ -13,6 +17,14 @@ const modules: Record<BuiltInCheckName, () => Promise<{ default: AgentCheckClass
   postgres: () => import('./postgres.js'),
   redis: () => import('./redis.js'),
   prometheus: () => import('./prometheus.js'),
+  io: () => import('./io.js'),
+  ping: () => import('./ping.js'),
+  ntp: () => import('./ntp.js'),
+  tls: () => import('./tls.js'),
+  mysql: () => import('./mysql.js'),
+  host_alive: () => import('./host-alive.js'),
+  cert_check: () => import('./tls.js'),
+  redisdb: () => import('./redis.js'),
 };
 
 export async function loadBuiltInCheck(name: BuiltInCheckName): Promise<AgentCheckClass> {

@@ -2,6 +2,7 @@ import type { RE2JS } from 're2js';
 import {
   dimensionsOfTags,
   durationOf,
+  flagOf,
   isRecord,
   tagsOf,
   type AgentCheck,
@@ -10,18 +11,28 @@ import {
 } from '@roundcall/monitoring/agent-checks';
 import { InputError, messageOf } from '@roundcall/input';
 import { compilePattern } from '@roundcall/network/text';
+import type { Keys } from './keys.js';
 
 /** Reads an instance's settings, with `init_config` behind them. Each error names the key and the fix. */
 export class InstanceSettings {
   constructor(
-    private readonly check: AgentCheck,
+    private readonly check: Pick<AgentCheck, 'initConfig' | 'setDimensions'>,
+    private readonly keys: Keys,
     private readonly instance: Instance,
   ) {}
 
-  /** Those of the agent, the given ones, and the instance's `tags` and `dimensions`. */
+  /** Refuses the first value that is not of its key's kind, even one that this run would not have read. */
+  verified(): this {
+    for (const [key, { kind }] of Object.entries(this.keys)) {
+      if (kind !== 'own' && this.raw(key) !== undefined) this[kind](key);
+    }
+    return this;
+  }
+
+  /** Those of the agent, the given ones, and the instance's `service`, `tags` and `dimensions`. */
   dimensions(given?: Record<string, unknown>): Dimensions {
     const tags = dimensionsOfTags(tagsOf(this.list('tags')));
-    return this.check.setDimensions({ ...given, ...tags }, this.instance);
+    return this.check.setDimensions({ ...given, service: this.text('service'), ...tags }, this.instance);
   }
 
   text(key: string): string | undefined {
@@ -48,40 +59,74 @@ export class InstanceSettings {
     return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, String(item)]));
   }
 
-  /** Takes the words of YAML 1.1 too, which older agents' files use. */
-  flag(key: string, fallback: boolean): boolean {
-    const text = this.text(key) ?? String(fallback);
-    if (!/^(true|yes|on|false|no|off)$/i.test(text)) throw this.wrong(key, 'true or false');
-    return /^(true|yes|on)$/i.test(text);
+  flag(key: string, fallback: boolean = false): boolean {
+    const flag = flagOf(this.text(key) ?? fallback);
+    if (flag === undefined) throw this.wrong(key, 'true or false');
+    return flag;
   }
 
-  whole(key: string, highest: number, fallback?: number): number {
+  /** Without a fallback, it is required. */
+  count(key: string, fallback?: number, highest: number = 2 ** 31): number {
     const text = fallback === undefined ? this.required(key) : (this.text(key) ?? String(fallback));
     if (!/^[1-9]\d*$/.test(text) || Number(text) > highest)
       throw this.wrong(key, `a whole number from 1 to ${highest}`);
     return Number(text);
   }
 
-  timeoutMs(): number {
-    const ms = durationOf(this.raw('timeout') ?? this.raw('default_timeout') ?? 5);
-    if (!ms) throw this.wrong('timeout', 'a number of seconds above 0');
-    return ms;
+  port(key: string, fallback?: number): number {
+    return this.count(key, fallback, 65_535);
+  }
+
+  number(key: string): number | undefined {
+    const text = this.text(key);
+    if (text !== undefined && !/^\d+(\.\d+)?$/.test(text)) throw this.wrong(key, 'a number, 0 or more');
+    return text === undefined ? undefined : Number(text);
+  }
+
+  seconds(key: string, fallback: number = 5): number {
+    const ms = durationOf(this.raw(key) ?? fallback);
+    if (!ms) throw this.wrong(key, 'a number of seconds above 0');
+    return ms / 1000;
   }
 
   pattern(key: string): RE2JS | undefined {
     const source = this.text(key);
+    return source ? this.compile(key, source) : undefined;
+  }
+
+  patterns(key: string): RE2JS[] {
+    return this.list(key).map((source) => this.compile(key, source));
+  }
+
+  /** Whether certificates are verified. Datadog's newer files say it the other way round. */
+  verifiesTls(): boolean {
+    return this.flag('tls_verify', !this.flag('disable_ssl_validation', true));
+  }
+
+  wrong(key: string, rule: string): InputError {
+    return new InputError(`The instance's ${this.find(key)?.[0] ?? key} must be ${rule}.`);
+  }
+
+  raw(key: string): unknown {
+    return this.find(key)?.[1];
+  }
+
+  private compile(key: string, source: string): RE2JS {
     try {
-      return source ? compilePattern(source) : undefined;
+      return compilePattern(source);
     } catch (error) {
       throw this.wrong(key, `an RE2 pattern: ${messageOf(error)}`);
     }
   }
 
-  wrong(key: string, rule: string): InputError {
-    return new InputError(`The instance's ${key} must be ${rule}.`);
-  }
-
-  private raw(key: string): unknown {
-    return this.instance[key] ?? this.check.initConfig[key] ?? undefined;
+  private find(key: string): [spelling: string, value: unknown] | undefined {
+    const declared = this.keys[key];
+    // Otherwise a key could work and still be reported as ignored.
+    if (!declared) throw new Error(`The check reads the key ${key}, which its schema lacks.`);
+    for (const spelling of declared.spellings ?? [key]) {
+      const value = this.instance[spelling] ?? this.check.initConfig[spelling] ?? undefined;
+      if (value !== undefined) return [spelling, value];
+    }
+    return undefined;
   }
 }

@@ -1,9 +1,12 @@
 import type { Instance } from '@roundcall/monitoring/agent-checks';
 import { HostCheck } from './host-check.js';
-import { InstanceSettings } from './instance-settings.js';
+import { keysOf, type Keys } from './keys.js';
 
 export default class Memory extends HostCheck {
+  protected readonly keys: Keys = keysOf.memory;
+
   check(instance: Instance): void {
+    const settings = this.settingsOf(instance);
     const text = this.readProc('meminfo');
     const read = (field: string): number =>
       Number(new RegExp(`^${field}: +(\\d+)`, 'm').exec(text)?.[1]) / 1024;
@@ -28,7 +31,7 @@ export default class Memory extends HostCheck {
         'mem.swap_used_mb': swap - freeSwap,
         'mem.swap_free_perc': (100 * freeSwap) / swap,
       },
-      new InstanceSettings(this, instance).dimensions(),
+      settings.dimensions(),
     );
   }
 }

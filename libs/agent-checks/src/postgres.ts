@@ -1,19 +1,13 @@
-import { once } from 'node:events';
-import { connect, type Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { Client } from 'pg';
 import type { Dimensions } from '@roundcall/monitoring/agent-checks';
 import { codeOf } from '@roundcall/input';
-import {
-  connectTcp,
-  onAbort,
-  relay,
-  startTls,
-  type Target,
-  type TlsSettings,
-} from '@roundcall/network/sockets';
+import { connectTcp, relay, startTls, type Target, type TlsSettings } from '@roundcall/network/sockets';
 import { Reader } from '@roundcall/network/bytes';
 import type { InstanceSettings } from './instance-settings.js';
+import { keysOf, type Keys } from './keys.js';
+import { connectLocal } from './local-socket.js';
 import { ServerCheck, type Probe } from './server-check.js';
 
 const maxWireBytes = 256 * 1024;
@@ -47,12 +41,11 @@ const types = { getTypeParser: () => String };
 type Row = Record<string, string | null>;
 
 async function open(target: Target, security: TlsSettings | undefined): Promise<Socket> {
-  if (target.host.startsWith('/')) {
-    const local = connect(`${target.host}/.s.PGSQL.${target.port}`);
-    onAbort(target.signal, () => local.destroy());
-    await once(local, 'connect');
-    return local;
-  }
+  if (target.host.startsWith('/'))
+    return connectLocal(
+      target.host.includes('/.s.PGSQL.') ? target.host : `${target.host}/.s.PGSQL.${target.port}`,
+      target.signal,
+    );
   const socket = await connectTcp(target, { maxWireBytes });
   if (!security) return socket;
   const reader = new Reader(socket);
@@ -96,16 +89,16 @@ async function ask(client: Client, username: string): Promise<Row[]> {
 }
 
 export default class Postgres extends ServerCheck {
+  protected readonly keys: Keys = keysOf.postgres;
+
   protected async probe(settings: InstanceSettings): Promise<Probe> {
     const { default: pg } = await import('pg');
     const host = settings.text('host') ?? '127.0.0.1';
-    const port = settings.whole('port', 65_535, 5432);
+    const port = settings.port('port', 5432);
     const user = settings.text('username') ?? 'postgres';
     const secret = settings.text('password');
     const database = settings.text('dbname') ?? 'postgres';
-    const security = settings.flag('ssl', false)
-      ? { verifyTls: !settings.flag('disable_ssl_validation', true) }
-      : undefined;
+    const security = settings.flag('ssl', false) ? { verifyTls: settings.verifiesTls() } : undefined;
     const dimensions = settings.dimensions({ postgres_host: host, postgres_port: port });
     // A function, or pg would offer the server this process's PGPASSWORD or ~/.pgpass.
     const password = (): string => {
@@ -118,28 +111,22 @@ export default class Postgres extends ServerCheck {
       ask: async (target) => {
         const stream = streamFor(await open(target, security));
         const login = { user, password, database, application_name: 'roundcall', ssl: false };
-        this.submit(await ask(new pg.Client({ ...login, types, stream: () => stream }), user), dimensions);
+        this.submitRows(
+          await ask(new pg.Client({ ...login, types, stream: () => stream }), user),
+          dimensions,
+        );
         return `PostgreSQL answers on port ${port}.`;
       },
     };
   }
 
-  private submit(rows: Row[], shared: Dimensions): void {
+  private submitRows(rows: Row[], shared: Dimensions): void {
     const max = Number(rows[0]?.max_connections);
     if (!(max > 0)) throw new Error('PostgreSQL reported no database.');
     const used = rows.reduce((sum, row) => sum + Number(row.numbackends), 0);
     this.gauge('postgresql.max_connections', max, { dimensions: shared });
     this.gauge('postgresql.connections_used_perc', (100 * used) / max, { dimensions: shared });
-    for (const row of rows) {
-      const dimensions = { ...shared, db: row.datname };
-      for (const [method, names] of [
-        ['gauge', gauges],
-        ['rate', rates],
-      ] as const) {
-        for (const [name, column] of Object.entries(names)) {
-          if (row[column] !== null) this[method](name, Number(row[column]), { dimensions });
-        }
-      }
-    }
+    for (const row of rows)
+      this.submit({ gauges, rates }, (column) => row[column], { ...shared, db: row.datname ?? '' });
   }
 }

@@ -1,46 +1,51 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { AgentCheck, type Instance } from '@roundcall/monitoring/agent-checks';
-import { isNamed, listProcesses, statOf, statusOf, type HostProcess } from '@roundcall/monitoring/processes';
+import { listProcesses, statOf, statusOf, type HostProcess } from '@roundcall/monitoring/processes';
 import { HostCheck } from './host-check.js';
-import { InstanceSettings } from './instance-settings.js';
+import { keysOf, type Keys } from './keys.js';
+import { chooseProcesses, thresholdsOf } from './process-choice.js';
 
 // Linux reports processor time in hundredths of a second, whatever its own tick.
 const msPerTick = 10;
 
 export default class Process extends HostCheck {
-  private table: HostProcess[] | undefined;
+  protected readonly keys: Keys = keysOf.process;
+  private readonly tables = new Map<string, HostProcess[]>();
   private readonly last = new WeakMap<Instance, { at: number; ticks: Map<string, number> }>();
 
   check(instance: Instance): void {
-    const settings = new InstanceSettings(this, instance);
-    const wanted = settings.list('search_string');
-    if (wanted.length === 0) wanted.push(settings.required('name'));
-    const exact = settings.flag('exact_match', true);
+    const settings = this.settingsOf(instance);
+    const { critical, warning } = thresholdsOf(settings);
+    const { procRoot } = this;
     // One reading of the process table serves all the instances of a loop.
-    this.table ??= listProcesses(this.agentConfig.procRoot);
-    const found = this.table.filter((candidate) =>
-      wanted.some((text) =>
-        exact ? isNamed(candidate, text) : candidate.commandLine.join(' ').includes(text),
-      ),
-    );
-    const dimensions = settings.dimensions({ process_name: settings.text('name') ?? wanted[0] });
+    const table = this.tables.get(procRoot) ?? listProcesses(procRoot);
+    this.tables.set(procRoot, table);
+    const { found, sought } = chooseProcesses(settings, table, { ...this.agentConfig, procRoot });
+    const name = settings.text('name') ?? settings.list('search_string')[0] ?? sought[0];
+    const dimensions = settings.dimensions({ process_name: name });
     this.gauges({ 'process.pid_count': found.length }, dimensions);
     if (found.length > 0 && settings.flag('detailed', true))
       this.gauges(this.usage(instance, found), dimensions);
-    this.serviceCheck(this.name, found.length > 0 ? AgentCheck.OK : AgentCheck.CRITICAL, {
+    const broken = [critical, warning].find(([least, most]) => found.length < least || found.length > most);
+    if (!broken) return this.serviceCheck(this.name, AgentCheck.OK, { dimensions });
+    const bound = found.length < broken[0] ? `at least ${broken[0]}` : `at most ${broken[1]}`;
+    this.serviceCheck(this.name, broken === critical ? AgentCheck.CRITICAL : AgentCheck.WARNING, {
       dimensions,
-      message: found.length > 0 ? '' : `No process matches ${wanted.join(' or ')}.`,
+      message:
+        found.length === 0
+          ? `No process matches ${sought.join(' and ')}.`
+          : `The count of processes that match ${sought.join(' and ')} is ${found.length}, and should be ${bound}.`,
     });
   }
 
   override getMetrics(): ReturnType<AgentCheck['getMetrics']> {
-    this.table = undefined;
+    this.tables.clear();
     return super.getMetrics();
   }
 
   private usage(instance: Instance, found: HostProcess[]): Record<string, number> {
-    const { procRoot } = this.agentConfig;
+    const { procRoot } = this;
     const before = this.last.get(instance);
     const now = { at: performance.now(), ticks: new Map<string, number>() };
     this.last.set(instance, now);

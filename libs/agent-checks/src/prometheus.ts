@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { DynamicCheckHelper, type Instance } from '@roundcall/monitoring/agent-checks';
 import type { InstanceSettings } from './instance-settings.js';
+import { keysOf, type Keys } from './keys.js';
 import { parseExposition, type PrometheusSample } from './prometheus-text.js';
 import { ServerCheck, type Probe } from './server-check.js';
 import { webRequestOf } from './web-request.js';
@@ -8,12 +9,11 @@ import { webRequestOf } from './web-request.js';
 const samplesPerTurn = 200;
 
 export default class Prometheus extends ServerCheck {
-  private readonly helper = new DynamicCheckHelper(this, undefined, this.initConfig.mapping ?? undefined);
+  protected readonly keys: Keys = keysOf.prometheus;
+  private readonly helpers = new Map<string | undefined, DynamicCheckHelper>();
 
   protected probe(settings: InstanceSettings, instance: Instance): Probe {
-    const address =
-      settings.text('metric_endpoint') ?? settings.text('prometheus_url') ?? settings.required('url');
-    const { host, port, url, maxBytes, send } = webRequestOf(settings, address, {
+    const { host, port, url, maxBytes, send } = webRequestOf(settings, {
       Accept: 'text/plain;version=0.0.4',
     });
     const submit = this.submitterOf(settings, instance);
@@ -40,19 +40,24 @@ export default class Prometheus extends ServerCheck {
     // Two endpoints on one host often have metrics of the same name.
     const shared =
       this.instances.length > 1 ? { instance: instance.name ?? this.instances.indexOf(instance) } : {};
-    const defaultDimensions = settings.dimensions(shared);
+    const defaultDimensions = settings.dimensions({ ...shared, ...settings.texts('default_dimensions') });
+    const namespace = settings.text('namespace');
     if (!(instance.mapping ?? this.initConfig.mapping)) {
       return ({ name, value, labels, cumulative, timestamp }) =>
-        this[cumulative ? 'rate' : 'gauge'](name, value, {
+        this[cumulative ? 'rate' : 'gauge'](namespace ? `${namespace}.${name}` : name, value, {
           dimensions: { ...defaultDimensions, ...labels },
           timestamp,
         });
     }
+    const helper =
+      this.helpers.get(namespace) ??
+      new DynamicCheckHelper(this, namespace, this.initConfig.mapping ?? undefined);
+    this.helpers.set(namespace, helper);
     // Compiles the mapping now, so that a mistake in it is not blamed on the endpoint.
-    this.helper.groupsOf(instance, '');
+    helper.groupsOf(instance, '');
     return ({ name, value, labels, timestamp }) => {
-      for (const group of this.helper.groupsOf(instance, name)) {
-        this.helper.pushMetric(instance, name, value, { labels, group, timestamp, defaultDimensions });
+      for (const group of helper.groupsOf(instance, name)) {
+        helper.pushMetric(instance, name, value, { labels, group, timestamp, defaultDimensions });
       }
     };
   }

@@ -3,6 +3,8 @@ import { connectTcp } from '@roundcall/network/sockets';
 import { Reader } from '@roundcall/network/bytes';
 import { quote } from '@roundcall/network/text';
 import type { InstanceSettings } from './instance-settings.js';
+import { keysOf, type Keys } from './keys.js';
+import { connectLocal } from './local-socket.js';
 import { ServerCheck, type Probe } from './server-check.js';
 
 const gauges = {
@@ -34,20 +36,23 @@ function command(...words: string[]): string {
 }
 
 export default class Redis extends ServerCheck {
+  protected readonly keys: Keys = keysOf.redis;
+
   protected probe(settings: InstanceSettings): Probe {
-    const host = settings.text('host') ?? '127.0.0.1';
-    const port = settings.whole('port', 65_535, 6379);
+    const path = settings.text('unix_socket_path');
+    const host = path ?? settings.text('host') ?? '127.0.0.1';
+    const port = settings.port('port', 6379);
     const [username, password] = [settings.text('username'), settings.text('password')];
     const security = {
       tls: settings.flag('ssl', false),
-      verifyTls: !settings.flag('disable_ssl_validation', true),
+      verifyTls: settings.verifiesTls(),
     };
     const dimensions = settings.dimensions({ redis_host: host, redis_port: port });
     return {
       host,
       port,
       ask: async (target) => {
-        const socket = await connectTcp(target, security);
+        const socket = await (path ? connectLocal(path, target.signal) : connectTcp(target, security));
         const reader = new Reader(socket);
         const send = async (...words: string[]): Promise<string> => {
           socket.write(command(...words));
@@ -64,21 +69,14 @@ export default class Redis extends ServerCheck {
         );
         if (!fields.has('redis_version'))
           throw new Error(`The server on port ${port} does not answer INFO as Redis does.`);
-        this.submit(fields, dimensions);
+        this.submitInfo(fields, dimensions);
         return `Redis answers on port ${port}.`;
       },
     };
   }
 
-  private submit(fields: Map<string, string>, dimensions: Dimensions): void {
-    for (const [method, names] of [
-      ['gauge', gauges],
-      ['rate', rates],
-    ] as const) {
-      for (const [name, field] of Object.entries(names)) {
-        if (fields.has(field)) this[method](name, Number(fields.get(field)), { dimensions });
-      }
-    }
+  private submitInfo(fields: Map<string, string>, dimensions: Dimensions): void {
+    this.submit({ gauges, rates }, (field) => fields.get(field), dimensions);
     for (const [db, text] of fields) {
       const [, keys, expires] = (/^db\d+$/.test(db) && /^keys=(\d+),expires=(\d+)/.exec(text)) || [];
       if (!keys) continue;

@@ -1,11 +1,14 @@
 import { connectTcp } from '@roundcall/network/sockets';
 import type { InstanceSettings } from './instance-settings.js';
+import { keysOf, type Keys } from './keys.js';
 import { ServerCheck, type Probe } from './server-check.js';
 
 export default class TcpCheck extends ServerCheck {
+  protected readonly keys: Keys = keysOf.tcp_check;
+
   protected probe(settings: InstanceSettings): Probe {
     const host = settings.required('host');
-    const port = settings.whole('port', 65_535);
+    const port = settings.port('port');
     const dimensions = settings.dimensions({ target_host: host, port });
     const timed = settings.flag('collect_response_time', true);
     return {

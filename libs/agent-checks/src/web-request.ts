@@ -14,9 +14,9 @@ export interface WebRequest {
 /** The request that an instance describes with `url`, `headers`, a login and the like. */
 export function webRequestOf(
   settings: InstanceSettings,
-  address: string,
   defaultHeaders: Record<string, string> = {},
 ): WebRequest {
+  const address = settings.required('url');
   if (!/^https?:\/\//i.test(address) || !URL.canParse(address)) {
     throw settings.wrong('url', 'an address that starts with http:// or https://');
   }
@@ -26,7 +26,12 @@ export function webRequestOf(
     ? { username: decodeURIComponent(url.username), password: decodeURIComponent(url.password) }
     : { username: settings.text('username'), password: settings.text('password') };
   url.username = url.password = '';
-  const headers = withHeaders({ ...defaultHeaders, ...basicAuthorization(login) }, settings.texts('headers'));
+  // Datadog sends names with values as JSON.
+  const json = typeof settings.raw('data') === 'object';
+  const headers = withHeaders(
+    { ...defaultHeaders, ...basicAuthorization(login), ...(json && { 'Content-Type': 'application/json' }) },
+    { ...settings.texts('headers'), ...settings.texts('extra_headers') },
+  );
   if (Object.entries(headers).some(([name, value]) => !/^[\w-]+$/.test(name) || /[^\t -~]/.test(value))) {
     throw settings.wrong('headers', 'header names, each with one line of ASCII text');
   }
@@ -37,11 +42,11 @@ export function webRequestOf(
     method,
     path: url.pathname + url.search,
     headers,
-    body: settings.text('data'),
+    body: json ? JSON.stringify(settings.raw('data')) : settings.text('data'),
     follows: () => follows,
   };
-  const verifyTls = !settings.flag('disable_ssl_validation', true);
-  const maxBytes = settings.whole('max_bytes', 64 * 2 ** 20, 4 * 2 ** 20);
+  const verifyTls = settings.verifiesTls();
+  const maxBytes = settings.count('max_bytes', 4 * 2 ** 20, 64 * 2 ** 20);
   return {
     host: url.hostname.replace(/^\[|\]$/g, ''),
     port: Number(url.port || (tls ? 443 : 80)),

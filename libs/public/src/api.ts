@@ -39,6 +39,7 @@ export {
   type Instance,
   type InstanceStatus,
   type Mapping,
+  type MetricLabels,
   type MetricOptions,
   type PushOptions,
   type ServiceAnswer,

@@ -94,7 +94,7 @@ export class LocalHost implements CheckHost {
   private async loaded(): Promise<AgentCheck> {
     if (this.check) return this.check;
     const type = await this.findClass();
-    const { name, module, loopMs, ...setup } = this.plan;
+    const { name, module, loopMs, warnings, ...setup } = this.plan;
     try {
       this.check ??= new type({ name, ...setup, log: createLogger(`checks.${name}`) });
     } catch (error) {

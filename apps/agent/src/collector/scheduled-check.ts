@@ -23,7 +23,10 @@ const timedOut = Symbol('timed out');
 
 /** An instance gets a whole loop, and always a second more than its own timeout for the network. */
 export function timeoutOf({ initConfig, loopMs }: CheckPlan, instance: Instance): number {
-  const own = durationOf(instance.timeout ?? initConfig.timeout ?? initConfig.default_timeout) ?? 5000;
+  const given = Object.entries({ ...initConfig, ...instance }).filter(([key]) =>
+    /^((default|socket|connect|ping|ssh)_)?timeout$/.test(key),
+  );
+  const own = durationOf(instance.timeout ?? initConfig.timeout ?? given.at(-1)?.[1]) ?? 5000;
   return durationOf(instance.check_timeout ?? initConfig.check_timeout) ?? Math.max(loopMs, own + 1000);
 }
 
@@ -62,6 +65,7 @@ export class ScheduledCheck {
     this.status = {
       name: plan.name,
       error: null,
+      warnings: plan.warnings,
       instances: this.slots.map((slot) => slot.state),
       ranAt: null,
       metrics: 0,

@@ -15,7 +15,8 @@ import {
   checkModulesIn,
   describeFailure,
   isBuiltInCheck,
-  onlyFile,
+  readCheckFile,
+  readCheckFiles,
 } from '@roundcall/monitoring/agent-checks';
 import { parseYamlFile, readYamlFile } from '@roundcall/input/yaml';
 import { Plugins, type CheckConfig } from '@roundcall/monitoring/detection';
@@ -37,8 +38,16 @@ interface Change {
 
 function changeOf(folder: string, check: string, config: CheckConfig): Change | undefined {
   const files = checkFilesIn(folder).get(check);
-  const path = onlyFile(files ?? [join(folder, 'conf.d', `${check}.yaml`)], check);
-  const text = mergeFile(files && readYamlFile(path), config);
+  const [path = join(folder, 'conf.d', `${check}.yaml`), ...others] = files ?? [];
+  // What another of the check's files has already would run twice.
+  const elsewhere =
+    others.length > 0
+      ? readCheckFiles(files ?? []).instances.slice(readCheckFile(path).instances.length)
+      : [];
+  const instances = config.instances.filter(
+    ({ name }) => !name || !elsewhere.some((other) => other.name === name),
+  );
+  const text = mergeFile(files && readYamlFile(path), { ...config, instances });
   if (text === undefined) return undefined;
   checkFileOf(parseYamlFile(text, `${path}, as detected`));
   return { path, text: files && readFileSync(path).includes('\r') ? text.replaceAll('\n', '\r\n') : text };

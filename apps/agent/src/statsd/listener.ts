@@ -1,19 +1,26 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
-import { Aggregator, dimensionsOfTags, Unfit, type AgentMetric } from '@roundcall/monitoring/agent-checks';
-import { codeOf, messageOf } from '@roundcall/input';
-import type { Settings } from '../settings.js';
+import { Unfit, type Collected } from '@roundcall/monitoring/agent-checks';
+import { codeOf, messageOf, plainText } from '@roundcall/input';
+import type { Logger } from '@roundcall/runtime';
 import type { StatsdStatus } from '../status.js';
 import { parseLine } from './parse.js';
+import { StatsdSamples, type StatsdSettings } from './samples.js';
 
-/** Takes statsd lines on loopback, and gathers them as a check's metrics are gathered. */
+const logEveryMs = 60_000;
+
+/** Takes statsd lines on loopback. */
 export class StatsdListener {
   readonly status: StatsdStatus = { port: null, error: null, received: 0, malformed: 0, dropped: 0 };
-  private readonly aggregator: Aggregator;
+  private readonly samples: StatsdSamples;
   private readonly sockets: Socket[] = [];
+  private loggedAt: number = -Infinity;
 
-  constructor(private readonly settings: Pick<Settings, 'hostname' | 'dimensions' | 'checkFreq'>) {
-    this.aggregator = new Aggregator(settings.hostname, settings.checkFreq);
+  constructor(
+    settings: StatsdSettings,
+    private readonly log: Logger,
+  ) {
+    this.samples = new StatsdSamples(settings);
   }
 
   /** A port that is taken shows in the status, and the checks go on. */
@@ -28,8 +35,8 @@ export class StatsdListener {
     }
   }
 
-  flush(): AgentMetric[] {
-    return this.aggregator.flush();
+  flush(): Collected {
+    return this.samples.flush();
   }
 
   close(): void {
@@ -53,19 +60,24 @@ export class StatsdListener {
     for (const line of lines) {
       // A copy, since a slice of the packet would keep all of it in memory for as long as its series.
       const parsed = parseLine(lines.length > 1 ? Buffer.from(line).toString() : line);
-      if (!parsed) {
-        this.status.malformed += 1;
-        continue;
-      }
-      const { kind, name, value, tags, weight, relative } = parsed;
       try {
-        const dimensions = { ...this.settings.dimensions, ...dimensionsOfTags(tags) };
-        this.aggregator.add(kind, name, value, { dimensions, weight, relative });
-        this.status.received += 1;
+        if (!parsed) this.lose('malformed', line, 'it is not statsd');
+        else {
+          this.samples.add(parsed);
+          this.status.received += 1;
+        }
       } catch (error) {
         if (!(error instanceof Unfit)) throw error;
-        this.status.dropped += 1;
+        this.lose('dropped', line, error.message);
       }
     }
+  }
+
+  private lose(count: 'malformed' | 'dropped', line: string, reason: string): void {
+    this.status[count] += 1;
+    this.status.lastLoss = `"${plainText(line, 200)}", since ${reason}.`;
+    if (performance.now() - this.loggedAt < logEveryMs) return;
+    this.loggedAt = performance.now();
+    this.log.warn(`A statsd line was not kept: ${this.status.lastLoss}`);
   }
 }

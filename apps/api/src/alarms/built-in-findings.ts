@@ -63,11 +63,11 @@ export function serviceCheckFinding({ name, hostname, dimensions, message }: Ser
   };
 }
 
-export function warningFinding({ service, message }: Warning): Finding {
-  // A service's warning names the round, so its text cannot identify it.
+export function warningFinding({ kind, service, worker, team, message }: Warning): Finding {
+  const about = Object.entries({ service, worker, team }).filter(([, value]) => (value ?? null) !== null);
   return {
-    name: 'control room warning',
-    dimensions: service === null ? { message } : { service },
+    name: kind,
+    dimensions: Object.fromEntries(about.map(([key, value]) => [key, String(value)])),
     text: message,
   };
 }

@@ -40,8 +40,9 @@ test.each([
   [{ check: 'tolt' }, 'void', 0, 'no agent check "tolt". Did you mean "told"?'],
   [{ check: 'unborn' }, 'void', 0, 'cannot be created'],
   [{ check: 'tcp_check' }, 'down', 0, 'refused the connection'],
-  [{ check: 'tcp_check', instance: { port: 'ssh' } }, 'void', 0, 'port must be a whole number'],
-  [{ check: 'http_check', instance: { match_pattern: '(' } }, 'void', 0, 'match_pattern must be'],
+  [{ check: 'tcp_check', instance: { threshold: 3, window: 5 } }, 'down', 0, 'refused the connection'],
+  [{ check: 'tcp_check', instance: { port: 'ssh' } }, 'void', 0, 'must be a whole number'],
+  [{ check: 'http_check', instance: { match_pattern: '(' } }, 'void', 0, 'must be an RE2 pattern'],
   [{ check: 'prometheus', instance: { mapping: { guages: [] } } }, 'void', 0, 'Did you mean "gauges"?'],
 ])('%j is %s', async (options, status, points, error) => {
   const result = await testCheck(Agent, {
@@ -100,34 +101,37 @@ describe.runIf(needs('redis-server'))('against Redis', () => {
   });
 });
 
-describe.each(['http_check', 'prometheus', 'redis', 'postgres'])('%s is down for a server that', (check) => {
-  const flood = (start: string) => (socket: Socket) => {
-    const more = () => socket.write(Buffer.alloc(65_536, 120), (error) => error || more());
-    socket.write(Buffer.from(start, 'latin1'), more);
-  };
-  test.each<[string, (socket: Socket) => unknown]>([
-    ['says nothing', () => {}],
-    ['hangs up', (socket) => socket.end()],
-    ['sends a broken message', (socket) => socket.write('R\0\0\0\x08\0\0\0\x63\r\n')],
-    ['announces 2 GB of Redis', flood('$2000000000\r\n')],
-    ['announces 2 GB of PostgreSQL', flood('E\x7f\0\0\0')],
-  ])('%s', async (_, misbehave) => {
-    let open = 0;
-    const server = createServer((socket) => {
-      open += 1;
-      misbehave(
-        socket
-          .on('error', () => {})
-          .on('close', () => (open -= 1))
-          .resume(),
-      );
-    }).listen(0, '127.0.0.1');
-    onTestFinished(() => void server.close());
-    await once(server, 'listening');
-    const { port } = server.address() as any;
-    expect(await testCheck(Agent, { port, options: { check, instance: { timeout: 0.2 } } })).toMatchObject({
-      status: 'down',
+describe.each(['http_check', 'prometheus', 'redis', 'postgres', 'mysql', 'tls'])(
+  '%s is down for a server that',
+  (check) => {
+    const flood = (start: string) => (socket: Socket) => {
+      const more = () => socket.write(Buffer.alloc(65_536, 120), (error) => error || more());
+      socket.write(Buffer.from(start, 'latin1'), more);
+    };
+    test.each<[string, (socket: Socket) => unknown]>([
+      ['says nothing', () => {}],
+      ['hangs up', (socket) => socket.end()],
+      ['sends a broken message', (socket) => socket.write('R\0\0\0\x08\0\0\0\x63\r\n')],
+      ['announces 2 GB of Redis', flood('$2000000000\r\n')],
+      ['announces 2 GB of PostgreSQL', flood('E\x7f\0\0\0')],
+    ])('%s', async (_, misbehave) => {
+      let open = 0;
+      const server = createServer((socket) => {
+        open += 1;
+        misbehave(
+          socket
+            .on('error', () => {})
+            .on('close', () => (open -= 1))
+            .resume(),
+        );
+      }).listen(0, '127.0.0.1');
+      onTestFinished(() => void server.close());
+      await once(server, 'listening');
+      const { port } = server.address() as any;
+      expect(await testCheck(Agent, { port, options: { check, instance: { timeout: 0.2 } } })).toMatchObject({
+        status: 'down',
+      });
+      await expect.poll(() => open, { interval: 10 }).toBe(0);
     });
-    await expect.poll(() => open, { interval: 10 }).toBe(0);
-  });
-});
+  },
+);

@@ -11,10 +11,10 @@ import {
 } from '@roundcall/monitoring/agent-checks';
 import { InputError, suggest } from '@roundcall/input';
 import { z } from 'zod';
-import { loadBuiltInCheck } from '@roundcall/agent-checks';
+import { ignoredKeys, keysOf, loadBuiltInCheck, wrongValues, type Keys } from '@roundcall/agent-checks';
 import { bracketed, defaultMaxBytes, NetworkType } from '@roundcall/network';
 
-const schema = z.strictObject({
+const shape = z.strictObject({
   check: z
     .string()
     .min(1)
@@ -33,12 +33,51 @@ const schema = z.strictObject({
     .optional()
     .describe('The name of the service check to score. By default the worst of all that it reports.'),
 });
-type Options = z.infer<typeof schema>;
+type Options = z.infer<typeof shape>;
+
+const sections = ['instance', 'initConfig'] as const;
+// Each round gets a fresh check, which would never count enough failures to be down.
+const acrossRuns = ['threshold', 'window'];
+
+/** The keys of a built-in check. A plugin's check has no schema. */
+const keysFor = (name: string): Keys | undefined =>
+  !registeredChecks().has(name) && isBuiltInCheck(name) ? keysOf[name] : undefined;
+
+const schema = shape.superRefine((options, context) => {
+  const keys = keysFor(options.check);
+  for (const section of keys ? sections : []) {
+    // A value with a template is checked once it is filled in for a team.
+    const plain = Object.entries(options[section] ?? {}).filter(
+      ([, value]) => !/\{(team|info\.)/.test(JSON.stringify(value) ?? ''),
+    );
+    for (const { key, reason } of wrongValues(keys ?? {}, Object.fromEntries(plain)))
+      context.addIssue({
+        code: 'custom',
+        path: [section, key],
+        message: reason.replace(/^The instance's \S+ /, ''),
+      });
+  }
+});
+
+function describeIgnored(options: Options): string | undefined {
+  const keys = keysFor(options.check);
+  if (!keys) return undefined;
+  const given = sections.map((section) => options[section] ?? {});
+  const ignored = given.flatMap((section) => [
+    ...ignoredKeys(keys, section, given),
+    ...acrossRuns
+      .filter((key) => key in section && key in keys)
+      .map((key) => ({ key, reason: 'Each round is judged alone.' })),
+  ]);
+  if (ignored.length === 0) return undefined;
+  return `runs the agent check ${options.check}. ${ignored.map(({ key, reason }) => `Its key ${key} is ignored. ${reason}`).join(' ')}`;
+}
 
 const quiet = { debug: () => {}, info: () => {}, warn: () => {}, error: () => {} };
 
 async function findCheck(name: string): Promise<AgentCheckClass> {
-  const type = isBuiltInCheck(name) ? await loadBuiltInCheck(name) : registeredChecks().get(name);
+  const type =
+    registeredChecks().get(name) ?? (isBuiltInCheck(name) ? await loadBuiltInCheck(name) : undefined);
   if (type) return type;
   const known = [...builtInCheckNames, ...registeredChecks().keys()];
   throw new EngineFault(
@@ -51,6 +90,7 @@ export class Agent extends NetworkType<Options> {
   // It hands the work to a class that a plugin may bring, and workers load plugins only for types of this kind.
   static override kind = 'multi';
   static override optionsSchema = schema;
+  static override lacks = (options?: Options): string | undefined => options && describeIgnored(options);
 
   override async doCheck(service: Service<Options>): Promise<void> {
     const { check: name, serviceCheck: wanted } = service.options;
@@ -110,6 +150,7 @@ export class Agent extends NetworkType<Options> {
       // A copy, so that what a check does to its settings cannot reach another team's.
       const { instance: given, initConfig } = structuredClone(options);
       const instance = { ...Object.fromEntries(defaults), ...given };
+      for (const key of keysFor(options.check) ? acrossRuns : []) Object.assign(instance, { [key]: 1 });
       const agentConfig = { hostname: host, sourceAddresses };
       return {
         check: new type({ name: options.check, initConfig, instances: [instance], agentConfig, log: quiet }),

@@ -1,10 +1,11 @@
 import { testCheck } from '@roundcall/core';
+import { parseNtpAnswer } from '@roundcall/network/ntp';
 import { describe, expect, test } from 'vitest';
 import { startChrony } from '../../../../test/lab/chrony.js';
 import { runClient } from '../../../../test/lab/clients.js';
 import { findProgram, needs } from '../../../../test/lab/needs.js';
 import { listenUdp } from '../../../../test/lab/listen.js';
-import { Ntp, parseNtpAnswer } from './ntp.js';
+import { Ntp } from './ntp.js';
 
 describe.runIf(needs('chronyd'))('against chrony', () => {
   test('passes until the server stops', async ({ onTestFinished }) => {

@@ -1,11 +1,12 @@
 import { hostname } from 'node:os';
 import { parse } from 'node:path';
-import { messageOf, plainText } from '@roundcall/input';
+import { messageOf, plainText, suggest } from '@roundcall/input';
 import { Aggregator } from './aggregator.js';
+import { metricOptionNames, optionsOf, serviceCheckOptionNames } from './call-options.js';
 import { readCheckFile, type Instance } from './check-file.js';
 import { dimensionsOf, lineOf, Unfit } from './fields.js';
 import { inTurns } from './in-turns.js';
-import { eventOf, serviceCheckOf } from './notices.js';
+import { eventKeys, eventOf, serviceCheckOf } from './notices.js';
 import type {
   AgentEvent,
   AgentMetric,
@@ -14,6 +15,7 @@ import type {
   Dimensions,
   EventFields,
   InstanceStatus,
+  MetricLabels,
   MetricOptions,
   ServiceCheckOptions,
   ServiceStatus,
@@ -119,56 +121,77 @@ export abstract class AgentCheck {
   }
 
   /** Emits the last value. */
-  gauge(name: string, value: number, options?: MetricOptions): void {
-    this.#sample('gauge', name, value, options);
+  gauge(name: string, value: number, options?: MetricOptions): void;
+  gauge(name: string, value: number, labels: MetricLabels): void;
+  gauge(name: string, value: number, ...rest: unknown[]): void {
+    this.#sample('gauge', name, value, rest);
   }
 
   /** Emits the sum per second. */
-  increment(name: string, value: number = 1, options?: MetricOptions): void {
-    this.#sample('counter', name, value, options);
+  increment(name: string, value?: number, options?: MetricOptions): void;
+  increment(name: string, value: number, labels: MetricLabels): void;
+  increment(name: string, value: number = 1, ...rest: unknown[]): void {
+    this.#sample('counter', name, value, rest);
   }
 
   /** Takes from the sum of `increment`. Both 2 and -2 take two away. */
-  decrement(name: string, value: number = 1, options?: MetricOptions): void {
-    this.#sample('counter', name, -Math.abs(value), options);
+  decrement(name: string, value?: number, options?: MetricOptions): void;
+  decrement(name: string, value: number, labels: MetricLabels): void;
+  decrement(name: string, value: number = 1, ...rest: unknown[]): void {
+    this.#sample('counter', name, -Math.abs(value), rest);
   }
 
   /** Emits the sum. */
-  count(name: string, value: number = 1, options?: MetricOptions): void {
-    this.#sample('count', name, value, options);
+  count(name: string, value?: number, options?: MetricOptions): void;
+  count(name: string, value: number, labels: MetricLabels): void;
+  count(name: string, value: number = 1, ...rest: unknown[]): void {
+    this.#sample('count', name, value, rest);
   }
 
   /** Emits the growth of a running total. A reset adds nothing. */
-  monotonicCount(name: string, value: number, options?: MetricOptions): void {
-    this.#sample('monotonicCount', name, value, options);
+  monotonicCount(name: string, value: number, options?: MetricOptions): void;
+  monotonicCount(name: string, value: number, labels: MetricLabels): void;
+  monotonicCount(name: string, value: number, ...rest: unknown[]): void {
+    this.#sample('monotonicCount', name, value, rest);
   }
 
   /** Emits the change per second between the last two samples, and nothing for a fall. */
-  rate(name: string, value: number, options?: MetricOptions): void {
-    this.#sample('rate', name, value, options);
+  rate(name: string, value: number, options?: MetricOptions): void;
+  rate(name: string, value: number, labels: MetricLabels): void;
+  rate(name: string, value: number, ...rest: unknown[]): void {
+    this.#sample('rate', name, value, rest);
   }
 
   /** Emits `.max`, `.median`, `.avg`, `.count` and `.95percentile`. */
-  histogram(name: string, value: number, options?: MetricOptions): void {
-    this.#sample('histogram', name, value, options);
+  histogram(name: string, value: number, options?: MetricOptions): void;
+  histogram(name: string, value: number, labels: MetricLabels): void;
+  histogram(name: string, value: number, ...rest: unknown[]): void {
+    this.#sample('histogram', name, value, rest);
   }
 
   /** Emits the number of distinct values. */
-  set(name: string, value: string | number, options?: MetricOptions): void {
-    this.#sample('set', name, value, options);
+  set(name: string, value: string | number, options?: MetricOptions): void;
+  set(name: string, value: string | number, labels: MetricLabels): void;
+  set(name: string, value: string | number, ...rest: unknown[]): void {
+    this.#sample('set', name, value, rest);
   }
 
   event(fields: EventFields): void {
     this.#keep('The event', fields?.msg_title, () => {
       if (this.#events.length >= maxNotices) throw new Unfit(`this run already has ${maxNotices}`);
       this.#events.push(eventOf(fields, this.agentConfig.hostname));
+      for (const key of Object.keys(fields).filter((key) => !eventKeys.includes(key)))
+        this.#warn(`An event's "${lineOf(key, 80)}" is ignored.${suggest(key, eventKeys)}`);
     });
   }
 
-  serviceCheck(name: string, status: ServiceStatus, options?: ServiceCheckOptions): void {
+  serviceCheck(name: string, status: ServiceStatus, options?: ServiceCheckOptions): void;
+  serviceCheck(name: string, status: ServiceStatus, labels: MetricLabels): void;
+  serviceCheck(name: string, status: ServiceStatus, ...rest: unknown[]): void {
     this.#keep('The service check', name, () => {
       if (this.#serviceChecks.length >= maxNotices) throw new Unfit(`this run already has ${maxNotices}`);
-      this.#serviceChecks.push(serviceCheckOf(name, status, options ?? {}, this.agentConfig.hostname));
+      const options = this.#optionsOf(name, rest, serviceCheckOptionNames);
+      this.#serviceChecks.push(serviceCheckOf(name, status, options, this.agentConfig.hostname));
     });
   }
 
@@ -210,8 +233,14 @@ export abstract class AgentCheck {
     return this.#events.length > 0;
   }
 
-  #sample(kind: MetricKind, name: string, value: unknown, options: MetricOptions | undefined): void {
-    this.#keep('The metric', name, () => this.#metrics.add(kind, name, value, options ?? {}));
+  #sample(kind: MetricKind, name: string, value: unknown, rest: unknown[]): void {
+    this.#keep('The metric', name, () =>
+      this.#metrics.add(kind, name, value, this.#optionsOf(name, rest, metricOptionNames)),
+    );
+  }
+
+  #optionsOf(name: string, rest: unknown[], names: readonly string[]): object {
+    return optionsOf(rest, names, (part) => this.#warn(`In the call for "${lineOf(name, 80)}", ${part}.`));
   }
 
   #keep(subject: string, name: unknown, keep: () => void): void {
@@ -219,11 +248,14 @@ export abstract class AgentCheck {
       keep();
     } catch (error) {
       if (!(error instanceof Unfit)) throw error;
-      const warning = `${subject} "${lineOf(name ?? '', 80)}" was dropped: ${error.message}.`;
-      if (this.#warned.size >= maxWarnings || this.#warned.has(warning)) return;
-      this.#warned.add(warning);
-      this.log.warn(warning);
+      this.#warn(`${subject} "${lineOf(name ?? '', 80)}" was dropped: ${error.message}.`);
     }
+  }
+
+  #warn(warning: string): void {
+    if (this.#warned.size >= maxWarnings || this.#warned.has(warning)) return;
+    this.#warned.add(warning);
+    this.log.warn(warning);
   }
 }
 

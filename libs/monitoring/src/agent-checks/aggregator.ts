@@ -7,6 +7,7 @@ import {
   nameOf,
   tagsOf,
   timestampOf,
+  ttlOf,
   Unfit,
   valueMetaOf,
 } from './fields.js';
@@ -69,7 +70,12 @@ export class Aggregator {
       options.dimensions,
       { hostname: options.hostname, device: options.deviceName },
     );
-    const last: Entry['last'] = { name, timestamp: timestampOf(options.timestamp), dimensions };
+    const last: Entry['last'] = {
+      name,
+      timestamp: timestampOf(options.timestamp),
+      dimensions,
+      ...ttlOf(options.ttl),
+    };
     const valueMeta = valueMetaOf(options.valueMeta);
     if (valueMeta) last.valueMeta = valueMeta;
     if (options.delegatedTenant) last.delegatedTenant = nameOf(options.delegatedTenant, 'delegatedTenant');

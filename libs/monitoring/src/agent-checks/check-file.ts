@@ -1,5 +1,7 @@
+import { isDeepStrictEqual } from 'node:util';
 import { parseDuration, suggest } from '@roundcall/input';
 import { isRecord } from './fields.js';
+import { onlyFile } from './folder.js';
 import { readYamlFile, type YamlFile } from '@roundcall/input/yaml';
 
 export type Instance = Record<string, unknown>;
@@ -16,6 +18,12 @@ const dayMs = 86_400_000;
 export function durationOf(value: unknown): number | undefined {
   const ms = typeof value === 'number' || typeof value === 'string' ? parseDuration(value) : undefined;
   return ms !== undefined && ms <= 7 * dayMs ? ms : undefined;
+}
+
+/** Takes the words of YAML 1.1 too, which older agents' files use. */
+export function flagOf(value: unknown): boolean | undefined {
+  if (/^(true|yes|on)$/i.test(String(value))) return true;
+  return /^(false|no|off)$/i.test(String(value)) ? false : undefined;
 }
 
 function checkSection(file: YamlFile, keys: (string | number)[], section: Record<string, unknown>): void {
@@ -68,4 +76,48 @@ export function checkFileOf(file: YamlFile): CheckFile {
 
 export function readCheckFile(path: string): CheckFile {
   return checkFileOf(readYamlFile(path));
+}
+
+const stemOf = (path: string): string => path.replace(/\.ya?ml$/i, '');
+
+function isAnchored({ document }: YamlFile, key: string): boolean {
+  return Boolean((document.get(key, true) as { anchor?: string } | undefined)?.anchor);
+}
+
+/** Reads a check's files as one. `ignoredIn` names the keys of a section that the check will not act on. */
+export function readCheckFiles(
+  paths: readonly string[],
+  ignoredIn: (section: Instance, others: Instance[]) => { key: string; reason: string }[] = () => [],
+): CheckFile & { warnings: string[] } {
+  const twins = paths.filter((path) =>
+    paths.some((other) => other !== path && stemOf(other) === stemOf(path)),
+  );
+  if (twins.length > 0) onlyFile(twins, '');
+  const whole: CheckFile = { initConfig: {}, instances: [] };
+  const warnings: string[] = [];
+  for (const path of paths) {
+    const file = readYamlFile(path);
+    const { initConfig, instances } = checkFileOf(file);
+    const warn = (keys: (string | number)[], reason: string): void =>
+      void warnings.push(file.problem(keys, `${keys.at(-1)} is ignored. ${reason}`).message);
+    for (const [key, value] of Object.entries(file.data as Instance)) {
+      // An anchor has to be written somewhere.
+      if (value !== null && !/^(init_config|instances|x-.*|[._].*)$/.test(key) && !isAnchored(file, key))
+        warn([key], 'Only init_config and instances are read.');
+    }
+    for (const [key, value] of Object.entries(initConfig)) {
+      if (Object.hasOwn(whole.initConfig, key) && !isDeepStrictEqual(whole.initConfig[key], value))
+        warn(
+          ['init_config', key],
+          "A check has one init_config, and an earlier file's value wins. Move it into the instances.",
+        );
+    }
+    for (const { key, reason } of ignoredIn(initConfig, instances)) warn(['init_config', key], reason);
+    for (const [index, instance] of instances.entries())
+      for (const { key, reason } of ignoredIn(instance, [initConfig]))
+        warn(['instances', index, key], reason);
+    whole.initConfig = { ...initConfig, ...whole.initConfig };
+    whole.instances.push(...instances);
+  }
+  return { ...whole, warnings };
 }

@@ -91,3 +91,11 @@ export function timestampOf(given: unknown): number {
     throw new Unfit('its timestamp is not a time from 1974 to 2099, in seconds or milliseconds');
   return ms;
 }
+
+/** To spread into a report. */
+export function ttlOf(ttl: unknown): { ttl?: number } {
+  if (ttl === undefined || ttl === null) return {};
+  if (!(Number(ttl) > 0 && Number(ttl) < Infinity))
+    throw new Unfit('its ttl is not a number of seconds above 0');
+  return { ttl: Number(ttl) };
+}

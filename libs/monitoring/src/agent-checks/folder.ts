@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import { codeOf, InputError, messageOf } from '@roundcall/input';
 import { moduleExtensions } from '@roundcall/loader';
@@ -24,8 +24,23 @@ function filesByName(folders: readonly string[], extensions: readonly string[]):
   return found;
 }
 
+const yaml = ['.yaml', '.yml'];
+
+/** Each check's files: `NAME.yaml`, then those in Datadog's `NAME.d/`, whose `conf.yaml.default` serves if there is no other. */
 export function checkFilesIn(folder: string): Map<string, string[]> {
-  return filesByName([join(folder, 'conf.d')], ['.yaml', '.yml']);
+  const confD = join(folder, 'conf.d');
+  const found = filesByName([confD], yaml);
+  for (const [name, [inner = '']] of filesByName([confD], ['.d'])) {
+    if (!statSync(inner, { throwIfNoEntry: false })?.isDirectory()) continue;
+    // Datadog keeps its templates for containers and its lists of JMX metrics in the same folder.
+    const files = [...filesByName([inner], yaml)].flatMap(([stem, paths]) =>
+      /^(auto_conf|metrics)$/.test(stem) ? [] : paths,
+    );
+    files.unshift(...(found.get(name) ?? []));
+    if (files.length === 0) files.push(...(filesByName([inner], ['.default']).get('conf.yaml') ?? []));
+    if (files.length > 0) found.set(name, files);
+  }
+  return found;
 }
 
 export function checkModulesIn(folder: string, additional: readonly string[] = []): Map<string, string[]> {

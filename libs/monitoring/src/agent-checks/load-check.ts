@@ -34,7 +34,8 @@ export async function importCheck(file: string, cacheFolder?: string): Promise<A
 const shared = globalThis as { [key: symbol]: Map<string, AgentCheckClass> | undefined };
 const registered = (shared[Symbol.for('roundcall.agentChecks')] ??= new Map<string, AgentCheckClass>());
 
-export const builtInCheckNames = [
+/** No custom check may have one of these names. */
+const reservedNames = [
   'cpu',
   'memory',
   'disk',
@@ -48,6 +49,23 @@ export const builtInCheckNames = [
   'prometheus',
 ] as const;
 
+/** A custom check may be older than the later built-in ones, so it keeps its name. The last two are other agents' names. */
+export const builtInCheckNames = [
+  ...reservedNames,
+  'io',
+  'ping',
+  'host_alive',
+  'ntp',
+  'tls',
+  'mysql',
+  'cert_check',
+  'redisdb',
+] as const;
+
+export function isReservedName(name: string): boolean {
+  return (reservedNames as readonly string[]).includes(name);
+}
+
 export type BuiltInCheckName = (typeof builtInCheckNames)[number];
 
 export function isBuiltInCheck(name: string): name is BuiltInCheckName {
@@ -57,7 +75,7 @@ export function isBuiltInCheck(name: string): name is BuiltInCheckName {
 /** Call this in a competition's plugin, so that services of the type `agent` can name the check. */
 export function registerAgentCheck(name: string, type: AgentCheckClass): void {
   if (!has(type, 'getMetrics')) throw new InputError(`The agent check "${name}" must extend AgentCheck.`);
-  if (isBuiltInCheck(name) || (registered.get(name) ?? type) !== type) {
+  if (isReservedName(name) || (registered.get(name) ?? type) !== type) {
     throw new InputError(`There is already an agent check named "${name}". Choose another name.`);
   }
   registered.set(name, type);

@@ -8,6 +8,7 @@ import {
   paragraphOf,
   tagsOf,
   timestampOf,
+  ttlOf,
   Unfit,
 } from './fields.js';
 import type {
@@ -28,6 +29,22 @@ function choiceOf<Choice extends string>(
   return choice;
 }
 
+export const eventKeys: readonly string[] = [
+  'timestamp',
+  'event_type',
+  'api_key',
+  'msg_title',
+  'msg_text',
+  'aggregation_key',
+  'alert_type',
+  'source_type_name',
+  'host',
+  'tags',
+  'dimensions',
+  'priority',
+  'ttl',
+] satisfies (keyof EventFields)[];
+
 export function eventOf(fields: EventFields, hostname: string): AgentEvent {
   if (!isRecord(fields)) throw new Unfit('it is not an object');
   const tags = tagsOf(fields.tags);
@@ -46,6 +63,7 @@ export function eventOf(fields: EventFields, hostname: string): AgentEvent {
     host,
     tags: tags.map((tag) => lineOf(tag)),
     dimensions: dimensionsOf({ hostname: host }, dimensionsOfTags(tags), fields.dimensions),
+    ...ttlOf(fields.ttl),
   };
   for (const key of ['event_type', 'aggregation_key', 'source_type_name'] as const) {
     const text = lineOf(fields[key] ?? '');
@@ -77,5 +95,6 @@ export function serviceCheckOf(
     tags,
     dimensions,
     checkRunId,
+    ...ttlOf(options.ttl),
   };
 }

@@ -8,6 +8,7 @@ export interface AgentMetric {
   dimensions: Dimensions;
   valueMeta?: Record<string, string>;
   delegatedTenant?: string;
+  ttl?: number;
 }
 
 export interface MetricOptions {
@@ -21,7 +22,12 @@ export interface MetricOptions {
   timestamp?: number | Date;
   delegatedTenant?: string;
   valueMeta?: Record<string, unknown>;
+  /** Seconds to keep it, in place of any policy. */
+  ttl?: number;
 }
+
+/** In place of a metric's options: dimensions, as Monasca's checks give them, or tags, as Datadog's do. */
+export type MetricLabels = Dimensions | readonly string[];
 
 export type AlertType = 'error' | 'warning' | 'success' | 'info';
 
@@ -39,6 +45,8 @@ export interface EventFields {
   tags?: readonly string[];
   dimensions?: Record<string, unknown>;
   priority?: 'normal' | 'low' | 'Normal' | 'Low';
+  /** Seconds to keep it, in place of any policy. */
+  ttl?: number;
 }
 
 export interface AgentEvent {
@@ -54,6 +62,7 @@ export interface AgentEvent {
   tags: string[];
   dimensions: Dimensions;
   priority: 'normal' | 'low';
+  ttl?: number;
 }
 
 export type ServiceStatus = 0 | 1 | 2 | 3;
@@ -65,6 +74,8 @@ export interface ServiceCheckOptions {
   hostname?: string;
   checkRunId?: number;
   message?: string;
+  /** Seconds to keep it, in place of any policy. */
+  ttl?: number;
 }
 
 export interface AgentServiceCheck {
@@ -76,6 +87,7 @@ export interface AgentServiceCheck {
   tags: string[];
   dimensions: Dimensions;
   checkRunId: number;
+  ttl?: number;
 }
 
 /** What one flush of a check gives. */

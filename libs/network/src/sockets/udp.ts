@@ -31,12 +31,16 @@ export async function askUdp<Answer>(
   target: Target,
   request: Buffer,
   accept: (reply: Buffer) => Answer | undefined,
+  onSend?: () => void,
 ): Promise<Answer> {
   const socket = await connectUdp(target);
   let timer: NodeJS.Timeout | undefined;
   let strays = 0;
   return new Promise<Answer>((resolve, reject) => {
-    const send = (): void => socket.send(request, (error) => error && reject(error));
+    const send = (): void => {
+      onSend?.();
+      socket.send(request, (error) => error && reject(error));
+    };
     socket.on('error', reject);
     socket.on('message', (reply) => {
       try {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type * as Curves from '@noble/curves/ed25519.js';
-import { lazyLibrary } from '@roundcall/network';
+import { lazyLibrary } from '../text/library.js';
 
 export const curves = lazyLibrary<typeof Curves>('@noble/curves/ed25519.js');
 

@@ -1,4 +1,7 @@
-import { join, malformed, quote, TooMuchDataError, u32le, u8, type Gate } from '@roundcall/network';
+import { join, malformed, u32le, u8 } from '../bytes/index.js';
+import type { Gate } from '../conversation/tether.js';
+import { TooMuchDataError } from '../sockets/wire-cap.js';
+import { quote } from '../text/text.js';
 
 const product = 'MySQL';
 const first = { ok: 0, moreData: 1, greeting: 10, changeMethod: 0xfe, error: 0xff };
