@@ -9,11 +9,11 @@ import { startBrowser } from '../lab/browser.js';
 import { figure, spread, table, type Settings } from './figures.js';
 import { host, playNow, servicesOn } from './load.js';
 
-const frames = 60;
+export const frames = 60;
 const settleMs = 300;
 
 /** Gives a function that tells how many CPU milliseconds the page's main thread spends on some work. */
-async function meterOf(page: Page): Promise<(work: () => Promise<unknown>) => Promise<number>> {
+export async function meterOf(page: Page): Promise<(work: () => Promise<unknown>) => Promise<number>> {
   const session = await page.context().newCDPSession(page);
   await session.send('Performance.enable', { timeDomain: 'threadTicks' });
   const spent = async () =>
@@ -30,7 +30,7 @@ async function meterOf(page: Page): Promise<(work: () => Promise<unknown>) => Pr
   };
 }
 
-const scroll = (page: Page) =>
+export const scroll = (page: Page) =>
   page.locator('.grid').evaluate(async (grid, frames) => {
     for (let frame = 0; frame < frames; frame++) {
       grid.scrollTop = frame * 40;

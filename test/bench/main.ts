@@ -9,6 +9,7 @@ const benchmarks = {
   history: 'A long competition',
   viewers: 'Scoreboard viewers',
   dashboard: 'The dashboard in a browser',
+  'large-board': 'The scoreboard page at 5,000 teams',
   soak: 'Many rounds',
   'start-up': 'Start-up',
   agent: 'The agent',
