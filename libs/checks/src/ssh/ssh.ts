@@ -5,12 +5,15 @@ import { z } from 'zod';
 import {
   connectTcp,
   expectsOutput,
+  hasTool,
   NetworkType,
   Output,
   outputOptions,
   quote,
-  rejectedLogin,
+  tidyPem,
 } from '@roundcall/network';
+import { commandFailure, exitFailure, noMethod, rejection } from './failures.js';
+import { algorithmAdvice, checkWithOpenSsh, openSsh } from './openssh.js';
 import { loadSsh } from './ssh-library.js';
 
 const schema = z
@@ -41,11 +44,15 @@ const algorithms = {
   hmac: everything,
   compress: ['none'],
 } as unknown as Algorithms;
-const maxKeyExchanges = 3;
+// A server with a small RekeyLimit exchanges keys many times, which costs little on a curve.
+const maxExchangeCost = 60;
+const costOf = (kex: string): number => (kex.startsWith('diffie-hellman') ? 20 : /nistp(384|521)/.test(kex) ? 4 : 1);
+
+class NoAlgorithmError extends Error {}
 
 function keyOf({ options: { privateKey }, password, name }: Service<Options>): ParsedKey | undefined {
   if (!privateKey) return undefined;
-  const key = loadSsh().utils.parseKey(privateKey, password);
+  const key = loadSsh().utils.parseKey(tidyPem(privateKey), password);
   if (key instanceof Error)
     throw new EngineFault(`The privateKey of ${name} cannot be used: ${key.message}.`);
   return key;
@@ -56,35 +63,60 @@ export class Ssh extends NetworkType<Options> {
   static override optionsSchema = schema;
   static override load = loadSsh;
   static override needsCredentials = true;
+  static override tools = [openSsh];
 
   override async doCheck(service: Service<Options>): Promise<void> {
-    const { host, port, options } = service;
+    const { options } = service;
     const key = keyOf(service);
-    const client = new (loadSsh().Client)();
     const socket = await this.step(
       service,
       'connect',
       connectTcp(service, { maxWireBytes: 2 * options.maxBytes + 1024 * 1024 }),
     );
-    socket.setNoDelay();
+    const { remoteAddress = service.host, localAddress = '' } = socket.setNoDelay();
+    try {
+      this.judge(service, await this.checkWithLibrary(service, socket, key));
+    } catch (error) {
+      if (!(error instanceof NoAlgorithmError)) throw error;
+      if (!hasTool(openSsh))
+        throw new Error(
+          `The SSH server has only algorithms that need the ssh program, which the worker lacks: ${quote(error.message)}. ${algorithmAdvice}`,
+          { cause: error },
+        );
+      const fallback = checkWithOpenSsh(service, { remoteAddress, localAddress });
+      this.judge(service, await this.step(service, 'login with OpenSSH', fallback));
+    }
+  }
+
+  private async checkWithLibrary(
+    service: Service<Options>,
+    socket: Socket,
+    key: ParsedKey | undefined,
+  ): Promise<string | undefined> {
+    const { host, port, options } = service;
+    const client = new (loadSsh().Client)();
     const broken = new Promise<never>((_resolve, reject) => {
-      let exchanges = 0;
+      let cost = 0;
       const fail = (reason: string, cause?: Error): void => {
         reject(
-          new Error(`SSH with ${host} on port ${port} failed: ${reason.replace(/\.$/, '')}.`, { cause }),
+          new Error(`SSH with ${host} on port ${port} failed: ${reason}.`, { cause }),
         );
         socket.destroy();
       };
-      client.on('error', (error) => ('syscall' in error ? reject(error) : fail(error.message, error)));
+      client.on('error', (error) => {
+        if ('syscall' in error) return reject(error);
+        if (cost === 0 && error.message.startsWith('Handshake failed: no matching')) reject(new NoAlgorithmError(error.message));
+        fail(quote(error.message), error);
+      });
       client.on('close', () => fail('the server closed the connection'));
-      client.on('handshake', () => ++exchanges > maxKeyExchanges && fail('the server keeps exchanging keys'));
+      client.on('handshake', ({ kex }) => (cost += costOf(kex)) > maxExchangeCost && fail('the server keeps exchanging keys'));
     });
     await this.step(service, 'login', Promise.race([broken, this.logIn(service, client, socket, key)]));
     const { command } = options;
     const failure = command && (await Promise.race([broken, run(client, command, service)]));
     if (command) this.log(service, 'command', !failure);
-    this.judge(service, failure);
     client.end();
+    return failure;
   }
 
   private logIn(
@@ -107,7 +139,7 @@ export class Ssh extends NetworkType<Options> {
     const all = methods.length;
     return new Promise((resolve, reject) => {
       const refuse = (): void =>
-        reject(new Error(key ? `SSH rejected the key for ${username}.` : rejectedLogin('SSH', username)));
+        reject(rejection(username, Boolean(key)));
       client.on('ready', resolve);
       client.on('change password', () => reject(new Error(`The password of ${username} has expired.`)));
       client.connect({
@@ -124,12 +156,7 @@ export class Ssh extends NetworkType<Options> {
           const [method] = index < 0 ? [] : methods.splice(index, 1);
           if (method) next(method);
           else if (methods.length < all) refuse();
-          else
-            reject(
-              new Error(
-                `SSH does not allow ${key ? 'key' : 'password'} logins. It offers ${quote(offered.join(', '))}.`,
-              ),
-            );
+          else reject(noMethod(Boolean(key), offered));
         },
       });
     });
@@ -146,25 +173,16 @@ async function run(
   const complaints = new Output({ maxBytes: 1024 }, { keep: true });
   const failure = await new Promise<string | undefined>((resolve) => {
     client.exec(command, (error, channel) => {
-      if (error) return resolve(`could not be started: ${error.message}`);
+      if (error) return resolve(`could not be started: ${quote(error.message)}`);
       channel.on('data', (chunk: Buffer) => {
         output.write(chunk);
         if (output.cut && expectsOutput(options)) resolve(undefined);
       });
       channel.stderr.on('data', (chunk: Buffer) => complaints.write(chunk));
-      channel.on('error', ({ message }: Error) => resolve(`broke off: ${message}`));
-      channel.on('close', (code: number | null | undefined) => {
-        const said = complaints.size > 0 ? `: ${quote(complaints.bytes)}` : '';
-        resolve(
-          code === 0
-            ? undefined
-            : `${typeof code === 'number' ? `exited with ${code}` : 'was cut short'}${said}`,
-        );
-      });
+      channel.on('error', ({ message }: Error) => resolve(`broke off: ${quote(message)}`));
+      channel.on('close', (code: number | null | undefined) => resolve(exitFailure(code, complaints.bytes)));
       channel.end();
     });
   });
-  if (failure) return `The login worked, but "${command}" ${failure}.`;
-  const problem = output.mismatch();
-  return problem && `The login worked, but the output of "${command}" ${problem}.`;
+  return commandFailure(command, failure, output);
 }

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import type { Reader } from '../bytes/reader.js';
-import { NtlmClient } from '../ntlm/index.js';
+import { certificateBinding, NtlmClient } from '../ntlm/index.js';
 import { challengesIn } from './challenges.js';
 import type { HttpRequest, ReplySink } from './exchange.js';
 import { lenientExchange } from './lenient-exchange.js';
@@ -14,7 +14,7 @@ export async function ntlmExchange(
   sink: ReplySink,
   { scheme, login }: NtlmAttempt,
 ): Promise<void> {
-  const ntlm = new NtlmClient({ ...login, service: 'HTTP' });
+  const ntlm = new NtlmClient({ ...login, service: 'HTTP', channelBinding: certificateBinding(socket) });
   const carrying = (message: Buffer): HttpRequest => ({
     ...request,
     headers: { ...request.headers, Authorization: `${scheme} ${message.toString('base64')}` },

@@ -70,10 +70,11 @@ export function startTls(socket: Socket, target: Target, settings: TlsSettings =
     if (socket.destroyed)
       throw socket.errored ?? new Error('The server closed the connection before TLS began.');
     const secure = wrapInTls(socket, target.signal, tlsOptions(target.host, settings));
+    const fail = (error: Error): void => reject(handshakeFailure(target, error));
+    secure.on('error', fail);
     // The cap hears of the handshake after this does, and may yet refuse it.
-    secure.once('secureConnect', () => queueMicrotask(() => secure.destroyed || resolve(secure)));
+    secure.once('secureConnect', () => queueMicrotask(() => secure.destroyed || resolve(secure.off('error', fail))));
     if (settings.maxWireBytes) capWire(secure, settings.maxWireBytes);
-    secure.on('error', (error: Error) => reject(handshakeFailure(target, error)));
     onAbort(target.signal, () => reject(target.signal.reason));
   });
 }

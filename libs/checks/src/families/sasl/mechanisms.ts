@@ -2,7 +2,7 @@ import { createHmac } from 'node:crypto';
 import type { Socket } from 'node:net';
 import type { Credentials } from '@roundcall/core';
 import { quote } from '@roundcall/network';
-import { NtlmClient } from '@roundcall/network/ntlm';
+import { certificateBinding, NtlmClient } from '@roundcall/network/ntlm';
 import { digestMd5 } from './digest-md5.js';
 import { Scram } from './scram.js';
 
@@ -46,9 +46,9 @@ const mechanisms: Record<string, (login: Credentials, peer: Peer) => Step[]> = {
     (challenge) => digestMd5(challenge.toString(), login, `${service}/${host}`),
     () => '',
   ],
-  NTLM: ({ username, password }, { service }) => {
+  NTLM: ({ username, password }, { service, socket }) => {
     const name = { smtp: 'SMTPSVC', imap: 'IMAP', pop: 'POP' }[service];
-    const client = new NtlmClient({ username, password, service: name });
+    const client = new NtlmClient({ username, password, service: name, channelBinding: certificateBinding(socket) });
     return [() => client.negotiate(), (challenge) => client.authenticate(challenge)];
   },
 };
