@@ -1,8 +1,9 @@
 import type { Service } from '@roundcall/core';
+import { codeOf } from '@roundcall/input';
 import { z } from 'zod';
 import { NetworkType, textLike } from '@roundcall/network';
 import { kerberosPort, KerberosRefusal } from '@roundcall/network/kerberos';
-import { DomainUser } from '../families/windows/domain-user.js';
+import { DomainUser, noAnswerFrom } from '../families/windows/domain-user.js';
 import { domainOption, kdcOf, kdcOption } from '../families/windows/options.js';
 
 const schema = z
@@ -34,8 +35,12 @@ export class Kerberos extends NetworkType<Options> {
   static override needsCredentials = true;
 
   override async doCheck(service: Service<Options>): Promise<void> {
-    const user = new DomainUser(service, kdcOf(service, service.port));
-    await this.step(service, 'login', user.logIn());
+    const kdc = kdcOf(service, service.port);
+    const user = new DomainUser(service, kdc);
+    await this.step(service, 'login', user.logIn()).catch((error: unknown) => {
+      // A system's error would be worded for the service's host.
+      throw codeOf(error) && kdc.host !== service.host ? new Error(noAnswerFrom(kdc), { cause: error }) : error;
+    });
     const principal = service.options.service;
     if (principal)
       await this.step(service, 'service ticket', user.ticketFor(principal)).catch((error: unknown) => {

@@ -48,7 +48,7 @@ async function bindInTls(service: LdapService, inTheClear: Result): Promise<Ldap
 /** Active Directory wants a bind either sealed or inside TLS, and refuses one that is both. */
 async function bindWithSasl(server: LdapConnection, mechanism: Mechanism): Promise<LdapConnection> {
   const channelBinding = certificateBinding(server.socket);
-  const context = mechanism.begin({ seal: !channelBinding, channelBinding });
+  const context = mechanism.begin({ sign: !channelBinding, seal: !channelBinding, channelBinding });
   let result = await server.bindSasl(context.firstToken);
   const answer =
     [0, resultCodes.bindGoesOn].includes(result.code) && result.token && context.step(result.token);

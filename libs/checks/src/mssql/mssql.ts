@@ -1,4 +1,4 @@
-import type { Service } from '@roundcall/core';
+import { findFault, type Service } from '@roundcall/core';
 import { z } from 'zod';
 import type { TlsMode } from '@roundcall/network';
 import { databaseOptions, DatabaseType, type Session } from '../families/databases/database-type.js';
@@ -45,7 +45,7 @@ export class Mssql extends DatabaseType<Options> {
       openSession(service, tls, mechanism).catch((error: unknown) => {
         if (!(error instanceof LoginRefused && mayBeSql && mechanism.name === 'NTLM')) throw error;
         // A SQL Server login may have an @ in its name too.
-        return openSession(service, tls).catch(() => Promise.reject(error));
+        return openSession(service, tls).catch((second: unknown) => Promise.reject(findFault(second) ? second : error));
       }),
     );
   }

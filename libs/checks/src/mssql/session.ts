@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { isIP, type Socket } from 'node:net';
 import { createSecureContext, type SecureContext } from 'node:tls';
-import type { Service } from '@roundcall/core';
+import { findFault, type Service } from '@roundcall/core';
 import {
   connectTcp,
   malformed,
@@ -165,6 +165,7 @@ export async function openSession(
       ? connectStrictly(service, true).catch(() => connectStrictly(service))
       : connectStrictly(service);
     const secure = await connecting.catch((cause: Error & { code?: string }) => {
+      if (findFault(cause)) throw cause;
       if (!service.options.verifyTls || !/CERT|SIGNATURE/.test(cause.code ?? '')) throw error.failure;
       throw new Error(`The TLS handshake with ${product} failed: ${cause.message}.`);
     });

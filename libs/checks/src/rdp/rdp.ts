@@ -39,7 +39,7 @@ async function connect(service: Service<Options>): Promise<{ socket: Socket; cho
 
 function logIn(service: Service<Options>, first: TLSSocket): Promise<void> {
   const login = new WindowsLogin(service, { protocol: 'RDP', serviceClass: 'TERMSRV' });
-  login.learn(first);
+  login.learnFromCertificate(first);
   return login.run(async (mechanism) => {
     const socket = first.destroyed
       ? await startTls((await connect(service)).socket, service, service.options)

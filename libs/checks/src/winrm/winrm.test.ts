@@ -26,7 +26,7 @@ test('tells a wrong password, wrong output and a failing command apart', async (
   const { port, state } = await startWinRm({ schemes: ['Basic'] });
   expect(await check(port)).toMatchObject(up);
   expect((await check(port, {}, { password: 'guess' })).error).toMatch(
-    /^WinRM rejected the login for alice.*change\.$/,
+    /^WinRM rejected the login for alice.* be an administrator/,
   );
   expect((await check(port, { contains: 'DC02' })).error).toMatch(
     /output of "hostname" does not contain "DC02"/,

@@ -25,7 +25,7 @@ const stillRunning = '2150858793';
 const maxPolls = 500;
 const accessDenied = /\bCode=["'](5|2147942405)["']|:AccessDenied\b/;
 const whatToGrant =
-  'The user must be an administrator, or be in Remote Management Users and have Read and Execute in "winrm configSDDL default".';
+  'The user must also be an administrator, or be in Remote Management Users and have Read and Execute in "winrm configSDDL default".';
 
 class Shell {
   private id: string | undefined;
@@ -78,7 +78,7 @@ class Shell {
 async function logIn(service: Service<Options>, transport: Transport, shell: Shell): Promise<void> {
   const { auth } = service.options;
   const login = new WindowsLogin(service, { protocol: 'WinRM', serviceClass: 'HTTP', advice: whatToGrant });
-  login.learn((await transport.connect()).socket);
+  login.learnFromCertificate((await transport.connect()).socket);
   if (auth === 'basic')
     return shell
       .open()

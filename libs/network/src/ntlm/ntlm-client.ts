@@ -13,6 +13,8 @@ export interface NtlmLogin {
   service: string;
   /** Asks for sealing, and protects the three messages with a MIC. */
   seal?: boolean;
+  /** False for a server that would otherwise expect signed messages inside TLS. */
+  sign?: boolean;
   /** From `certificateBinding`, inside TLS. It brings a MIC too. */
   channelBinding?: Buffer;
   /** For a service whose principal name ends in its port, as SQL Server's does. */
@@ -29,7 +31,7 @@ export interface ServerNames {
 export const ntlmSignature = Buffer.from('NTLMSSP\0');
 // Unicode, target, sign, NTLM, always sign, extended session security, version, 128 bits, key exchange, 56 bits.
 const usualFlags = 0xe2088215;
-const flag = { seal: 0x20, anonymous: 0x800, keyExchange: 0x40000000 };
+const flag = { sign: 0x10, seal: 0x20, anonymous: 0x800, keyExchange: 0x40000000 };
 const pair = {
   end: 0,
   computer: 1,
@@ -118,7 +120,7 @@ export class NtlmClient {
   private readonly directions = new Map<string, Direction>();
 
   constructor(private readonly login: NtlmLogin) {
-    this.flags = usualFlags + (login.seal ? flag.seal : 0);
+    this.flags = usualFlags + (login.seal ? flag.seal : 0) - (login.sign === false ? flag.sign : 0);
     this.greeting = join(ntlmSignature, u32le(1, this.flags, 0, 40, 0, 40), version);
   }
 

@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { isIPv4 } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Service } from '@roundcall/core';
+import { findFault, type Service } from '@roundcall/core';
 import dnsPacket from 'dns-packet';
 import { askUdp, connectTcp } from '@roundcall/network';
 import type { ServerNames } from '@roundcall/network/ntlm';
@@ -16,7 +16,7 @@ export function tryBriefly<Value>(
   { signal, remainingMs }: Service<WindowsOptions>,
   lookup: Promise<Value>,
 ): Promise<Value | undefined> {
-  return Promise.race([lookup, sleep(remainingMs() / 3, undefined, { signal })]).catch(() => undefined);
+  return Promise.race([lookup, sleep(remainingMs() / 3, undefined, { signal })]).catch((error: unknown) => (findFault(error) ? Promise.reject(error) : undefined));
 }
 
 /** What the domain controller calls itself and its domain, which its LDAP tells anyone. */

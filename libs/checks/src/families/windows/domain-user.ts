@@ -32,6 +32,8 @@ export class UserRefused extends Error {
   }
 }
 
+export const noAnswerFrom = ({ host, port }: Target): string => `No KDC answers at ${host} on port ${port}.`;
+
 const asRealm = (domain: string): string => domain.replace(/\.$/, '').toUpperCase();
 
 /** A service's user, as a client of the KDC. */

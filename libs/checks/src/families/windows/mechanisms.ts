@@ -30,6 +30,7 @@ export class LoginRefused extends Error {
 }
 
 export interface Channel {
+  sign?: boolean;
   seal?: boolean;
   channelBinding?: Buffer;
   /** Whether tokens travel inside SPNEGO. By default Kerberos's do, and NTLM's do not. */

@@ -7,7 +7,7 @@ import { quote, rejectedLogin } from '@roundcall/network';
 import { errorCodes, KerberosRefusal, type Ticket } from '@roundcall/network/kerberos';
 import type { ServerNames } from '@roundcall/network/ntlm';
 import { reverseName } from './discovery.js';
-import { DomainUser, UserRefused } from './domain-user.js';
+import { DomainUser, noAnswerFrom, UserRefused } from './domain-user.js';
 import { kerberos, LoginRefused, ntlm, type Mechanism } from './mechanisms.js';
 import { kdcOf, type WindowsOptions } from './options.js';
 
@@ -45,9 +45,12 @@ export class WindowsLogin {
   }
 
   /** Notes what the server calls itself, which Kerberos will need. */
-  learn(source: ServerNames | Duplex | undefined): void {
-    if (source instanceof TLSSocket) this.certificateName = source.getPeerCertificate()?.subject?.CN;
-    else if (source && !('pipe' in source)) this.told.push(source);
+  learn(names: ServerNames): void {
+    this.told.push(names);
+  }
+
+  learnFromCertificate(socket: Duplex): void {
+    if (socket instanceof TLSSocket) this.certificateName = socket.getPeerCertificate()?.subject?.CN;
   }
 
   async run<Session>(attempt: Attempt<Session>): Promise<Session> {
@@ -66,13 +69,10 @@ export class WindowsLogin {
   }
 
   explain({ reason }: LoginRefused): Error {
-    const { protocol } = this.about;
+    const { protocol, advice } = this.about;
     const username = this.service.username || 'anonymous';
-    return new Error(
-      reason
-        ? `${protocol} refused the login for ${username}: ${reason}.`
-        : rejectedLogin(protocol, username),
-    );
+    if (reason) return new Error(`${protocol} refused the login for ${username}: ${reason}.`);
+    return new Error(`${rejectedLogin(protocol, username)}${advice ? ` ${advice}` : ''}`);
   }
 
   /** `earlier` is how the server refused another kind of login. */
@@ -81,7 +81,7 @@ export class WindowsLogin {
     const user = new DomainUser(this.service, kdcOf(this.service), this.username, this.domain());
     await this.fromKdc(user.logIn()).catch((error: unknown) => {
       if (error instanceof UserRefused && error.refusal.code === errorCodes.wrongPassword)
-        throw this.explain(new LoginRefused());
+        throw new Error(rejectedLogin(protocol, this.service.username));
       // Unless the KDC knows better, a server that gave no reason most likely meant the password.
       const knowsBetter = error instanceof UserRefused && !error.refusal.isWrongLogin;
       if (earlier?.reason === undefined && knowsBetter) throw error;
@@ -108,11 +108,10 @@ export class WindowsLogin {
   }
 
   private after(earlier: LoginRefused | undefined, error: unknown): Error {
-    const { host, port } = kdcOf(this.service);
     const hint = this.service.options.kdc
       ? ''
       : ' If another host is the domain controller, the staff must name it as kdc.';
-    const failure = codeOf(error) ? `No KDC answers at ${host} on port ${port}.${hint}` : messageOf(error);
+    const failure = codeOf(error) ? `${noAnswerFrom(kdcOf(this.service))}${hint}` : messageOf(error);
     const sentence = earlier
       ? `${this.explain(earlier).message} Kerberos did not work either. ${failure}`
       : failure;
