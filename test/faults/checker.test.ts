@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { check, type History } from './checker.js';
+import type { FaultName } from './faults.js';
 import { behaviourOf, numbers, pointsPerCheck } from './truth.js';
 
 const field = { seed: 'checker', teams: 50, services: 2 };
@@ -25,8 +26,13 @@ function trueHistory(): History {
 
 const first = ({ results }: History, status: string, round = 1) =>
   results.find((result) => result.status === status && result.round === round)!;
-const voidOneIn = (history: History, ...rounds: number[]) =>
-  rounds.forEach((round) => (first(history, 'up', round).status = 'void'));
+const voidOne = (history: History, round: number, cause = 'unjudged') =>
+  Object.assign(first(history, 'up', round), { status: 'void', cause });
+
+function voidAfter(history: History, fault: FaultName, cause: string) {
+  history.episodes[0]!.fault = fault;
+  voidOne(history, 2, cause);
+}
 
 const blame = (history: History, round: number, error: string) =>
   Object.assign(first(history, 'up', round), { status: 'down', points: 0, error });
@@ -38,7 +44,14 @@ function dropRound(history: History, round: number) {
 
 test.each<[string, (history: History) => unknown, string[]]>([
   ['the truth', () => undefined, []],
-  ['voids in the round after a fault', (history) => voidOneIn(history, 3), []],
+  ['a void that its fault explains', (history) => voidAfter(history, 'worker-cut-off', 'cut_off'), []],
+  ['a void of another cause', (history) => voidAfter(history, 'worker-cut-off', 'contract'), ['void']],
+  ['a void that costly replies bought', (history) => voidAfter(history, 'costly-replies', 'stalled'), ['void']],
+  ['a void before any fault', (history) => voidOne(history, 1), ['void']],
+  ['a void in the round after a fault', (history) => voidOne(history, 3), ['void']],
+  ['a stall while the targets lagged', (history) => voidOne(history, 5, 'stalled'), []],
+  ['a crash while they lagged', (history) => voidOne(history, 5, 'crash'), ['void']],
+  ['too many timeouts while they lagged', (history) => numbers(3).forEach(() => blame(history, 5, 'It timed out.')), ['undecidable']],
   [
     'a false outage',
     (history) => Object.assign(first(history, 'up'), { status: 'down', points: 0 }),
@@ -57,14 +70,14 @@ test.each<[string, (history: History) => unknown, string[]]>([
   ['a second result', ({ results }) => results.push(results[0]!), ['one result']],
   [
     'a result of no slot',
-    ({ results }) => results.push({ ...results[0]!, team: 99, status: 'void' }),
+    ({ results }) => results.push({ ...results[0]!, team: 93, status: 'down', points: 0 }),
     ['one result'],
   ],
   ['a gap', (history) => dropRound(history, 4), ['round order']],
   ['overlapping rounds', ({ rounds }) => (rounds[0]!.closedAt = 21), ['round order']],
   ['totals that differ', ({ verify }) => (verify.code = 1), ['verify']],
-  ['voids in both rounds after a fault', (history) => voidOneIn(history, 3, 4), ['recovery']],
-  ['1% void after a kill', (history) => voidOneIn(history, 2), ['retry']],
+  ['voids in both rounds after a fault', (history) => [3, 4].map((round) => voidOne(history, round)), ['void', 'void', 'recovery']],
+  ['1% void after a kill', (history) => voidOne(history, 2), ['retry']],
 ])('the checker judges %s', (_, spoil, rules) => {
   const history = trueHistory();
   spoil(history);

@@ -1,3 +1,5 @@
+import { explains } from './explanations.js';
+import type { FaultName } from './faults.js';
 import { behaviourOf, numbers, pointsPerCheck, type Field } from './truth.js';
 
 export interface Recorded {
@@ -11,7 +13,7 @@ export interface Recorded {
 }
 
 export interface Episode {
-  fault: string;
+  fault: FaultName;
   what: string;
   /** The round that it struck, and the latest to have opened when it ended. */
   round: number;
@@ -29,29 +31,56 @@ export interface History {
 }
 
 export interface Violation {
-  rule: 'verdict' | 'one result' | 'round order' | 'verify' | 'recovery' | 'retry' | 'process';
+  rule: 'verdict' | 'void' | 'undecidable' | 'one result' | 'round order' | 'verify' | 'recovery' | 'retry' | 'process';
   detail: string;
 }
 
 export const recoveryRounds = 2;
 const maxVoidShareAfterKill = 0.01;
+const maxUndecidableShare = 0.005;
 
 const slotOf = ({ round, team, service }: Pick<Recorded, 'round' | 'team' | 'service'>) =>
   `round ${round}, team ${team}, ${service}`;
 
-/** A timeout while the targets lagged may be true, so it counts as neither right nor wrong. */
-export const isUndecidable = ({ laggingRounds }: History, { round, status, error }: Recorded) =>
-  status === 'down' && laggingRounds.includes(round) && /timed out/.test(error ?? '');
+const isExplained = ({ episodes }: History, { round, cause }: Recorded) =>
+  episodes.some(
+    (episode) =>
+      round >= episode.round && round <= episode.endedIn && explains[episode.fault].some((one) => one === cause),
+  );
 
-function* wrongVerdicts({ seed }: Field, history: History) {
+/**
+ * While the machine was too busy for the targets, a timeout may be true and a worker may really have been
+ * starved. Such a result counts as neither right nor wrong.
+ */
+export function isUndecidable({ seed }: Field, history: History, result: Recorded): boolean {
+  const { round, team, service, status, cause, error } = result;
+  if (!history.laggingRounds.includes(round)) return false;
+  if (status === 'void') return (cause === 'stalled' || cause === 'cut_off') && !isExplained(history, result);
+  return status === 'down' && /timed out/.test(error ?? '') && behaviourOf(seed, round, team, service) === 'answers';
+}
+
+function* wrongVerdicts(field: Field, history: History) {
   for (const result of history.results) {
     const { round, team, service, status, points, error } = result;
-    if (status === 'void' || isUndecidable(history, result)) continue;
-    const behaviour = behaviourOf(seed, round, team, service);
+    if (status === 'void' || isUndecidable(field, history, result)) continue;
+    const behaviour = behaviourOf(field.seed, round, team, service);
     const [rightStatus, rightPoints] = behaviour === 'answers' ? ['up', pointsPerCheck] : ['down', 0];
     if (status !== rightStatus || points !== rightPoints)
       yield `${slotOf(result)} is ${status} with ${points} points, but the target ${behaviour}. ${error ?? ''}`;
   }
+}
+
+function* unexplainedVoids(field: Field, history: History) {
+  for (const result of history.results)
+    if (result.status === 'void' && !isExplained(history, result) && !isUndecidable(field, history, result))
+      yield `${slotOf(result)} is void (${result.cause}), and no fault explains it. ${result.error ?? ''}`;
+}
+
+/** Without this rule, a run on an overloaded machine would pass whatever the engine did. */
+function* tooManyUndecidable(field: Field, history: History) {
+  const count = history.results.filter((result) => isUndecidable(field, history, result)).length;
+  if (count > history.results.length * maxUndecidableShare)
+    yield `${count} of ${history.results.length} results are undecidable. Use a less busy machine.`;
 }
 
 function* miscountedSlots({ teams, services }: Field, { rounds, results }: History) {
@@ -101,6 +130,8 @@ function* missedRetries({ teams, services }: Field, history: History) {
 export function check(field: Field, history: History): Violation[] {
   const found = {
     verdict: wrongVerdicts(field, history),
+    void: unexplainedVoids(field, history),
+    undecidable: tooManyUndecidable(field, history),
     'one result': miscountedSlots(field, history),
     'round order': disorderedRounds(history),
     verify: history.verify.code === 0 ? [] : [history.verify.stdout],

@@ -18,16 +18,18 @@ const shortRun = [
   'worker-killed',
   'worker-frozen',
   'worker-cut-off',
+  'worker-cut-off-no-canaries',
   'few-descriptors',
+  'costly-replies',
   'scheduler-killed',
   'api-killed',
   'redis-restarted',
-  'redis-flushed',
+  'redis-failover',
   'postgres-restarted',
   'clocks-skewed',
 ];
 
-// Both runs mostly wait, so they share the time.
+// Both tests mostly wait, so they share the time.
 describe.runIf(needs('root', ...programs)).concurrent('the fault run', { timeout: 600_000 }, () => {
   test('finds nothing wrong in the history', async () => {
     const { code, stderr, violations, episodes, checks } = await run('--faults', shortRun.join());
@@ -37,7 +39,10 @@ describe.runIf(needs('root', ...programs)).concurrent('the fault run', { timeout
     expect(code).toBe(0);
   });
 
-  test('fails a build without the void rule', async () => {
+  test('finds nothing wrong on the queue in PostgreSQL, and fails a build without the void rule', async () => {
+    const real = await run('--queue', 'postgres', '--faults', 'worker-killed,postgres-restarted');
+    expect([real.violations, real.episodes.length], real.stderr).toEqual([[], 2]);
+
     const { code, violations } = await run('--no-void-rule', '--faults', 'worker-cut-off,few-descriptors');
     expect(violations).toContainEqual({
       rule: 'verdict',

@@ -1,5 +1,4 @@
 import { execFile } from 'node:child_process';
-import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { until } from '../engine/processes.js';
@@ -24,7 +23,6 @@ type Fault = (moment: Moment) => Promise<string>;
 
 const busiestWorker = (stage: Stage) => stage.foremost(stage.workers, 'roundcall_worker_jobs');
 const leader = (stage: Stage) => stage.foremost(stage.schedulers, 'roundcall_scheduler_leader');
-const redis = (stage: Stage, command: string) => run('redis-cli', ['-p', `${stage.redis.port}`, command]);
 
 async function replace(replicas: Replica[], signal: NodeJS.Signals, meanwhile: () => Promise<unknown>) {
   await Promise.all(replicas.map((replica) => replica.process.stop(signal)));
@@ -42,6 +40,19 @@ async function freeze(pids: number[], meanwhile: () => Promise<unknown>) {
 /** Lowers the soft limit only. A child may have ended by now. */
 async function limitDescriptors(pid: number, limit: number) {
   await run('prlimit', ['--pid', `${pid}`, `--nofile=${limit}:`]).catch(() => undefined);
+}
+
+/** Cuts workers off in a round that has no canaries, which is as most competitions are. */
+async function cutWithoutCanaries({ stage, dice }: Moment, choose: () => Promise<Replica[]>) {
+  await stage.apply({ canaries: [] });
+  await stage.closed(await stage.openRound());
+  const round = await stage.freshRound();
+  const workers = await choose();
+  const how = dice.pick(['dropped', 'unreachable'] as const);
+  const mends = await Promise.all(workers.map(({ host }) => host!.cut(how)));
+  await stage.closed(round);
+  await Promise.all([...mends.map((mend) => mend()), stage.apply()]);
+  return `${workers.map(({ name }) => name).join(', ')} cut off (${how}) in round ${round}, with no canaries`;
 }
 
 export const faults = {
@@ -92,6 +103,19 @@ export const faults = {
     return `${worker.name} cut off (${how}) for ${cutMs} ms`;
   },
 
+  'worker-cut-off-no-canaries': (moment) =>
+    cutWithoutCanaries(moment, async () => [await busiestWorker(moment.stage)]),
+
+  'workers-cut-off-no-canaries': (moment) => cutWithoutCanaries(moment, async () => moment.stage.workers),
+
+  async 'costly-replies'({ stage, dice, round }) {
+    // More of them would take the CPU from the targets too, which share the machine.
+    const teams = (stage.targets.costlyTeams = dice.shuffled(stage.hostileTeams).slice(0, 2));
+    await stage.closed(round + 1);
+    stage.targets.costlyTeams = [];
+    return `teams ${teams.join(' and ')} kept their runners busy, through the next round`;
+  },
+
   async 'few-descriptors'({ stage, dice, round }) {
     const worker = await busiestWorker(stage);
     const pids = [...dice.pick([[], [worker.process.pid]]), ...worker.childPids];
@@ -122,19 +146,14 @@ export const faults = {
 
   async 'redis-restarted'({ stage, dice, ms }) {
     const stale = dice.pick([true, false]);
-    if (stale) await redis(stage, 'SAVE');
-    await stage.redis.stop();
-    await sleep(ms);
-    await stage.redis.start();
-    await until('Redis to load', async () => (await redis(stage, 'PING')).stdout.includes('PONG'));
-    rmSync(`${stage.redis.dir}/dump.rdb`, { force: true });
+    await stage.redis.restart(stale, () => sleep(ms));
     return `kill -9 of Redis for ${ms} ms, which came back ${stale ? 'with an old snapshot' : 'empty'}`;
   },
 
   async 'redis-flushed'({ stage, dice }) {
     const times = dice.between(1, 3);
     for (let time = 0; time < times; time++) {
-      await redis(stage, 'FLUSHALL');
+      await stage.redis.send('FLUSHALL');
       await sleep(dice.between(0, 700));
     }
     return `FLUSHALL, ${times} in a row`;
@@ -163,8 +182,16 @@ export const faults = {
     return `${count} connections to Redis went silent`;
   },
 
+  async 'redis-failover'({ stage }) {
+    const promote = await stage.redis.standBy();
+    await stage.freshRound();
+    await promote();
+    return 'a replica took over the address of Redis, which stayed connected and read-only';
+  },
+
   async 'postgres-moved'({ stage }) {
-    const count = await severConnections(Number(new URL(stage.postgres.url).port), []);
+    const hosts = stage.redis ? [] : stage.workers.map(({ host }) => host!);
+    const count = await severConnections(stage.postgresPort, hosts);
     // The server frees the locks of a silent transaction after 15 s.
     await sleep(15_000);
     return `${count} connections to PostgreSQL went silent`;

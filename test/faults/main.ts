@@ -37,8 +37,8 @@ async function enterNamespaces(): Promise<number> {
 }
 
 function describe(report: Report): string {
-  const { seed, rounds, checks, undecidable, targetLagMs, voids, episodes, violations } = report;
-  const wrong = violations.filter(({ rule }) => rule === 'verdict').length;
+  const { seed, queue, seconds, rounds, checks, undecidable, targetLagMs, voids, episodes, violations } = report;
+  const [wrong, unexplained] = ['verdict', 'void'].map((name) => violations.filter(({ rule }) => rule === name).length);
   const causes = Object.entries(voids).map(([cause, count]) => `${count} ${cause}`);
   return [
     'round  voids  target lag  fault',
@@ -47,8 +47,8 @@ function describe(report: Report): string {
         `${`${round}`.padStart(5)}  ${`${voids}`.padStart(5)}  ${`${targetLagMs[round]} ms`.padStart(10)}  ${fault}`,
     ),
     ...violations.slice(0, 40).map(({ rule, detail }) => `VIOLATION (${rule}): ${detail}`),
-    `Seed ${seed}: ${episodes.length} faults, ${rounds} rounds, ${checks} checks, ${wrong} wrong verdicts.`,
-    `The targets lagged by up to ${Math.max(...Object.values(targetLagMs))} ms, which left ${undecidable} timeouts undecidable.`,
+    `Seed ${seed}, queue in ${queue}, ${seconds} s: ${episodes.length} faults, ${rounds} rounds, ${checks} checks, ${wrong} wrong verdicts, ${unexplained} unexplained voids.`,
+    `The targets lagged by up to ${Math.max(...Object.values(targetLagMs))} ms, which left ${undecidable} results undecidable.`,
     `Void slots: ${causes.join(', ') || 'none'}. Violations: ${violations.length}.`,
   ].join('\n');
 }

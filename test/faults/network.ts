@@ -18,6 +18,16 @@ export async function setUpNetwork(): Promise<void> {
   ]);
 }
 
+/** Lets the workers' hosts reach a port that is on loopback only. A process of its own keeps that from the targets. */
+export async function exposeToWorkers(port: number): Promise<void> {
+  const relay = `const net = require('node:net');
+    net.createServer({ noDelay: true }, (near) => {
+      const far = net.connect({ port: ${port}, host: '127.0.0.1', noDelay: true });
+      for (const [from, to] of [[near, far], [far, near]]) from.on('error', () => to.destroy()).pipe(to);
+    }).listen(${port}, '${queueHost}', () => console.log('listening'));`;
+  await once(spawn(process.execPath, ['-e', relay]).stdout, 'data');
+}
+
 /** Silences every open connection to a port for good, as when its server moves. New ones work. */
 export async function severConnections(port: number, hosts: Host[]): Promise<number> {
   let severed = 0;

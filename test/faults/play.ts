@@ -15,10 +15,12 @@ import { Stage } from './stage.js';
 
 export interface Report {
   seed: string;
+  queue: string;
+  seconds: number;
   rounds: number;
   /** Slots judged up or down, and compared with the truth. */
   checks: number;
-  /** Timeouts that were left out because the targets lagged. */
+  /** Timeouts and voids that were left out because the targets lagged. */
   undecidable: number;
   targetLagMs: Record<number, number>;
   voids: Record<string, number>;
@@ -88,12 +90,14 @@ export async function play(settings: Settings): Promise<Report> {
   const voids: Report['voids'] = {};
   for (const { status, cause } of history.results)
     if (status === 'void') voids[`${cause}`] = (voids[`${cause}`] ?? 0) + 1;
-  const undecidable = history.results.filter((result) => isUndecidable(history, result)).length;
+  const undecidable = history.results.filter((result) => isUndecidable(settings, history, result));
   return {
     seed: settings.seed,
+    queue: settings.queue,
+    seconds: Math.round(process.uptime()),
     rounds: history.rounds.length,
-    checks: history.results.filter(({ status }) => status !== 'void').length - undecidable,
-    undecidable,
+    checks: history.results.filter(({ status }) => status !== 'void').length - undecidable.filter(({ status }) => status !== 'void').length,
+    undecidable: undecidable.length,
     targetLagMs: Object.fromEntries(stage.targets.lagMs),
     voids,
     episodes: episodes.map((episode) => ({ ...episode, voids: voidsIn(history, episode.round) })),

@@ -1,4 +1,4 @@
-import { Command, InvalidArgumentError } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { faults, type FaultName } from './faults.js';
 import type { StageSettings } from './stage.js';
 
@@ -24,7 +24,7 @@ export const programs = [
 ];
 
 const short = { teams: 18, services: 6, checks: 0, timeoutMs: 2000, deadlineMs: 14_000, outageMs: 1500 };
-const long = { teams: 125, services: 20, checks: 1e5, timeoutMs: 3000, deadlineMs: 14_000, outageMs: 16_000 };
+const long = { teams: 120, services: 20, checks: 1e5, timeoutMs: 3000, deadlineMs: 14_000, outageMs: 16_000 };
 
 const within = (low: number, high: number) => (text: string) => {
   if (/^\d+$/.test(text) && Number(text) >= low && Number(text) <= high) return Number(text);
@@ -38,19 +38,24 @@ function faultNames(text: string): string[] {
 }
 
 export function readSettings(): Settings {
-  const flags = new Command('npm run test:faults --')
+  const program = new Command('npm run test:faults --');
+  const flags = program
     .description('Runs a cluster under faults, and checks its history against the truth.')
     .option('--seed <text>', 'decides the faults and the targets', process.env.ROUNDCALL_TEST_SEED ?? '1')
     .option('--long', 'at least 100,000 checks, with outages that outlast a round')
+    .addOption(new Option('--queue <name>', 'where the queue is').choices(['redis', 'postgres']).default('redis'))
     .option('--checks <number>', 'repeat the faults until this many are judged', within(0, 10_000_000))
     .option('--minutes <number>', 'start no fault after this long', within(1, 1440), 30)
     .option('--teams <number>', 'how many teams', within(6, 1000))
-    .option('--services <number>', 'how many services', within(2, 50))
+    .option('--services <number>', 'how many services', within(4, 50))
     .option('--faults <list>', 'only these faults', faultNames)
     .option('--no-void-rule', 'run a patched build that the checker must fail')
     .option('--logs', "print every process's log at the end")
     .option('--json', 'print the report as JSON')
     .parse()
     .opts();
-  return { ...(flags.long ? long : short), faults: Object.keys(faults), ...flags } as Settings;
+  const fitting = Object.keys(faults).filter((name) => flags.queue === 'redis' || !name.startsWith('redis-'));
+  const unfit = (flags.faults as string[] | undefined)?.find((name) => !fitting.includes(name));
+  if (unfit) program.error(`The fault ${unfit} needs --queue redis.`);
+  return { ...(flags.long ? long : short), faults: fitting, ...flags } as Settings;
 }

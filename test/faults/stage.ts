@@ -1,17 +1,20 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
+import { adminToken } from '../engine/engine.js';
 import { roundcall, roundcallCommand, until } from '../engine/processes.js';
 import { Workspace } from '../engine/workspace.js';
 import { startEmbeddedPostgres, type LabPostgres } from '../lab/embedded-postgres.js';
-import { startServer, type LabServer } from '../lab/server.js';
-import { Host, queueHost, setUpNetwork } from './network.js';
+import { hostileValues } from './hostility.js';
+import { exposeToWorkers, Host, queueHost, setUpNetwork } from './network.js';
+import { Redis } from './redis.js';
 import { Replica } from './replica.js';
 import { Targets } from './targets.js';
-import { numbers } from './truth.js';
+import { isHostile, numbers } from './truth.js';
 import { buildWithoutVoidRule } from './without-void-rule.js';
 import type { Field } from './truth.js';
 
 export interface StageSettings extends Field {
+  queue: 'redis' | 'postgres';
   timeoutMs: number;
   deadlineMs: number;
   /** The longest that a server is kept away. */
@@ -20,15 +23,17 @@ export interface StageSettings extends Field {
   logs: boolean;
 }
 
-/** Two schedulers, an API and three workers on PostgreSQL and Redis, with the targets that they score. */
+/** Two schedulers, an API and three workers on PostgreSQL and either queue, with the targets that they score. */
 export class Stage {
   readonly targets: Targets;
   readonly workspace = new Workspace();
   postgres!: LabPostgres;
-  redis!: LabServer;
+  /** Absent when the queue is in PostgreSQL. */
+  redis!: Redis;
   api!: Replica;
   schedulers: Replica[] = [];
   workers: Replica[] = [];
+  private competition: object = {};
   private pool!: pg.Pool;
   private lastOpened = 0;
   private reading: Promise<number> | undefined;
@@ -44,7 +49,10 @@ export class Stage {
   private get env(): Record<string, string> {
     return {
       ROUNDCALL_DATABASE_URL: this.postgres.url,
-      ROUNDCALL_REDIS_URL: `redis://${queueHost}:${this.redis.port}`,
+      ...(this.redis
+        ? { ROUNDCALL_REDIS_URL: `redis://${queueHost}:${this.redis.port}` }
+        : { ROUNDCALL_QUEUE_URL: this.postgres.queueUrl.replace('127.0.0.1', queueHost) }),
+      ROUNDCALL_ADMIN_TOKEN: adminToken,
       ROUNDCALL_SECRET: 'the-secret-of-the-fault-run-0123456789',
     };
   }
@@ -52,12 +60,9 @@ export class Stage {
   async start(): Promise<void> {
     const { settings, workspace } = this;
     await setUpNetwork();
-    [this.postgres, this.redis] = await Promise.all([
-      startEmbeddedPostgres(),
-      startServer({
-        prepare: ({ port }) => ['redis-server', '--port', `${port}`, '--protected-mode', 'no', '--save', ''],
-      }),
-    ]);
+    this.postgres = await startEmbeddedPostgres();
+    if (settings.queue === 'redis') this.redis = await Redis.start();
+    else await exposeToWorkers(this.postgresPort);
     this.pool = new pg.Pool({ connectionString: this.postgres.url, max: 3 }).on('error', () => undefined);
     const command = settings.voidRule ? roundcallCommand : buildWithoutVoidRule(workspace);
     const replica = (name: string, args: string[], host?: Host) => {
@@ -72,7 +77,29 @@ export class Stage {
       this.workers.push(replica(`worker ${number}`, worker, await Host.create(number)));
     await Promise.all(this.replicas.map((started) => started.start()));
 
-    const file = workspace.write('competition.yaml', await this.targets.start(settings));
+    this.competition = await this.targets.start(settings);
+    await this.apply();
+    for (const [index, team] of this.hostileTeams.entries()) {
+      const reply = await fetch(`${this.api.url}/api/v1/teams/${team}/info`, {
+        method: 'PATCH',
+        headers: { authorization: `Bearer ${adminToken}`, 'content-type': 'application/json' },
+        body: JSON.stringify({ motto: hostileValues[index % hostileValues.length] }),
+      });
+      if (!reply.ok) throw new Error(await reply.text());
+    }
+  }
+
+  get hostileTeams(): number[] {
+    return numbers(this.settings.teams).filter(isHostile);
+  }
+
+  get postgresPort(): number {
+    return Number(new URL(this.postgres.url).port);
+  }
+
+  /** Applies the competition, with these keys in place of its own. */
+  async apply(changes: object = {}): Promise<void> {
+    const file = this.workspace.write('competition.yaml', { ...this.competition, ...changes });
     const { code, stderr } = await this.command('apply', file);
     if (code !== 0) throw new Error(stderr);
   }

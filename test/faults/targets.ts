@@ -2,18 +2,26 @@ import { once } from 'node:events';
 import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chance } from './dice.js';
+import { costlyPage, costlyPattern, tricks } from './hostility.js';
 import { targetHost } from './network.js';
-import { behaviourOf, numbers, patientService, pointsPerCheck, refused, type Field } from './truth.js';
+import { behaviourOf, costlyService, editedService, isHostile, numbers, patientService, pointsPerCheck, refused, type Field } from './truth.js';
 
 // Slow answers keep checks in flight for a fault to catch.
 const slowestAnswerMs = 500;
 const lagEveryMs = 50;
+const costly = costlyPage(400_000);
+const hostileOverrides = {
+  [costlyService]: { options: { matches: costlyPattern } },
+  [editedService]: { options: { matches: '{info.motto}' } },
+};
 
 /** Every team's servers, and the canary. */
 export class Targets {
   /** The latest round in which a check has arrived. */
   round = 0;
   roundBegan = 0;
+  /** These teams make their pattern cost all that it can. */
+  costlyTeams: number[] = [];
   /** The longest that the targets themselves took to get to a request, by round. */
   readonly lagMs = new Map<number, number>();
 
@@ -33,10 +41,12 @@ export class Targets {
       name: 'Fault run',
       rounds: { interval: '1s', timeout: `${timeoutMs}ms` },
       sla: { threshold: 2, penalty: 3 },
+      editable: ['motto'],
       canaries: [`${targetHost}:${port}`],
       teams: numbers(this.field.teams).map((number) => ({
         number,
         ...(number === refused.team && { overrides: { [refused.service]: { port: 9 } } }),
+        ...(isHostile(number) && { info: { motto: 'Welcome' }, overrides: hostileOverrides }),
       })),
       services: numbers(this.field.services).map((number) => {
         const name = `s${number}`;
@@ -88,6 +98,10 @@ export class Targets {
       if (round > this.round) [this.round, this.roundBegan] = [round, arrived];
       const behaviour = behaviourOf(this.field.seed, round, Number(team), service);
       if (behaviour === 'hangs') return;
+      if (service === costlyService && this.costlyTeams.includes(Number(team)))
+        return void socket.end(`HTTP/1.1 200 OK\r\nConnection: close\r\n\r\nWelcome to ${path}.${costly}`);
+      if (behaviour === 'is hostile')
+        return void tricks[Math.floor(chance(round, path!) * tricks.length)]!(socket, path!);
       await sleep(Math.max(0, arrived + chance(round, path!) * slowestAnswerMs - performance.now()));
       if (socket.destroyed) return;
       if (behaviour === 'resets') return void socket.resetAndDestroy();
