@@ -62,3 +62,20 @@ services:
     host: 127.0.{team}.5
     points: 2
     options: { word: welcome }
+
+# The rest of an event: tasks that judges grade, and what the red team achieves.
+# weights: { services: 50, injects: 50 } # without this, points count as they are graded
+# injects:
+#   - name: password-policy
+#     title: Write a password policy
+#     text: Send us **one page**. # Markdown. Or textFile: ./policy.md, and files: [./template.docx]
+#     opens: 10m # after the first round, not counting pauses. Or a time
+#     due: 55m
+#     closes: 70m # until then, late work is taken
+#     late: 0.5 # and keeps this share of its grade
+#     rubric: [{ name: Complete, points: 60 }, { name: Clear, points: 40 }]
+#   - { name: domain, title: What is your domain?, due: 2h, points: 10, answers: ['{info.domain}'], attempts: 3 }
+# findings:
+#   outcomes: { root: 100, user: 25 } # what each costs the team
+#   refund: 0.5 # the share that a good incident report wins back
+# flags: [{ name: database, points: 75 }]

@@ -8,6 +8,7 @@ const benchmarks = {
   'scale-out': 'More workers',
   history: 'A long competition',
   viewers: 'Scoreboard viewers',
+  deadline: 'Uploads before a deadline',
   dashboard: 'The dashboard in a browser',
   'large-board': 'The scoreboard page at 5,000 teams',
   soak: 'Many rounds',

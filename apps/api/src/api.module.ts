@@ -2,10 +2,13 @@ import { Module, type DynamicModule, type ValueProvider } from '@nestjs/common';
 import { AccessModule } from './access/access.module.js';
 import { AccountsModule } from './accounts/accounts.module.js';
 import { AlarmsModule } from './alarms/alarms.module.js';
+import { AnnouncementsModule } from './announcements/announcements.module.js';
 import { CompetitionModule } from './competition/competition.module.js';
 import { EventsModule } from './events/events.module.js';
 import { MetricsModule } from './metrics/metrics.module.js';
 import { ExportModule } from './export/export.module.js';
+import { FindingsModule } from './findings/findings.module.js';
+import { InjectsModule } from './injects/injects.module.js';
 import { OpenApiModule } from './openapi/openapi.module.js';
 import { ResultsModule } from './results/results.module.js';
 import { RulingsModule } from './rulings/rulings.module.js';
@@ -22,6 +25,9 @@ const subjects = [
   EventsModule,
   TeamsModule,
   RulingsModule,
+  InjectsModule,
+  FindingsModule,
+  AnnouncementsModule,
   WatchModule,
   AlarmsModule,
   AccountsModule,

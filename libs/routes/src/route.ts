@@ -12,6 +12,8 @@ export interface RouteRule {
   reply?: ZodType;
   /** A type of text that may be sent in place of the JSON body. */
   alsoTakes?: string;
+  /** The body's fields may also come as multipart, beside any number of `files`. */
+  files?: true;
   /** The type of the reply, if it is not JSON. */
   gives?: string;
 }

@@ -1,8 +1,11 @@
 import type { AccountRoutes } from './accounts.js';
 import type { AlarmRoutes } from './alarms.js';
+import type { AnnouncementRoutes } from './announcements.js';
 import type { BoardRoutes } from './boards.js';
 import type { CompetitionRoutes } from './competition.js';
+import type { FindingRoutes } from './findings.js';
 import type { HostRoutes } from './hosts.js';
+import type { InjectRoutes } from './injects.js';
 import type { MetricRoutes } from './metrics.js';
 import type { RetentionRoutes } from './retention.js';
 import type { RulingRoutes } from './rulings.js';
@@ -19,9 +22,12 @@ export interface Routes
   extends
     AccountRoutes,
     AlarmRoutes,
+    AnnouncementRoutes,
     BoardRoutes,
     CompetitionRoutes,
+    FindingRoutes,
     HostRoutes,
+    InjectRoutes,
     MetricRoutes,
     RetentionRoutes,
     RulingRoutes,

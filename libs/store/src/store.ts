@@ -12,6 +12,8 @@ import { SelfTests } from './competition/self-tests.js';
 import { Teams } from './competition/teams.js';
 import { checkWritable, openDatabase, urlOf, type Sql } from './database/database.js';
 import { Exports } from './export/exports.js';
+import { listAwards } from './judging/awards.js';
+import { Judging } from './judging/judging.js';
 import { Signatures } from './record/signatures.js';
 import { takeUpRecord } from './record/take-up.js';
 import { Resets } from './reset/resets.js';
@@ -50,6 +52,7 @@ export class Store {
   readonly rulings: Rulings;
   readonly adjustments: Adjustments;
   readonly signatures: Signatures;
+  readonly judging: Judging;
   readonly resets: Resets;
   readonly record: RoundRecord;
   readonly trials: Trials;
@@ -65,7 +68,8 @@ export class Store {
     this.signatures = new Signatures(secret);
     this.rounds = new Rounds(sql, this.competitions, this.signatures);
     this.results = new Results(sql, secret, this.signatures);
-    this.scores = new Scores(sql, this.competitions, this.signatures);
+    this.scores = new Scores(sql, this.competitions, this.signatures, { list: listAwards });
+    this.judging = new Judging(sql, this.competitions, this.signatures, secret);
     this.workers = new Workers(sql);
     this.sessions = new Sessions(sql, this.competitions);
     this.tokens = new Tokens(sql, this.competitions);

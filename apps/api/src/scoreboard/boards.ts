@@ -70,7 +70,9 @@ export class Boards {
   constructor(@Inject(Store) private readonly store: Store) {}
 
   private view<Value>(edition: Edition, build: (sql: Sql, current: Current) => Promise<Value>): View<Value> {
-    const { versionOf } = editions[edition];
+    // Withheld grades change the live board, but not the version that its stream tells of.
+    const versionOf = (current: Current): string =>
+      `${editions[edition].versionOf(current)} ${edition === 'live' && current.judged}`;
     let built: { version: string; reply: PreparedJson<Value> } | undefined;
     const refresh = shared(async () => {
       if (built?.version !== versionOf(await this.current())) {

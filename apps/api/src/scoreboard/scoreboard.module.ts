@@ -8,6 +8,6 @@ import { Viewers } from './viewers.js';
 @Module({
   controllers: [ScoreboardController, LiveController],
   providers: [Boards, Audience, Viewers],
-  exports: [Boards],
+  exports: [Boards, Audience, Viewers],
 })
 export class ScoreboardModule {}

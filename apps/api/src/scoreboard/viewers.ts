@@ -1,7 +1,7 @@
 import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import type { Response } from 'express';
 import { Gauge, Registry } from 'prom-client';
-import type { BoardEvent } from '@roundcall/routes';
+import type { BoardEvent, Caller } from '@roundcall/routes';
 import { pause } from '@roundcall/runtime';
 import type { Current } from '@roundcall/store';
 import { Refusal } from '../http/refusals.js';
@@ -59,6 +59,12 @@ export class Viewers implements OnModuleInit, OnModuleDestroy {
     });
   }
 
+  /** Sends an event to the viewers that `isFor` picks. A viewer of the public stream is nobody. */
+  tell(event: string, isFor: (caller: Caller | undefined) => boolean): void {
+    if (isFor(undefined)) this.send('public', event);
+    this.send('live', event, isFor);
+  }
+
   private async watch(): Promise<void> {
     let seen: Current | undefined;
     let lastKeptAlive = performance.now();
@@ -93,8 +99,9 @@ export class Viewers implements OnModuleInit, OnModuleDestroy {
     }
   }
 
-  private send(edition: Edition, text: string): void {
+  private send(edition: Edition, text: string, isFor?: (caller: Caller) => boolean): void {
     for (const stream of this.streams[edition]) {
+      if (isFor?.(stream.locals.caller as Caller) === false) continue;
       if (stream.writableLength > maxUnreadBytes) stream.destroy();
       else if (!stream.writableEnded) stream.write(text);
     }

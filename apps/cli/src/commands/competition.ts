@@ -27,9 +27,10 @@ async function apply(
   const { changes, notes } =
     flags.dryRun && isUnused(data)
       ? { changes: describeChanges(undefined, competition.config), notes: [] }
-      : await withStore({ data, create: true }, ({ competitions }) =>
-          applyFile(competitions, competition, flags),
-        );
+      : await withStore({ data, create: true }, async ({ competitions, judging }) => {
+          if (!flags.dryRun) await judging.edits.storeFiles(competition);
+          return applyFile(competitions, competition, flags);
+        });
   const outcome = flags.dryRun
     ? 'This was a dry run, so nothing was stored.'
     : 'It takes effect from the next round.';

@@ -6,12 +6,14 @@ import { stringify } from 'yaml';
 import { preferTerminalLines } from '@roundcall/runtime';
 import { readCompetition } from '../competition-file.js';
 import { up, type UpSettings } from '../up/up.js';
+import { describeEvent, playEvent } from './demo-event.js';
 import { startRange } from './range.js';
 
 const logins = [
   { username: 'admin', role: 'staff', as: 'staff' },
   { username: 'wolves', role: 'blue', team: 8, as: 'a blue team, which defends' },
   { username: 'red', role: 'red', as: 'the red team, which attacks' },
+  { username: 'judge', role: 'judge', as: 'a judge, who grades' },
 ];
 
 /** Scores the practice range. Without `data`, nothing is kept afterwards. */
@@ -28,7 +30,7 @@ export async function demo(
     const users = logins.map((login) => ({ ...login, password: randomBytes(8).toString('hex') }));
     writeFileSync(
       file,
-      stringify({ ...range.competition, selfTest: '5s', users: users.map(({ as, ...user }) => user) }),
+      stringify({ ...range.competition, ...describeEvent(folder), selfTest: '5s', users: users.map(({ as, ...user }) => user) }),
     );
     const greeting = users
       .map(
@@ -37,7 +39,7 @@ export async function demo(
       )
       .join('\n');
     const data = settings.data ?? join(folder, 'data');
-    await up(await readCompetition(file), { ...settings, data, greeting: `\n${greeting}` }, stop);
+    await up(await readCompetition(file), { ...settings, data, play: playEvent, greeting: `\n${greeting}` }, stop);
   } finally {
     await range.stop();
     rmSync(folder, { recursive: true, force: true });

@@ -23,7 +23,7 @@ function hintAbove(folder: string): string[] {
 
 /** Applies the file, if there is one, and says whether this is a new competition or a stored one. */
 export async function applyAtStart(
-  { competitions }: Store,
+  { competitions, judging }: Store,
   file: Competition | undefined,
   folder: string,
 ): Promise<string[]> {
@@ -32,6 +32,7 @@ export async function applyAtStart(
     throw new InputError(
       'There is no competition to resume. Give a file, or write one with "roundcall init".',
     );
+  if (file) await judging.edits.storeFiles(file);
   const { changes, notes } = file ? await applyFile(competitions, file) : { changes: [], notes: [] };
   const current = await competitions.current();
   const { name } = competitionOf(current).config;

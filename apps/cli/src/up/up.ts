@@ -31,6 +31,8 @@ export interface UpSettings extends Address, TlsFlags {
   sourceAddresses?: string[];
   /** Printed last, with the address, so that it stays on the screen. */
   greeting?: string;
+  /** Runs beside the engine, once it has started. */
+  play?: (store: Store, stop: AbortSignal) => Promise<void>;
 }
 
 const watchMs = 1000;
@@ -101,6 +103,8 @@ class Stack {
     const scheduler = await startScheduler(shared, registry);
     this.undo.push(scheduler.stop);
     console.log([this.settings.greeting ?? [], ...describeAddresses(api.url, host)].flat().join('\n'));
+
+    this.settings.play?.(store, stop).catch((error: unknown) => this.log.warn(messageOf(error)));
 
     const outage = new Outage(this.log, 'Watching the database');
     for (await pause(watchMs, stop); !stop.aborted; await pause(watchMs, stop)) {

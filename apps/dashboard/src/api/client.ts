@@ -31,9 +31,9 @@ export function withQuery(path: string, values: Record<string, string | number |
   return query.size > 0 ? `${path}?${query}` : path;
 }
 
-/** A Blob is sent byte for byte, and any other body as JSON. */
+/** A Blob is sent byte for byte, a form as multipart, and any other body as JSON. */
 export async function call<Reply = unknown>(method: string, path: string, body?: unknown): Promise<Reply> {
-  const raw = body instanceof Blob;
+  const raw = body instanceof Blob || body instanceof FormData;
   let reply: Response;
   let text: string;
   try {
@@ -41,7 +41,8 @@ export async function call<Reply = unknown>(method: string, path: string, body?:
       method,
       headers: {
         ...(method !== 'GET' && { 'x-csrf-token': csrf }),
-        ...(body !== undefined && { 'content-type': raw ? body.type : 'application/json' }),
+        ...(body instanceof Blob && { 'content-type': body.type }),
+        ...(body !== undefined && !raw && { 'content-type': 'application/json' }),
       },
       body: raw || body === undefined ? body : JSON.stringify(body),
       signal: method === 'GET' ? AbortSignal.timeout(readTimeoutMs) : null,

@@ -15,7 +15,7 @@ type Parts<Name extends Route> = Record<Parameters<Name>, string | number> & {
 type Given<Name extends Route> = object extends Parts<Name> ? [parts?: Parts<Name>] : [parts: Parts<Name>];
 type Read = Extract<Route, `GET ${string}`>;
 
-function pathOf(route: Route, parts: object = {}): string {
+export function pathOf(route: Route, parts: object = {}): string {
   const { query = {}, ...values } = parts as Record<string, string> & { query?: Record<string, string> };
   const path = route
     .replace(/^\w+ /, '')

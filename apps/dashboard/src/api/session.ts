@@ -8,7 +8,7 @@ export type Role = Caller['role'];
 
 export const homes: Record<Role, string> = {
   staff: '/staff',
-  judge: '/',
+  judge: '/judge/injects',
   blue: '/team',
   red: '/targets',
   agent: '/',

@@ -27,7 +27,7 @@ function follow(path: string): () => void {
     // A browser allows six connections to a host, so hidden tabs give theirs up.
     if (document.hidden) return;
     stream = new EventSource(urlOf(path));
-    for (const event of ['open', 'message', 'change']) {
+    for (const event of ['open', 'message', 'change', 'news']) {
       stream.addEventListener(event, () => {
         lost = false;
         heardAt = performance.now();

@@ -1,5 +1,5 @@
 import { useRef, useState, type ReactNode } from 'react';
-import type { Statuses } from '@roundcall/routes';
+import type { NamedTeam, Statuses } from '@roundcall/routes';
 import { useReply } from '../api/routes.js';
 import { Cells } from '../scoreboard/cells.js';
 import { useNearRows } from '../scoreboard/near-rows.js';
@@ -7,6 +7,7 @@ import { Field } from '../ui/form.js';
 import { Empty, Loaded } from '../ui/loaded.js';
 import { Card, Page } from '../ui/page.js';
 import { StatusKey } from '../ui/status.js';
+import { Table } from '../ui/table.js';
 import '../scoreboard/scoreboard.css';
 import './targets.css';
 
@@ -51,10 +52,41 @@ function Targets({ services, teams }: Statuses): ReactNode {
   );
 }
 
+function Addresses({ matches }: { matches: (team: NamedTeam) => boolean }): ReactNode {
+  return (
+    <Loaded query={useReply('GET /targets')}>
+      {({ teams }) => (
+        <Table
+          label="Addresses"
+          rows={teams.filter(matches)}
+          rowKey={({ number }) => number}
+          columns={[
+            { title: 'Team', cell: ({ number, name }) => <bdi>{`${number} ${name}`}</bdi> },
+            {
+              title: 'Services',
+              cell: ({ services }) => (
+                <dl className="facts">
+                  {services.map(({ name, host, port }) => (
+                    <div key={name}>
+                      <dt>{name}</dt>
+                      <dd className="mono">{port === null ? host : `${host.includes(':') ? `[${host}]` : host}:${port}`}</dd>
+                    </div>
+                  ))}
+                </dl>
+              ),
+            },
+          ]}
+          empty="No teams to show"
+        />
+      )}
+    </Loaded>
+  );
+}
+
 export default function TargetsPage(): ReactNode {
   const query = useReply('GET /live/statuses');
   const [find, setFind] = useState('');
-  const matches = ({ number, name }: Statuses['teams'][number]): boolean =>
+  const matches = ({ number, name }: NamedTeam): boolean =>
     `${number} ${name}`.toLowerCase().includes(find.trim().toLowerCase());
   return (
     <Page
@@ -71,6 +103,9 @@ export default function TargetsPage(): ReactNode {
         <Loaded query={query}>
           {(statuses) => <Targets {...statuses} teams={statuses.teams.filter(matches)} />}
         </Loaded>
+      </Card>
+      <Card title="Addresses">
+        <Addresses matches={matches} />
       </Card>
     </Page>
   );

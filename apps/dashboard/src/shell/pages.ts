@@ -6,7 +6,7 @@ export interface PageEntry {
   path: string;
   title: string;
   /** The heading that lists it in the staff menu. */
-  menu?: 'Event' | 'Scores' | 'Set-up' | 'Metrics';
+  menu?: 'Event' | 'Judging' | 'Scores' | 'Set-up' | 'Metrics';
   /** Who may open it, if not everyone. The API decides what they may read. */
   roles?: Role[];
   load: () => Promise<{ default: ComponentType }>;
@@ -18,7 +18,11 @@ export const pages: PageEntry[] = [
   { path: '/results', title: 'Results', load: () => import('../awards/results-page.js') },
   { path: '/login', title: 'Sign in', load: () => import('../account/login-page.js') },
   { path: '/account', title: 'Account', roles: ['staff', 'judge', 'agent', 'blue', 'red'], load: () => import('../account/account-page.js') },
-  { path: '/targets', title: 'Targets', roles: ['staff', 'red'], load: () => import('../red/targets-page.js') },
+  { path: '/targets', title: 'Targets', roles: ['staff', 'judge', 'red'], load: () => import('../red/targets-page.js') },
+  { path: '/findings', title: 'Findings', roles: ['staff', 'red'], load: () => import('../red/findings-page.js') },
+  { path: '/announcements', title: 'Announcements', load: () => import('../announcements/announcements-page.js') },
+  { path: '/injects', title: 'Injects', roles: ['blue'], load: () => import('../injects/injects-page.js') },
+  { path: '/incidents', title: 'Incident reports', roles: ['blue'], load: () => import('../incidents/incidents-page.js') },
   { path: '/team', title: 'Services', roles: ['blue'], load: () => import('../team/services-page.js') },
   { path: '/team/history', title: 'History', roles: ['blue'], load: () => import('../team/history-page.js') },
   { path: '/team/statement', title: 'Statement', roles: ['blue'], load: () => import('../team/statement-page.js') },
@@ -37,6 +41,14 @@ export const pages: PageEntry[] = [
   { path: '/staff/teams/:team/scorecard', title: 'Scorecard', roles: ['staff'], load: () => import('../team/scorecard-page.js') },
   { path: '/staff/teams/:team/changes', title: 'Passwords and settings', roles: ['staff'], load: () => import('../team/changes-page.js') },
   { path: '/staff/services', title: 'Services', menu: 'Event', roles: ['staff'], load: () => import('../staff/event/services-page.js') },
+
+  { path: '/judge/injects', title: 'Injects', menu: 'Judging', roles: ['staff', 'judge'], load: () => import('../judge/injects-page.js') },
+  { path: '/judge/injects/grade', title: 'Grading', roles: ['staff', 'judge'], load: () => import('../judge/grading-page.js') },
+  { path: '/judge/injects/edit', title: 'Write an inject', roles: ['staff'], load: () => import('../judge/edit-inject-page.js') },
+  { path: '/judge/findings', title: 'Findings', menu: 'Judging', roles: ['staff', 'judge'], load: () => import('../judge/findings-page.js') },
+  { path: '/judge/incidents', title: 'Incident reports', menu: 'Judging', roles: ['staff', 'judge'], load: () => import('../judge/incidents-page.js') },
+  { path: '/judge/board', title: 'Live board', roles: ['staff', 'judge'], load: () => import('../staff/event/live-board-page.js') },
+  { path: '/staff/flags', title: 'Flags', menu: 'Judging', roles: ['staff'], load: () => import('../judge/flags-page.js') },
 
   { path: '/staff/adjustments', title: 'Adjustments', menu: 'Scores', roles: ['staff'], load: () => import('../staff/rulings/adjustments-page.js') },
   { path: '/staff/rulings', title: 'Rulings', menu: 'Scores', roles: ['staff'], load: () => import('../staff/rulings/rulings-page.js') },

@@ -1,5 +1,6 @@
 import { lazy, Suspense, useEffect, useRef, type ReactNode } from 'react';
 import { Link, Route, Switch, useLocation } from 'wouter';
+import { NewsBar } from '../announcements/news-bar.js';
 import { useUser } from '../api/session.js';
 import { useStream } from '../api/stream.js';
 import { useClock } from '../api/use-clock.js';
@@ -49,8 +50,9 @@ export function Shell(): ReactNode {
       </a>
       <TopBar />
       <Disconnected />
+      <NewsBar />
       <div className="shell-body">
-        {user?.role === 'staff' && path.startsWith('/staff') && <StaffMenu />}
+        {user?.role === 'staff' && /^\/(staff|judge)/.test(path) && <StaffMenu />}
         <main id="main" ref={main} tabIndex={-1}>
           <CrashGuard key={path}>
             <Suspense fallback={<Loading />}>

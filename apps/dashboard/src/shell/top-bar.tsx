@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
-import { homes, useUser, type Role } from '../api/session.js';
+import { useAnnouncements } from '../announcements/use-news.js';
+import { useUser, type Role } from '../api/session.js';
 import { useClock } from '../api/use-clock.js';
 import { Countdown } from '../scoreboard/countdown.js';
 import { Icon } from '../ui/icon.js';
@@ -9,7 +10,14 @@ import logo from './logo.svg';
 import { NavLink } from './nav-link.js';
 import { chooseTheme, useTheme } from './theme.js';
 
-const homeTitles: Partial<Record<Role, string>> = { staff: 'Staff', blue: 'My team', red: 'Targets' };
+/** Each role's pages, by path. */
+const sections: Record<Role, Record<string, string>> = {
+  staff: { '/staff': 'Staff' },
+  judge: { '/judge/injects': 'Injects', '/judge/findings': 'Findings', '/judge/incidents': 'Incident reports', '/judge/board': 'Live board' },
+  blue: { '/team': 'My team', '/injects': 'Injects', '/incidents': 'Incident reports' },
+  red: { '/targets': 'Targets', '/findings': 'Findings' },
+  agent: {},
+};
 
 function SmallClock(): ReactNode {
   const { data: clock } = useClock();
@@ -25,6 +33,7 @@ function SmallClock(): ReactNode {
 export function TopBar(): ReactNode {
   const [path] = useLocation();
   const user = useUser();
+  const announced = Boolean(useAnnouncements().data?.length);
   const other = useTheme() === 'dark' ? 'light' : 'dark';
   return (
     <header className="top-bar">
@@ -34,7 +43,12 @@ export function TopBar(): ReactNode {
       </span>
       <nav aria-label="Main">
         <NavLink href="/">Scoreboard</NavLink>
-        {user && homeTitles[user.role] && <NavLink href={homes[user.role]}>{homeTitles[user.role]}</NavLink>}
+        {Object.entries(user ? sections[user.role] : {}).map(([href, title]) => (
+          <NavLink key={href} href={href}>
+            {title}
+          </NavLink>
+        ))}
+        {(user ?? announced) && <NavLink href="/announcements">Announcements</NavLink>}
       </nav>
       {user && path !== '/' && <SmallClock />}
       <button

@@ -1,9 +1,8 @@
 import { useEffect, useId, type ReactNode } from 'react';
+import { setTitle } from './title.js';
 
 export function useTitle(title: string): void {
-  useEffect(() => {
-    document.title = `${title} · roundcall`;
-  }, [title]);
+  useEffect(() => setTitle({ page: title }), [title]);
 }
 
 export function Page({

@@ -19,7 +19,8 @@ export function writtenPaths(tree: Tree, config: CompetitionConfig, folder: stri
       return [file, entry?.kind === 'scalar' && !entry.text.startsWith('${') ? entry.text : file] as const;
     }),
   ].filter(([full, text]) => full !== text && stored.includes(JSON.stringify(full)));
-  return pairs.length > 0 ? { folder, written: Object.fromEntries(pairs) } : undefined;
+  // An inject's files are read from the folder as the file is applied.
+  return pairs.length > 0 || config.injects?.some(({ files }) => files) ? { folder, written: Object.fromEntries(pairs) } : undefined;
 }
 
 /** The stored plugin that an edit's entry stands for, by its full path or as the file wrote it. */

@@ -7,6 +7,7 @@ export const sealedColumns = [
   { table: 'teams', column: 'sealed_changes', purpose: 'team changes' },
   { table: 'plugin_data', column: 'sealed', purpose: 'plugin data' },
   { table: 'competition', column: 'sealed_record', purpose: 'record' },
+  { table: 'competition', column: 'sealed_flag_key', purpose: 'flag key' },
 ] as const;
 
 const batchRows = 50;

@@ -22,6 +22,8 @@ export interface Current extends Progress {
   fileVersion: number | null;
   /** Grows with every change that the scoreboard could show. */
   revision: number;
+  /** Grows with every decision, announcement and opening, even while grades are withheld. */
+  judged: number;
   state: State;
   now: number;
   nextRoundAt: number | null;
@@ -81,7 +83,7 @@ export class Competitions {
 
   async current(sql: Sql = this.pool): Promise<Current> {
     const [row] = await sql.query<[Omit<Current, 'competition' | 'state'>]>(`
-      SELECT version, file_version AS "fileVersion", paused, ended, round, revision,
+      SELECT version, file_version AS "fileVersion", paused, ended, round, revision, judged,
         (extract(epoch FROM clock_timestamp()) * 1000)::float8 AS now,
         (extract(epoch FROM next_round_at) * 1000)::float8 AS "nextRoundAt",
         json_build_object('frozen', frozen_round IS NOT NULL, 'hideNames', hide_names, 'private', private, 'grades', grades) AS board,

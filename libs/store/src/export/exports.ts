@@ -2,14 +2,16 @@ import type { Result, Status } from '@roundcall/core';
 import { entryOf } from '@roundcall/core/competition';
 import { slotKey } from '@roundcall/core/rounds';
 import { toPoints, type StatementLine } from '@roundcall/core/scoring';
+import type { JudgingExport } from '@roundcall/routes';
 import { ConflictError } from '../competition/refused-changes.js';
 import type { Sql } from '../database/database.js';
+import { exportJudging } from '../judging/exports.js';
 import { resultColumns } from '../rounds/results.js';
 import type { Scores } from '../scores/scores.js';
 import { readStandings } from '../scores/standings.js';
 import { csvRows } from './csv.js';
 
-export type ExportSubject = 'standings' | 'results';
+export type ExportSubject = 'standings' | 'results' | JudgingExport;
 export type ExportFormat = 'csv' | 'json';
 
 interface ExportedResult extends Result {
@@ -55,6 +57,7 @@ export class Exports {
 
   text(subject: ExportSubject, format: ExportFormat): AsyncGenerator<string> {
     if (subject === 'standings') return this.standings(format);
+    if (subject !== 'results') return exportJudging(this.pool, subject, format);
     return format === 'csv' ? this.resultsCsv() : this.resultsJson();
   }
 

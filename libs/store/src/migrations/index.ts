@@ -1,5 +1,6 @@
 import { AddAlarms } from './add-alarms.js';
 import { AddJudgesAndDirectories } from './add-judges-and-directories.js';
+import { AddJudging } from './add-judging.js';
 import { AddSelfTests } from './add-self-tests.js';
 import { AddPackedMeasurements } from './add-packed-measurements.js';
 import { CreateAccounts } from './create-accounts.js';
@@ -17,4 +18,5 @@ export const migrations = [
   AddPackedMeasurements,
   AddAlarms,
   SignTheRecord,
+  AddJudging,
 ];

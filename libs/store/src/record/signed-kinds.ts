@@ -14,6 +14,13 @@ export interface SignedKind {
 /** A time that reads the same in every session's zone. */
 const instant = (column: string): string => `floor(extract(epoch FROM ${column}) * 1000)::bigint`;
 
+const filed = (noun: string, table: string, ...columns: string[]): SignedKind => ({
+  noun,
+  table,
+  key: 'id',
+  columns: [...columns, 'author', instant('created_at')],
+});
+
 const undoOf = (noun: string, table: string): SignedKind => ({
   noun: `The undo of ${noun}`,
   table,
@@ -61,6 +68,11 @@ export const signedKinds = {
     columns: ['team', 'round', 'points', 'reason', 'author', instant('created_at')],
   },
   adjustmentUndo: undoOf('adjustment', 'adjustments'),
+  decision: filed('Decision', 'decisions', 'kind, team, subject, detail, round'),
+  submission: filed('Submission', 'submissions', 'team, inject, text, files', instant('began_at')),
+  finding: filed('Finding', 'findings', 'team, outcomes, flag, cost, host, source_address, text, files'),
+  incident: filed('Incident report', 'incidents', 'team, host, source_address, text, files', instant('detected_at')),
+  announcement: filed('Announcement', 'announcements', 'title, text, audience, pinned', instant('shown_at')),
 } satisfies Record<string, SignedKind>;
 
 export type KindName = keyof typeof signedKinds;

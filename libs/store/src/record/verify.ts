@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { slotKey, worthBySlot } from '@roundcall/core/rounds';
 import { toHundredths, toPoints, type Standing } from '@roundcall/core/scoring';
 import type { Sql } from '../database/database.js';
+import { verifyFiles } from '../judging/upkeep.js';
 import { readRounds } from '../rounds/round-rows.js';
 import { rulingsInForce } from '../rulings/ruling-rows.js';
 import { checkCaches } from '../scores/caches.js';
@@ -114,6 +115,7 @@ export async function verifyRecord(
       ...(head ? [] : [lost]),
       ...badResults,
       ...(head ? await signatures.check(sql, head) : []),
+      ...(await verifyFiles(sql)),
       ...(miscounted
         ? [`The last closed round is ${lastRound}, but ${closed} closed rounds are on record.`]
         : []),

@@ -3,6 +3,7 @@ import type { Reply } from '@roundcall/routes';
 import { audit } from '../audit/audit-log.js';
 import { competitionOf, type Competitions } from '../competition/competitions.js';
 import type { Sql } from '../database/database.js';
+import { resetJudging } from '../judging/upkeep.js';
 import type { Signatures } from '../record/signatures.js';
 import type { Rulings } from '../rulings/rulings.js';
 import { keepRecord } from './kept-records.js';
@@ -60,6 +61,7 @@ export class Resets {
       UPDATE teams SET sealed_changes = NULL;
       UPDATE competition SET round = 0, paused = true, ended = false, next_round_at = NULL, grades = false,
         frozen_board = NULL, frozen_round = NULL, frozen_revision = NULL, revision = revision + 1`);
+    await resetJudging(sql);
     await this.signatures.begin(sql, 'new');
   }
 }

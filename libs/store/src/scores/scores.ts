@@ -41,7 +41,7 @@ export class Scores {
     private readonly pool: Sql,
     private readonly competitions: Competitions,
     private readonly signatures: Signatures,
-    private readonly awards?: AwardSource,
+    private readonly awards: AwardSource,
   ) {}
 
   /** Reads as of one moment, so that a round cannot close halfway through. */
@@ -109,7 +109,7 @@ export class Scores {
        WHERE undone_at IS NULL AND ($1::int IS NULL OR team = $1) ORDER BY id`,
       [team],
     );
-    if (!grades || !this.awards) return { adjustments, categories: [], awards: [] };
+    if (!grades) return { adjustments, categories: [], awards: [] };
     const of = { team, possible: possible ?? (await possiblePoints(sql)) };
     return { adjustments, ...(await this.awards.list(sql, current, of)) };
   }

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { downloadUrl } from '../../api/routes.js';
+import { urlOf } from '../../api/client.js';
 import { Card, Page } from '../../ui/page.js';
 
 const exports = [
@@ -9,6 +9,11 @@ const exports = [
     "Each team's rank, points, penalties, adjustments and total, with its points by service and category.",
   ],
   ['results', 'Results', 'Every slot of every round, with its status, points, error, penalty and ruling.'],
+  ['grades', 'Grades', 'Every grade as the judge gave it, with those that were replaced.'],
+  ['submissions', 'Submissions', 'The text of every version, and the names and digests of its files.'],
+  ['findings', 'Findings', "The red team's findings and captures, with their decisions."],
+  ['incidents', 'Incident reports', "The teams' reports, with their decisions."],
+  ['announcements', 'Announcements', 'Every announcement, with those that were withdrawn.'],
 ] as const;
 
 export default function ExportPage(): ReactNode {
@@ -23,7 +28,7 @@ export default function ExportPage(): ReactNode {
                 <a
                   key={format}
                   className="button"
-                  href={downloadUrl(`GET /export/${name}.${format}`)}
+                  href={urlOf(`/export/${name}.${format}`)}
                   download
                 >
                   {name}.{format}

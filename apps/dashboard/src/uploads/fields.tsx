@@ -1,0 +1,45 @@
+import { useState, type ReactNode } from 'react';
+import { Field } from '../ui/form.js';
+import { uploadLimits } from './send-form.js';
+
+export function FilesField({ label = 'Files' }: { label?: string }): ReactNode {
+  return (
+    <Field label={label} hint={`Up to ${uploadLimits.files} files, of 50 MiB each.`}>
+      <input type="file" name="files" multiple />
+    </Field>
+  );
+}
+
+/** Where an attack landed, and where it came from. */
+export function AttackFields(): ReactNode {
+  return (
+    <>
+      <Field label="Host">
+        <input name="host" maxLength={253} placeholder="web or 10.3.1.5" />
+      </Field>
+      <Field label="Source address">
+        <input name="sourceAddress" maxLength={253} placeholder="172.16.0.9" />
+      </Field>
+    </>
+  );
+}
+
+/** Typed text that outlasts a failed upload, a reload and an ended session, until the tab is closed. */
+export function useDraft(key: string): [string, (text: string) => void] {
+  const [text, setText] = useState(() => {
+    try {
+      return sessionStorage.getItem(`draft ${key}`) ?? '';
+    } catch {
+      return '';
+    }
+  });
+  function keep(typed: string): void {
+    setText(typed);
+    try {
+      sessionStorage.setItem(`draft ${key}`, typed);
+    } catch {
+      // Where storage is forbidden or full, the text lasts as long as the page.
+    }
+  }
+  return [text, keep];
+}
