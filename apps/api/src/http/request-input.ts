@@ -60,7 +60,9 @@ export function parseJson<Value>(text: string, schema: ZodType<Value>): Value {
   return parseInput(schema, value, 'The body');
 }
 
+export function numberInPath(name: string, context: ExecutionContext): number {
+  return parseInput(wholeNumber, context.switchToHttp().getRequest<Request>().params[name], `The ${name}`);
+}
+
 /** Injects a parameter of the path, as a whole number. */
-export const NumberParam = createParamDecorator((name: string, context: ExecutionContext): number =>
-  parseInput(wholeNumber, context.switchToHttp().getRequest<Request>().params[name], `The ${name}`),
-);
+export const NumberParam = createParamDecorator(numberInPath);
