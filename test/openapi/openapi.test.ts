@@ -101,7 +101,7 @@ test('a client that openapi-typescript generates compiles', async () => {
     target: ts.ScriptTarget.ES2022,
     module: ts.ModuleKind.ESNext,
     moduleResolution: ts.ModuleResolutionKind.Bundler,
-    paths: { 'openapi-fetch': [`${repository}node_modules/openapi-fetch/dist/index.d.ts`] },
+    paths: { 'openapi-fetch': [`${repository}node_modules/openapi-fetch/dist/index.d.mts`] },
   });
   const host = {
     getCanonicalFileName: String,

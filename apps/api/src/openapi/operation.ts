@@ -42,7 +42,7 @@ function parametersOf({ path, numbers }: ServedRoute, query: JsonSchema = {}): o
   return [...inPath, ...inQuery];
 }
 
-function requestBodyOf({ alsoTakes, takesFiles }: RouteRule, schema: JsonSchema): object {
+function requestBodyOf({ alsoTakes, files }: RouteRule, schema: JsonSchema): object {
   const form = { ...schema, properties: { ...schema.properties, files: { type: 'array', items: bytes } } };
   return {
     // A missing body is read as an empty object.
@@ -50,7 +50,7 @@ function requestBodyOf({ alsoTakes, takesFiles }: RouteRule, schema: JsonSchema)
     content: {
       'application/json': { schema },
       ...(alsoTakes && { [alsoTakes]: { schema: { type: 'string' } } }),
-      ...(takesFiles && { 'multipart/form-data': { schema: form } }),
+      ...(files && { 'multipart/form-data': { schema: form } }),
     },
   };
 }
