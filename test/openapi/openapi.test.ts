@@ -73,6 +73,13 @@ test('every reference leads somewhere, and every operation has an id of its own'
   expect(new Set(operations.map(({ operationId }) => operationId)).size).toBe(operations.length);
 });
 
+test('the main replies have names, and a request is written out in place', () => {
+  expect(Object.keys(document.components.schemas)).toEqual(
+    expect.arrayContaining(['Scoreboard', 'Result', 'TeamView', 'Statement', 'Refusal']),
+  );
+  expect(routesWhere(({ requestBody }) => /"\$ref":"[^"]*\D"/.test(JSON.stringify(requestBody ?? {})))).toEqual([]);
+});
+
 test("a path's numbers are integers, and its names are text", () => {
   const { parameters } = document.paths['/api/v1/rounds/{round}/results/{team}/{service}'].get;
   expect(parameters.map(({ schema }: any) => schema.type)).toEqual(['integer', 'integer', 'string']);

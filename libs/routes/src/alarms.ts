@@ -13,14 +13,14 @@ const alarm = z.object({
   text: z.string(),
   source: z.enum(alarmSources),
   silencedUntil: instant.nullable(),
-});
+}).meta({ id: 'Alarm' });
 const silence = z.object({
   id: z.int(),
   name: z.string(),
   dimensions: dimensionValues,
   until: instant,
   author: z.string(),
-});
+}).meta({ id: 'Silence' });
 const heartbeat = z.object({
   hostname: metricText,
   timestamp: z.int().min(0).describe("The host's clock, in milliseconds since 1970."),
@@ -30,7 +30,7 @@ const heartbeat = z.object({
     .max(alarmLimits.failures)
     .default([])
     .describe('Checks that cannot be loaded, or keep throwing.'),
-});
+}).meta({ id: 'Heartbeat' });
 
 export type Alarm = z.output<typeof alarm>;
 export type Silence = z.output<typeof silence>;

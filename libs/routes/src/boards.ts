@@ -5,7 +5,7 @@ import { instant } from './fields.js';
 import { status } from './result.js';
 import { defineRoutes, type TypesOf } from './route.js';
 
-export const state: ZodType<State> = z.enum(['waiting', 'running', 'paused', 'ended']);
+export const state: ZodType<State> = z.enum(['waiting', 'running', 'paused', 'ended']).meta({ id: 'State' });
 
 export const boardSettings = z.strictObject({
   frozen: z
@@ -14,7 +14,7 @@ export const boardSettings = z.strictObject({
   hideNames: z.boolean().describe('The public routes call each team "Team <number>".'),
   private: z.boolean().describe('The public routes answer 401 to anyone who is not signed in.'),
   grades: z.boolean().describe('Grades and findings count in what the public, blue and red can read.'),
-});
+}).meta({ id: 'BoardSettings' });
 
 const services = z.array(
   z.object({
@@ -35,7 +35,7 @@ const boardTeam: ZodType<BoardTeam> = z.object({
   categories,
   total: z.number(),
   services,
-});
+}).meta({ id: 'BoardTeam' });
 const heading = {
   round: z.int().describe('The last closed round.'),
   services: z.array(z.string()).describe("Every service's name, in the file's order."),
@@ -46,15 +46,15 @@ const standings = z.object({
   ...heading,
   teams: z.array(boardTeam),
 }) satisfies ZodType<Scoreboard>;
-const scoreboard = standings.extend({ frozen: z.boolean() });
+const scoreboard = standings.extend({ frozen: z.boolean() }).meta({ id: 'Scoreboard' });
 const statuses = z.object({
   ...heading,
   teams: z.array(z.object({ number: z.int(), name: z.string(), services })),
-});
+}).meta({ id: 'Statuses' });
 const history: ZodType<History> = z.object({
   rounds: z.array(z.int()),
   teams: z.array(z.object({ number: z.int(), totals: z.array(z.number()) })),
-});
+}).meta({ id: 'History' });
 const clock: ZodType<Clock> = z.object({
   state,
   openRound: z.int().nullable(),
@@ -65,7 +65,7 @@ const clock: ZodType<Clock> = z.object({
     .nullable()
     .describe('Set if the next round waits for the start, or for the end of a break.'),
   phase: z.object({ name: z.string(), multiplier: z.number() }).nullable(),
-});
+}).meta({ id: 'Clock' });
 
 export { standings as standingsReply };
 export type BoardSettings = z.output<typeof boardSettings>;

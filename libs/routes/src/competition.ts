@@ -24,9 +24,9 @@ const overview = z.object({
       enabled: z.boolean(),
     }),
   ),
-});
+}).meta({ id: 'Overview' });
 
-const preview = z.object({ errors: problems, warnings: problems, changes });
+const preview = z.object({ errors: problems, warnings: problems, changes }).meta({ id: 'Preview' });
 
 const auditEntry = z.object({
   id: z.int(),
@@ -34,7 +34,7 @@ const auditEntry = z.object({
   author: z.string(),
   action: z.string().describe('Such as `adjustment.add`.'),
   detail: z.string().describe('One or more lines. It never holds a password.'),
-});
+}).meta({ id: 'AuditEntry' });
 
 export type Overview = z.output<typeof overview>;
 export type Preview = z.output<typeof preview>;

@@ -59,7 +59,7 @@ const host = z.object({
   checks: z
     .tuple([z.int(), z.int(), z.int(), z.int()])
     .describe('How many of its service checks were last OK, warning, critical and unknown.'),
-});
+}).meta({ id: 'Host' });
 
 export type Host = z.output<typeof host>;
 

@@ -8,12 +8,12 @@ export interface RouteRule {
   allow: 'anyone' | readonly (Role | 'team')[];
   query?: ZodType;
   body?: ZodType;
-  /** The JSON of a reply that succeeds. */
+  /** The JSON of a reply that succeeds, or of a stream's events. `.meta({ id })` names a part in the document. */
   reply?: ZodType;
   /** A type of text that may be sent in place of the JSON body. */
   alsoTakes?: string;
   /** The body's fields may also come as multipart, beside any number of `files`. */
-  files?: true;
+  files?: boolean;
   /** The type of the reply, if it is not JSON. */
   gives?: string;
 }

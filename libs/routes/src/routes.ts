@@ -7,6 +7,7 @@ import type { FindingRoutes } from './findings.js';
 import type { HostRoutes } from './hosts.js';
 import type { InjectRoutes } from './injects.js';
 import type { MetricRoutes } from './metrics.js';
+import type { ResultRoutes } from './results.js';
 import type { RetentionRoutes } from './retention.js';
 import type { RulingRoutes } from './rulings.js';
 import type { StatementRoutes } from './statements.js';
@@ -29,6 +30,7 @@ export interface Routes
     HostRoutes,
     InjectRoutes,
     MetricRoutes,
+    ResultRoutes,
     RetentionRoutes,
     RulingRoutes,
     StatementRoutes,
@@ -39,12 +41,3 @@ export type Route = keyof Routes;
 export type Reply<Name extends Route> = Routes[Name]['reply'];
 export type Body<Name extends Route> = Routes[Name] extends { body: infer Value } ? Value : undefined;
 export type Query<Name extends Route> = Routes[Name] extends { query: infer Value } ? Value : undefined;
-
-/** The reply to any request that fails. `error` is a sentence for the user. */
-export interface Refused {
-  error: string;
-  /** Each wrong row of a password list. */
-  rows?: { row: number; message: string }[];
-  /** Each problem of a competition's YAML. */
-  errors?: { line: number; path: string; message: string }[];
-}

@@ -12,12 +12,12 @@ const ruling = z.object({
   author: z.string(),
   createdAt: instant,
   undoneAt: instant.nullable().describe('An undone ruling stays on record.'),
-});
-const adjustment = ruling.extend({ team: z.int(), points: z.number() });
+}).meta({ id: 'Ruling' });
+const adjustment = ruling.extend({ team: z.int(), points: z.number() }).meta({ id: 'AdjustmentRuling' });
 const staffVoid = ruling.extend({
   team: z.int().nullable().describe('Null stands for every team.'),
   service: z.string().nullable().describe('Null stands for every service.'),
-});
+}).meta({ id: 'VoidRuling' });
 
 const staffRuling = ruling.omit({ round: true }).extend({
   from: z.int(),
@@ -26,7 +26,7 @@ const staffRuling = ruling.omit({ round: true }).extend({
   services: z.array(z.string()).nullable().describe('Null stands for every service.'),
   as: z.enum(ruledStatuses),
   slots: z.int(),
-});
+}).meta({ id: 'StaffRuling' });
 const changes = z
   .array(z.object({ team: z.int(), before: z.number(), after: z.number() }))
   .describe('The totals that change.');
@@ -36,7 +36,7 @@ const effect = z.object({
   to: z.int(),
   slots: z.int(),
   changes,
-});
+}).meta({ id: 'RulingEffect' });
 
 export type StaffRuling = z.output<typeof staffRuling>;
 export type RulingEffect = z.output<typeof effect>;

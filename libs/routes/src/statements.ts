@@ -14,13 +14,13 @@ const line: ZodType<StatementLine> = z.object({
   category: z.string().optional(),
   from: z.int().optional(),
   to: z.int().optional(),
-});
+}).meta({ id: 'StatementLine' });
 const statement = z.object({
   total: z.number().describe('The sum of the lines of every page.'),
   round: z.int().describe('The last round that it covers.'),
   lines: z.array(line),
   next: z.string().nullable().describe('Pass it as "after" for the next page.'),
-});
+}).meta({ id: 'Statement' });
 
 const compared = z.object({ name: z.string(), points: z.number(), median: z.number() });
 const scorecard = z.object({
@@ -34,7 +34,7 @@ const scorecard = z.object({
   services: z
     .array(compared.extend({ uptime: z.number(), retired: z.boolean() }))
     .describe('Points less penalties, beside the median of the teams that had the service.'),
-});
+}).meta({ id: 'Scorecard' });
 
 export type Statement = z.output<typeof statement>;
 export type Scorecard = z.output<typeof scorecard>;

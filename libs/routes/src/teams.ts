@@ -3,7 +3,6 @@ import { passwordListLimits } from '@roundcall/core/pools';
 import { storableText } from './fields.js';
 import { result, status } from './result.js';
 import { defineRoutes, type TypesOf } from './route.js';
-import type { Result } from '@roundcall/core';
 
 const teamService = z.object({
   name: z.string(),
@@ -24,7 +23,7 @@ const teamService = z.object({
   recent: z
     .array(z.object({ round: z.int(), status }))
     .describe('Its results in those rounds, oldest first.'),
-});
+}).meta({ id: 'TeamService' });
 
 const teamPool = z.object({
   name: z.string(),
@@ -32,14 +31,14 @@ const teamPool = z.object({
   users: z
     .array(z.object({ username: z.string(), changed: z.boolean() }))
     .describe('Passwords are never shown. `changed` says that the team has submitted one.'),
-});
+}).meta({ id: 'TeamPool' });
 
 const infoField = z.object({
   key: z.string(),
   value: z.string().describe('Empty for a key whose name says that it is a password.'),
   secret: z.boolean(),
   choices: z.array(z.string()).nullable().describe('Set when only these values are allowed.'),
-});
+}).meta({ id: 'InfoField' });
 
 /** A team's own figures. They are live during a freeze, so they hold no rank. */
 const teamView = z.object({
@@ -62,7 +61,7 @@ const teamView = z.object({
     .describe('Services that the team no longer has. What they earned still counts.'),
   pools: z.array(teamPool),
   info: z.array(infoField).describe('The info keys that the team may change.'),
-});
+}).meta({ id: 'TeamView' });
 
 export type TeamService = z.output<typeof teamService>;
 export type TeamPool = z.output<typeof teamPool>;
@@ -111,11 +110,4 @@ export const teamRoutes = defineRoutes({
   },
 });
 
-export interface TeamRoutes extends TypesOf<typeof teamRoutes> {
-  /** Newest first. `before` is a round. */
-  'GET /teams/:team/results': {
-    who: 'team';
-    query: { service?: string; before?: number; limit?: number };
-    reply: { results: Result[] };
-  };
-}
+export type TeamRoutes = TypesOf<typeof teamRoutes>;

@@ -1,18 +1,17 @@
 import { z } from 'zod';
 import { voidCauses } from '@roundcall/core';
-import type { Result } from '@roundcall/core';
 import type { WorkerReport } from '@roundcall/core/rounds';
 import { instant, pageSize, storableText, teamNumber, wholeNumber } from './fields.js';
 import { result, status } from './result.js';
 import { defineRoutes, type TypesOf } from './route.js';
 
-const slotCounts = z.object({ queued: z.int(), running: z.int(), judged: z.int() });
+const slotCounts = z.object({ queued: z.int(), running: z.int(), judged: z.int() }).meta({ id: 'SlotCounts' });
 const roundProgress = slotCounts.extend({
   number: z.int(),
   open: z.boolean(),
   remainingMs: z.number().describe("Until an open round's deadline."),
   services: z.array(slotCounts.extend({ name: z.string() })),
-});
+}).meta({ id: 'RoundProgress' });
 
 export interface WorkerView extends Omit<WorkerReport, 'running'> {
   /** How many checks it has in progress. */
@@ -35,7 +34,7 @@ const warning = z.object({
   worker: z.string().optional(),
   message: z.string(),
   rounds: rounds.optional().describe('The rounds that a ruling could put right.'),
-});
+}).meta({ id: 'Warning' });
 const watch = z.object({
   round: roundProgress.nullable().describe('The open round, or else the last closed one.'),
   workers: z.array(worker),
@@ -43,7 +42,7 @@ const watch = z.object({
   outage: rounds
     .nullable()
     .describe('Recent rounds in which most services failed for most teams, and that await a ruling.'),
-});
+}).meta({ id: 'Watch' });
 const roundSummary = z.object({
   number: z.int(),
   openedAt: instant,
@@ -52,7 +51,7 @@ const roundSummary = z.object({
   partial: z.int(),
   down: z.int(),
   void: z.int(),
-});
+}).meta({ id: 'RoundSummary' });
 const cause = z.enum([...voidCauses, 'staff']);
 const voidSlot = z.object({
   round: z.int(),
@@ -61,7 +60,7 @@ const voidSlot = z.object({
   cause,
   reason: z.string().describe("The engine's error, or the staff's reason."),
   points: z.number().nullable().describe('What the slot earned. Null while its round is open.'),
-});
+}).meta({ id: 'VoidSlot' });
 const resultDetail = z.object({
   result,
   original: z.object({ status, points: z.number() }).describe('What the check itself reported.'),
@@ -72,7 +71,7 @@ const resultDetail = z.object({
     .object({ id: z.int(), reason: z.string() })
     .nullable()
     .describe('The ruling that set its status.'),
-});
+}).meta({ id: 'ResultDetail' });
 
 export type SlotCounts = z.output<typeof slotCounts>;
 export type RoundProgress = z.output<typeof roundProgress>;
@@ -126,6 +125,4 @@ export const watchRoutes = defineRoutes({
   },
 });
 
-export interface WatchRoutes extends TypesOf<typeof watchRoutes> {
-  'GET /rounds/:round/results': { who: 'staff'; reply: { results: Result[] } };
-}
+export type WatchRoutes = TypesOf<typeof watchRoutes>;

@@ -2,6 +2,14 @@ import { z, type ZodType } from 'zod';
 
 export type JsonSchema = z.core.JSONSchema.BaseSchema;
 
+/** zod's descriptions without its ids, so that nothing in a request is moved to `components`. */
+class Unnamed extends z.core.$ZodRegistry<z.GlobalMeta> {
+  override get(schema: z.core.$ZodType): z.GlobalMeta {
+    const { id, ...rest } = z.globalRegistry.get(schema) ?? {};
+    return rest;
+  }
+}
+
 /** Turns zod's schemas into the document's, and gathers those that have an `id` under `components`. */
 export class Schemas {
   readonly named: Record<string, JsonSchema> = {};
@@ -24,6 +32,7 @@ export class Schemas {
     const whole = z.toJSONSchema(z.object({ schema }), {
       io,
       unrepresentable: 'any',
+      metadata: io === 'input' ? new Unnamed() : z.globalRegistry,
       override({ jsonSchema }): void {
         // A later release may add fields to a reply.
         if (io === 'output' && jsonSchema.additionalProperties === false)
@@ -32,7 +41,7 @@ export class Schemas {
     });
     // zod makes up names for schemas that hold themselves.
     const nameOf = (id: string): string =>
-      id.startsWith('__schema') ? `${subject}Part${id.slice(8)}` : io === 'input' ? `${id}Input` : id;
+      id.startsWith('__schema') ? `${subject}Part${id.slice(8)}` : id;
     const { properties, $defs = {} } = JSON.parse(JSON.stringify(whole), (key, value: unknown) =>
       key === '$ref' && typeof value === 'string'
         ? `#/components/schemas/${nameOf(value.replace('#/$defs/', ''))}`
