@@ -84,6 +84,12 @@ services:
     credentials: { pool: staff }
     options: { tls: true }
 
+  - name: domain-logon
+    type: kerberos
+    host: 127.0.{team}.2
+    credentials: { pool: staff }
+    options: { domain: '{info.domain}' }
+
   - name: directory
     type: ldap
     host: 127.0.{team}.2

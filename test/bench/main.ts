@@ -7,6 +7,7 @@ const benchmarks = {
   size: 'The largest competition',
   'scale-out': 'More workers',
   history: 'A long competition',
+  rulings: 'Rulings and statements',
   viewers: 'Scoreboard viewers',
   deadline: 'Uploads before a deadline',
   dashboard: 'The dashboard in a browser',
@@ -16,6 +17,7 @@ const benchmarks = {
   agent: 'The agent',
   ingest: 'Storing metrics',
   'metric-reads': 'Reading metrics',
+  packing: 'Packed metrics',
 };
 
 const { values, positionals } = parseArgs({
