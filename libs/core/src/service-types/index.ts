@@ -1,7 +1,7 @@
 export * from './check.js';
 export { maxLostShare } from './check-clock.js';
 export * from './check-run.js';
-export { contactOf, type Contact } from './contact.js';
+export { attachContact, contactOf, type Contact } from './contact.js';
 export * from './explain.js';
 export { findFault } from './faults.js';
 export { findProgram, findTool, loadType, searchPath } from './needs.js';
