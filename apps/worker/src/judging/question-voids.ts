@@ -42,7 +42,8 @@ async function questionMass(checks: Checks, verdicts: Verdict[], run: Run): Prom
   return Promise.all(
     verdicts.map(async (verdict, index) => {
       const check = checks[index];
-      if (!check || !verdict.claimed || !(ownAddress || isJudged(filed[index]))) return verdict;
+      if (!check || !verdict.claimed) return verdict;
+      if (!ownAddress && !check.ownHosts && !isJudged(filed[index])) return verdict;
       const [alone = verdict] = await run([check]);
       return alone.claimed ? questionOne(check, alone, run) : alone;
     }),

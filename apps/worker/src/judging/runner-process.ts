@@ -41,6 +41,8 @@ const busyMs = 2000;
 const cpuPerTaskMs = 20;
 const frozenMs = 15_000;
 const loadMs = 60_000;
+const loadCpuMs = 5000;
+const spun = 'kept the CPU without yielding until it was stopped';
 const maxResidentMiB = 768;
 const nodeFlags = ['--max-old-space-size=512', '--max-semi-space-size=16'];
 const ownSecrets = /^ROUNDCALL_(SECRET|.*TOKEN|.*URL)$/;
@@ -67,6 +69,8 @@ export class RunnerProcess {
   private usedMs: number = 0;
   private budgetMs: number = 0;
   private loadingLibrary: boolean = true;
+  /** Its first libraries have loaded, so checks may be running. */
+  private hasChecked: boolean = false;
   private tracedId: number = 0;
 
   constructor(
@@ -161,6 +165,7 @@ export class RunnerProcess {
 
   private noteLoading(loading: boolean): void {
     this.loadingLibrary = loading;
+    this.hasChecked ||= !loading;
     this.cpuMs = vitalsOf(this.child?.pid ?? 0)?.cpuMs ?? 0;
   }
 
@@ -185,16 +190,18 @@ export class RunnerProcess {
     if ((statusOf(pid, 'VmRSS') ?? 0) / 1024 > maxResidentMiB)
       return this.die(`used more than ${maxResidentMiB} MiB of memory`);
     this.silentMs += watchMs;
+    const { asleep, cpuMs } = vitalsOf(pid) ?? { asleep: true, cpuMs: 0 };
     if (this.loadingLibrary) {
-      if (this.silentMs >= loadMs) this.die('waited a minute for a library to load', 'frozen');
+      // Earlier checks run on while a library loads, and one that spins must not pass for it.
+      if (this.hasChecked && cpuMs - this.cpuMs >= loadCpuMs) this.die(spun);
+      else if (this.silentMs >= loadMs) this.die('waited a minute for a library to load', 'frozen');
       return;
     }
-    const { asleep, cpuMs } = vitalsOf(pid) ?? { asleep: true, cpuMs: 0 };
     const usedMs = Math.min(cpuMs - this.cpuMs, 2 * watchMs);
     this.cpuMs = cpuMs;
     this.usedMs += usedMs;
     this.heldMs += asleep ? watchMs : Math.min(usedMs, watchMs);
-    if (this.heldMs >= this.patienceMs()) this.die('kept the CPU without yielding until it was stopped');
+    if (this.heldMs >= this.patienceMs()) this.die(spun);
     else if (this.role === 'apart' && this.usedMs > this.budgetMs)
       this.die(`kept the CPU for more than ${describeDuration(this.budgetMs)}`);
     else if (this.silentMs - this.heldMs >= frozenMs) this.die('was in a process that got no CPU', 'frozen');

@@ -41,8 +41,10 @@ export function watchTraffic(current: () => Contact | undefined, onBlocked: (ms:
   const reach = (host: unknown): void =>
     current()?.reach(typeof host === 'string' ? normaliseHost(host) : undefined);
 
+  const hosts = new WeakMap<Socket, string>();
   wrap(Socket.prototype, 'connect', (args, call, socket) => {
     const [contact, to] = [current(), destinationOf(args)];
+    if (to) hosts.set(socket, to.host);
     if (!contact || !to) return call();
     const host = normaliseHost(to.host);
     contact.reach(host);
@@ -55,6 +57,10 @@ export function watchTraffic(current: () => Contact | undefined, onBlocked: (ms:
     return call();
   });
   // These may use a connection that an earlier check left open.
+  wrap(Socket.prototype, 'write', (_, call, socket) => {
+    if (hosts.has(socket)) reach(hosts.get(socket));
+    return call();
+  });
   subscribe('undici:request:create', (message) => {
     const origin = String((message as { request: { origin: unknown } }).request.origin);
     if (URL.canParse(origin)) reach(new URL(origin).hostname);

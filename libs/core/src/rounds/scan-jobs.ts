@@ -3,6 +3,7 @@ import { entryOf, type Competition } from '../competition/competition.js';
 import type { Check } from '../service-types/check.js';
 import { pickFrom } from '../service-types/pick.js';
 import { hasOwnAddresses } from './checks-for.js';
+import { ownHostsIn } from './own-hosts.js';
 import type { Lookout } from './witnesses.js';
 
 /** The checks of one team in a round, or of a few in a large competition, or one mass service's checks of every team. */
@@ -61,6 +62,20 @@ export function jobIds(
   };
 }
 
+/** Adds where else the team's servers are. A built-in type that checks one team talks to no others, and needs none. */
+function locator({ config, types }: Competition): (check: Check) => Check {
+  const finders = new Map(
+    config.services.flatMap((service) => {
+      const { builtIn, kind } = entryOf(types, service.type) ?? {};
+      return builtIn && kind === 'standard' ? [] : [[service.name, ownHostsIn(config, service)] as const];
+    }),
+  );
+  return (check) => {
+    const ownHosts = finders.get(check.service)?.(check);
+    return ownHosts?.length ? { ...check, ownHosts } : check;
+  };
+}
+
 /** Mass jobs come first, so that they never wait behind every team. The rest has no order that teams could learn. */
 export function jobsFor(competition: Competition, checks: readonly Check[]): ScanJob[] {
   const [first] = checks;
@@ -68,6 +83,7 @@ export function jobsFor(competition: Competition, checks: readonly Check[]): Sca
   const { round, seed } = first;
   const { canaries } = competition.config;
   const idOf = jobIds(competition, round, seed);
+  const located = locator(competition);
   const jobs = new Map<string, ScanJob>();
   for (const check of checks) {
     const id = idOf(check.team.number, check.service);
@@ -80,7 +96,7 @@ export function jobsFor(competition: Competition, checks: readonly Check[]): Sca
       checks: [],
     };
     jobs.set(id, job);
-    job.checks.push(check);
+    job.checks.push(located(check));
   }
   const all = [...jobs.values()];
   const teamJobs = all.filter(({ mass }) => !mass).map((job) => ({ ...job, checks: shuffled(job.checks) }));

@@ -65,6 +65,7 @@ export class CheckRun implements Contact {
 
   /** A plugin or a mass type may also talk to a server of the staff's, whose failure is the engine's. */
   private isTeams(slot: Slot, host: string | undefined): boolean {
+    if (host !== undefined && slot.check.ownHosts?.includes(host.toLowerCase())) return true;
     if (this.mass && !slot.check.ownAddress) return false;
     return mayReach(slot.check.host, host) || slot.speaksForUs;
   }

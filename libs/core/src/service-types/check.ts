@@ -21,6 +21,8 @@ export interface Check {
   edits?: { names: string[]; undone: Partial<Pick<Check, 'team' | 'options' | 'credentials'>> };
   /** For a mass service: the address is the team's own, and not one of the staff's for all teams. */
   ownAddress?: true;
+  /** Other hosts of the team's that its options or info name. */
+  ownHosts?: string[];
   /** Ends as soon as it reaches for the team. It only asks whether the check can get that far. */
   dryRun?: true;
 }

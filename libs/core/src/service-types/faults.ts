@@ -73,11 +73,12 @@ export interface Fault {
   bySystem: boolean;
 }
 
-/** A team can name an address that no worker can use: in a DNS answer, or as port 0 in a reply. */
+/** A team can name an address that no worker can use: in a DNS answer, or in a reply, even as port 0. */
 function isTeamsChoice({ code, syscall, address, port }: Thrown, host: string): boolean {
   if (code !== 'EADDRNOTAVAIL' || typeof address !== 'string') return false;
   if (syscall === 'connect' && !port) return true;
-  return !isIP(host) && (isIP(address) !== 4 || /^(0|22[4-9]|2[3-5]\d)\./.test(address));
+  const isNamed = syscall === 'bind' ? !isIP(host) : address !== host;
+  return isNamed && (isIP(address) !== 4 || /^(0|22[4-9]|2[3-5]\d)\./.test(address));
 }
 
 function faultOf(error: Thrown, contacted: string | undefined): Fault | undefined {
@@ -86,6 +87,8 @@ function faultOf(error: Thrown, contacted: string | undefined): Fault | undefine
   // Some clients copy a code that the server sent into `code`, and that must not buy a void.
   if (!types.isNativeError(error)) return undefined;
   const sentByServer = 'severity' in error || 'sqlState' in error || 'response' in error;
+  // The resolver's library has codes of its own, which it gives for what it makes of an answer.
+  if (typeof syscall === 'string' && syscall.startsWith('query')) return undefined;
   const bySystem = typeof syscall === 'string' || (typeof errno === 'number' && errno < 0);
   const trusted = bySystem || (!sentByServer && contacted === undefined);
   const isLocal =

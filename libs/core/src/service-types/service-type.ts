@@ -64,7 +64,10 @@ export class ServiceType<Options = Record<string, unknown>> {
     slotOf(service).ended = true;
   }
 
-  /** Without `status`, full points are `up`, 0 is `down` and the rest `partial`. The last report stands. Text is taken as the error. */
+  /** Without `status`, full points are `up`, 0 is `down` and the rest `partial`. The last report stands. */
+  reportScore(service: Service<Options>, points: number, report?: Report): void;
+  /** Text is taken as the error. */
+  reportScore(service: Service<Options>, points: number, report: Report | string | null | undefined): void;
   reportScore(service: Service<Options>, points: number, report?: Report | string | null): void {
     slotOf(service).report(points, typeof report === 'object' ? (report ?? {}) : { error: report });
   }

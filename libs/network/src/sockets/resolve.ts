@@ -38,12 +38,8 @@ function nameSettings(): NameSettings {
 }
 
 async function askDns(resolver: Resolver, name: string): Promise<string[]> {
-  const none = (error: NodeJS.ErrnoException): string[] => {
-    if (error.code === 'ENOMEM') throw error;
-    return [];
-  };
   const six = resolver.resolve6(name).catch(() => []);
-  const four = await resolver.resolve4(name).catch(none);
+  const four = await resolver.resolve4(name).catch(() => []);
   if (four.length === 0) return six;
   // Some name servers never answer AAAA queries, so a usable answer waits only briefly for them.
   const late = new Promise<string[]>((resolve) => {
