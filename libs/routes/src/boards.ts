@@ -7,14 +7,16 @@ import { defineRoutes, type TypesOf } from './route.js';
 
 export const state: ZodType<State> = z.enum(['waiting', 'running', 'paused', 'ended']).meta({ id: 'State' });
 
-export const boardSettings = z.strictObject({
-  frozen: z
-    .boolean()
-    .describe('The public routes keep showing the scores of the moment of the freeze, whoever asks.'),
-  hideNames: z.boolean().describe('The public routes call each team "Team <number>".'),
-  private: z.boolean().describe('The public routes answer 401 to anyone who is not signed in.'),
-  grades: z.boolean().describe('Grades and findings count in what the public, blue and red can read.'),
-}).meta({ id: 'BoardSettings' });
+export const boardSettings = z
+  .strictObject({
+    frozen: z
+      .boolean()
+      .describe('The public routes keep showing the scores of the moment of the freeze, whoever asks.'),
+    hideNames: z.boolean().describe('The public routes call each team "Team <number>".'),
+    private: z.boolean().describe('The public routes answer 401 to anyone who is not signed in.'),
+    grades: z.boolean().describe('Grades and findings count in what the public, blue and red can read.'),
+  })
+  .meta({ id: 'BoardSettings' });
 
 const services = z.array(
   z.object({
@@ -24,18 +26,20 @@ const services = z.array(
   }),
 );
 const categories = z.record(z.string(), z.number()).describe('Points from outside the service checks.');
-const boardTeam: ZodType<BoardTeam> = z.object({
-  number: z.int(),
-  name: z.string(),
-  shortName: z.string().optional(),
-  rank: z.int(),
-  points: z.number(),
-  penalties: z.number(),
-  adjustments: z.number(),
-  categories,
-  total: z.number(),
-  services,
-}).meta({ id: 'BoardTeam' });
+const boardTeam: ZodType<BoardTeam> = z
+  .object({
+    number: z.int(),
+    name: z.string(),
+    shortName: z.string().optional(),
+    rank: z.int(),
+    points: z.number(),
+    penalties: z.number(),
+    adjustments: z.number(),
+    categories,
+    total: z.number(),
+    services,
+  })
+  .meta({ id: 'BoardTeam' });
 const heading = {
   round: z.int().describe('The last closed round.'),
   services: z.array(z.string()).describe("Every service's name, in the file's order."),
@@ -47,36 +51,39 @@ const standings = z.object({
   teams: z.array(boardTeam),
 }) satisfies ZodType<Scoreboard>;
 const scoreboard = standings.extend({ frozen: z.boolean() }).meta({ id: 'Scoreboard' });
-const statuses = z.object({
-  ...heading,
-  teams: z.array(z.object({ number: z.int(), name: z.string(), services })),
-}).meta({ id: 'Statuses' });
-const history: ZodType<History> = z.object({
-  rounds: z.array(z.int()),
-  teams: z.array(z.object({ number: z.int(), totals: z.array(z.number()) })),
-}).meta({ id: 'History' });
-const clock: ZodType<Clock> = z.object({
-  state,
-  openRound: z.int().nullable(),
-  intervalMs: z.number(),
-  nextRoundInMs: z.number().nullable(),
-  endsInMs: z.number().nullable(),
-  resumesAt: instant
-    .nullable()
-    .describe('Set if the next round waits for the start, or for the end of a break.'),
-  phase: z.object({ name: z.string(), multiplier: z.number() }).nullable(),
-}).meta({ id: 'Clock' });
+const statuses = z
+  .object({
+    ...heading,
+    teams: z.array(z.object({ number: z.int(), name: z.string(), services })),
+  })
+  .meta({ id: 'Statuses' });
+const history: ZodType<History> = z
+  .object({
+    rounds: z.array(z.int()),
+    teams: z.array(z.object({ number: z.int(), totals: z.array(z.number()) })),
+  })
+  .meta({ id: 'History' });
+const clock: ZodType<Clock> = z
+  .object({
+    state,
+    openRound: z.int().nullable(),
+    intervalMs: z.number(),
+    nextRoundInMs: z.number().nullable(),
+    endsInMs: z.number().nullable(),
+    resumesAt: instant
+      .nullable()
+      .describe('Set if the next round waits for the start, or for the end of a break.'),
+    phase: z.object({ name: z.string(), multiplier: z.number() }).nullable(),
+  })
+  .meta({ id: 'Clock' });
+
+const boardEvent = z.object({ round: heading.round, state }).meta({ id: 'BoardEvent' });
 
 export { standings as standingsReply };
 export type BoardSettings = z.output<typeof boardSettings>;
 export type PublicScoreboard = z.output<typeof scoreboard>;
 export type Statuses = z.output<typeof statuses>;
-
-/** The data of a stream's events: a plain one when a round closes, and `change` for anything else. */
-export interface BoardEvent {
-  round: number;
-  state: State;
-}
+export type BoardEvent = z.output<typeof boardEvent>;
 
 export const boardRoutes = defineRoutes({
   'GET /scoreboard': {
@@ -97,7 +104,9 @@ export const boardRoutes = defineRoutes({
   'GET /stream': {
     allow: 'anyone',
     gives: 'text/event-stream',
-    summary: 'Server-sent events: a plain one when a round closes, and "change" for anything else.',
+    summary:
+      'Server-sent events: a plain one when a round closes, and "change" for other changes. "news" has no fields.',
+    reply: boardEvent,
   },
   'GET /live/scoreboard': {
     allow: ['judge'],
@@ -118,6 +127,7 @@ export const boardRoutes = defineRoutes({
     allow: ['judge', 'blue', 'red'],
     gives: 'text/event-stream',
     summary: 'The event stream with no freeze.',
+    reply: boardEvent,
   },
   'GET /board': {
     allow: ['judge'],

@@ -1,40 +1,43 @@
 import { z } from 'zod';
 import { instant, pageSize, wholeNumber } from './fields.js';
 import { defineRoutes, type TypesOf } from './route.js';
-import { boardSettings } from './boards.js';
+import { boardSettings, state } from './boards.js';
 
-const state = z.enum(['waiting', 'running', 'paused', 'ended']);
 const version = z.int().nullable().describe('Null until a competition is applied.');
 const changes = z.array(z.string()).describe('A sentence for each change. None holds a password.');
 const problems = z.array(z.object({ line: z.int(), path: z.string(), message: z.string() }));
 
-const overview = z.object({
-  name: z.string(),
-  state,
-  round: z.int().describe('The last closed round.'),
-  version,
-  board: boardSettings,
-  teams: z.array(z.object({ number: z.int(), name: z.string(), enabled: z.boolean() })),
-  services: z.array(
-    z.object({
-      name: z.string(),
-      type: z.string(),
-      host: z.string(),
-      points: z.number(),
-      enabled: z.boolean(),
-    }),
-  ),
-}).meta({ id: 'Overview' });
+const overview = z
+  .object({
+    name: z.string(),
+    state,
+    round: z.int().describe('The last closed round.'),
+    version,
+    board: boardSettings,
+    teams: z.array(z.object({ number: z.int(), name: z.string(), enabled: z.boolean() })),
+    services: z.array(
+      z.object({
+        name: z.string(),
+        type: z.string(),
+        host: z.string(),
+        points: z.number(),
+        enabled: z.boolean(),
+      }),
+    ),
+  })
+  .meta({ id: 'Overview' });
 
 const preview = z.object({ errors: problems, warnings: problems, changes }).meta({ id: 'Preview' });
 
-const auditEntry = z.object({
-  id: z.int(),
-  at: instant,
-  author: z.string(),
-  action: z.string().describe('Such as `adjustment.add`.'),
-  detail: z.string().describe('One or more lines. It never holds a password.'),
-}).meta({ id: 'AuditEntry' });
+const auditEntry = z
+  .object({
+    id: z.int(),
+    at: instant,
+    author: z.string(),
+    action: z.string().describe('Such as `adjustment.add`.'),
+    detail: z.string().describe('One or more lines. It never holds a password.'),
+  })
+  .meta({ id: 'AuditEntry' });
 
 export type Overview = z.output<typeof overview>;
 export type Preview = z.output<typeof preview>;
@@ -145,7 +148,4 @@ export const competitionRoutes = defineRoutes({
   },
 });
 
-/** A file to download. */
-type Download = { who: 'staff'; reply: string };
-
-export interface CompetitionRoutes extends TypesOf<typeof competitionRoutes> {}
+export type CompetitionRoutes = TypesOf<typeof competitionRoutes>;

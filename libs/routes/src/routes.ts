@@ -6,6 +6,7 @@ import type { CompetitionRoutes } from './competition.js';
 import type { FindingRoutes } from './findings.js';
 import type { HostRoutes } from './hosts.js';
 import type { InjectRoutes } from './injects.js';
+import type { JudgingExportRoutes } from './judging-exports.js';
 import type { MetricRoutes } from './metrics.js';
 import type { ResultRoutes } from './results.js';
 import type { RetentionRoutes } from './retention.js';
@@ -14,11 +15,7 @@ import type { StatementRoutes } from './statements.js';
 import type { TeamRoutes } from './teams.js';
 import type { WatchRoutes } from './watch.js';
 
-/**
- * The routes under /api/v1 that the dashboard calls, by method and path.
- * `who` is whom a route allows besides staff, where `team` is a blue user of the path's team.
- * Times are ISO 8601 in UTC, and points have at most two decimals.
- */
+/** The types of every route, by method and path. Times are ISO 8601 in UTC, and points have at most two decimals. */
 export interface Routes
   extends
     AccountRoutes,
@@ -29,6 +26,7 @@ export interface Routes
     FindingRoutes,
     HostRoutes,
     InjectRoutes,
+    JudgingExportRoutes,
     MetricRoutes,
     ResultRoutes,
     RetentionRoutes,

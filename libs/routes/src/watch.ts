@@ -1,80 +1,93 @@
 import { z } from 'zod';
 import { voidCauses } from '@roundcall/core';
-import type { WorkerReport } from '@roundcall/core/rounds';
 import { instant, pageSize, storableText, teamNumber, wholeNumber } from './fields.js';
 import { result, status } from './result.js';
 import { defineRoutes, type TypesOf } from './route.js';
 
-const slotCounts = z.object({ queued: z.int(), running: z.int(), judged: z.int() }).meta({ id: 'SlotCounts' });
-const roundProgress = slotCounts.extend({
-  number: z.int(),
-  open: z.boolean(),
-  remainingMs: z.number().describe("Until an open round's deadline."),
-  services: z.array(slotCounts.extend({ name: z.string() })),
-}).meta({ id: 'RoundProgress' });
+const slotCounts = z
+  .object({ queued: z.int(), running: z.int(), judged: z.int() })
+  .meta({ id: 'SlotCounts' });
+const roundProgress = slotCounts
+  .extend({
+    number: z.int(),
+    open: z.boolean(),
+    remainingMs: z.number().describe("Until an open round's deadline."),
+    services: z.array(slotCounts.extend({ name: z.string() })),
+  })
+  .meta({ id: 'RoundProgress' });
 
-export interface WorkerView extends Omit<WorkerReport, 'running'> {
-  /** How many checks it has in progress. */
-  running: number;
-  silentMs: number;
-}
-
-const worker = z.looseObject({
-  name: z.string(),
-  state: z.string(),
-  running: z.int().describe('How many checks it has in progress.'),
-  silentMs: z.number(),
-}) as z.ZodType as z.ZodType<WorkerView>;
+const worker = z
+  .object({
+    name: z.string(),
+    state: z.enum(['ready', 'cut_off', 'stopping']).describe('`cut_off` reaches no canary, or no team.'),
+    concurrency: z.int(),
+    jobs: z.int(),
+    checks: z.int().describe('How many it has judged since it started.'),
+    running: z.int().describe('How many checks it has in progress.'),
+    silentMs: z.number(),
+  })
+  .meta({ id: 'WorkerView' });
 
 const rounds = z.object({ from: z.int(), to: z.int() });
-const warning = z.object({
-  kind: z.enum(['no worker', 'worker cut off', 'mass outage', 'service down', 'service void', 'lone void']),
-  service: z.string().nullable().describe('The service that it is about, if any.'),
-  team: z.int().optional(),
-  worker: z.string().optional(),
-  message: z.string(),
-  rounds: rounds.optional().describe('The rounds that a ruling could put right.'),
-}).meta({ id: 'Warning' });
-const watch = z.object({
-  round: roundProgress.nullable().describe('The open round, or else the last closed one.'),
-  workers: z.array(worker),
-  warnings: z.array(warning),
-  outage: rounds
-    .nullable()
-    .describe('Recent rounds in which most services failed for most teams, and that await a ruling.'),
-}).meta({ id: 'Watch' });
-const roundSummary = z.object({
-  number: z.int(),
-  openedAt: instant,
-  closedAt: instant.nullable(),
-  up: z.int(),
-  partial: z.int(),
-  down: z.int(),
-  void: z.int(),
-}).meta({ id: 'RoundSummary' });
+const warning = z
+  .object({
+    kind: z.enum(['no worker', 'worker cut off', 'mass outage', 'service down', 'service void', 'lone void']),
+    service: z.string().nullable().describe('The service that it is about, if any.'),
+    team: z.int().optional(),
+    worker: z.string().optional(),
+    message: z.string(),
+    rounds: rounds.optional().describe('The rounds that a ruling could put right.'),
+  })
+  .meta({ id: 'Warning' });
+const watch = z
+  .object({
+    round: roundProgress.nullable().describe('The open round, or else the last closed one.'),
+    workers: z.array(worker),
+    warnings: z.array(warning),
+    outage: rounds
+      .nullable()
+      .describe('Recent rounds in which most services failed for most teams, and that await a ruling.'),
+  })
+  .meta({ id: 'Watch' });
+const roundSummary = z
+  .object({
+    number: z.int(),
+    openedAt: instant,
+    closedAt: instant.nullable(),
+    up: z.int(),
+    partial: z.int(),
+    down: z.int(),
+    void: z.int(),
+  })
+  .meta({ id: 'RoundSummary' });
 const cause = z.enum([...voidCauses, 'staff']);
-const voidSlot = z.object({
-  round: z.int(),
-  team: z.int(),
-  service: z.string(),
-  cause,
-  reason: z.string().describe("The engine's error, or the staff's reason."),
-  points: z.number().nullable().describe('What the slot earned. Null while its round is open.'),
-}).meta({ id: 'VoidSlot' });
-const resultDetail = z.object({
-  result,
-  original: z.object({ status, points: z.number() }).describe('What the check itself reported.'),
-  cause: cause.nullable(),
-  attempts: z.int(),
-  penalty: z.number().describe('The SLA penalty that fell in this slot.'),
-  ruling: z
-    .object({ id: z.int(), reason: z.string() })
-    .nullable()
-    .describe('The ruling that set its status.'),
-}).meta({ id: 'ResultDetail' });
+const voidSlot = z
+  .object({
+    round: z.int(),
+    team: z.int(),
+    service: z.string(),
+    cause,
+    reason: z.string().describe("The engine's error, or the staff's reason."),
+    points: z.number().nullable().describe('What the slot earned. Null while its round is open.'),
+  })
+  .meta({ id: 'VoidSlot' });
+const resultDetail = z
+  .object({
+    result,
+    original: z.object({ status, points: z.number() }).describe('What the check itself reported.'),
+    cause: cause.nullable(),
+    attempts: z.int(),
+    penalty: z.number().describe('The SLA penalty that fell in this slot.'),
+    ruling: z
+      .object({ id: z.int(), reason: z.string() })
+      .nullable()
+      .describe('The ruling that set its status.'),
+  })
+  .meta({ id: 'ResultDetail' });
 
 export type SlotCounts = z.output<typeof slotCounts>;
 export type RoundProgress = z.output<typeof roundProgress>;
+export type WorkerView = z.output<typeof worker>;
 export type Warning = z.output<typeof warning>;
 export type Watch = z.output<typeof watch>;
 export type RoundSummary = z.output<typeof roundSummary>;

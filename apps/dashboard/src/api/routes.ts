@@ -12,7 +12,8 @@ type Parameters<Path> = Path extends `${string}:${infer Rest}`
 type Parts<Name extends Route> = Record<Parameters<Name>, string | number> & {
   query?: QueryOf<Name>;
 } & (Body<Name> extends undefined ? { body?: never } : { body: Body<Name> | Blob });
-type Given<Name extends Route> = object extends Parts<Name> ? [parts?: Parts<Name>] : [parts: Parts<Name>];
+type Given<Name extends Route, More = unknown> =
+  object extends Parts<Name> ? [parts?: Parts<Name> & More] : [parts: Parts<Name> & More];
 type Read = Extract<Route, `GET ${string}`>;
 
 export function pathOf(route: Route, parts: object = {}): string {
@@ -27,9 +28,12 @@ export function send<Name extends Route>(route: Name, ...[parts]: Given<Name>): 
   return call(route.slice(0, route.indexOf(' ')), pathOf(route, parts), parts?.body);
 }
 
-/** `useApi` for the routes of the contract, so that the type checker knows each path and reply. */
-export function useReply<Name extends Read>(route: Name, ...[parts]: Given<Name>): Query<Reply<Name>> {
-  return useApi(pathOf(route, parts));
+/** A route's reply, read again after each round and each action, and as often as `everyMs` says. `skip` reads nothing. */
+export function useReply<Name extends Read>(
+  route: Name,
+  ...[parts]: Given<Name, { everyMs?: number; skip?: boolean }>
+): Query<Reply<Name>> {
+  return useApi(parts?.skip ? null : pathOf(route, parts), parts);
 }
 
 export const downloadUrl = (route: Read): string => urlOf(pathOf(route));

@@ -1,12 +1,13 @@
 import { useQuery } from '@tanstack/react-query';
 import type { Clock } from '@roundcall/core/scoring';
-import { call, type ApiError } from './client.js';
+import type { ApiError } from './client.js';
+import { send } from './routes.js';
 import type { Query } from './use-api.js';
 
 export type ReadClock = Clock & { readAt: number };
 
 const readClock = async (): Promise<ReadClock> => ({
-  ...(await call<Clock>('GET', '/clock')),
+  ...(await send('GET /clock')),
   readAt: performance.now(),
 });
 

@@ -1,8 +1,7 @@
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { Overview, Watch } from '@roundcall/routes';
+import type { Overview } from '@roundcall/routes';
 import { useReply } from '../../api/routes.js';
-import { useApi } from '../../api/use-api.js';
 import { AlarmsCard } from '../../metrics/alarms-card.js';
 import { Empty, Loaded } from '../../ui/loaded.js';
 import { Card, Page } from '../../ui/page.js';
@@ -13,7 +12,7 @@ import { Warnings } from './warnings.js';
 import { WorkersCard } from './workers-card.js';
 
 function Room({ overview }: { overview: Overview }): ReactNode {
-  const watch = useApi<Watch>('/watch', { everyMs: 1000 });
+  const watch = useReply('GET /watch', { everyMs: 1000 });
   return (
     <>
       {watch.data && <Warnings watch={watch.data} overview={overview} />}
