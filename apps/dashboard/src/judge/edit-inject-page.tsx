@@ -10,7 +10,7 @@ import { Loaded } from '../ui/loaded.js';
 import Markdown from '../ui/markdown.js';
 import { Card, Page } from '../ui/page.js';
 import { FilesField } from '../uploads/fields.js';
-import { sendForm } from '../uploads/send-form.js';
+import { useUpload } from '../uploads/use-upload.js';
 import { linesOf, momentText, readRubric } from './inject-text.js';
 
 function Editor({ inject, played }: { inject?: InjectEntry; played: number }): ReactNode {
@@ -23,10 +23,12 @@ function Editor({ inject, played }: { inject?: InjectEntry; played: number }): R
   const [now] = useState(Math.floor(played / 60) * 60);
   const leave = (): void => navigate('/judge/injects');
 
+  const upload = useUpload();
   const save = useAction(async ([fields, form]: [Fields, HTMLFormElement]) => {
-    const upload = new FormData();
-    for (const file of new FormData(form).getAll('files')) if (file instanceof File && file.name) upload.append('files', file);
-    const added = upload.has('files') ? (await sendForm('POST /inject-files', {}, upload)).files : [];
+    const chosen = new FormData();
+    for (const file of new FormData(form).getAll('files'))
+      if (file instanceof File && file.name) chosen.append('files', file);
+    const added = chosen.has('files') ? (await upload.send('POST /inject-files', {}, chosen)).files : [];
     const files = [...stored.filter((_, index) => kept.includes(index)), ...added];
     const answers = linesOf(fields.answers);
     const rubric = readRubric(fields.rubric);
@@ -52,7 +54,13 @@ function Editor({ inject, played }: { inject?: InjectEntry; played: number }): R
   });
   const rubric = inject?.rubric ?? [{ name: 'Points', points: inject?.points ?? 100 }];
   const remove = inject && (
-    <Ask label="Remove" title={`Remove "${inject.name}"`} look="danger" act={() => send('DELETE /injects/:inject', { inject: inject.name })} done={() => void leave()}>
+    <Ask
+      label="Remove"
+      title={`Remove "${inject.name}"`}
+      look="danger"
+      act={() => send('DELETE /injects/:inject', { inject: inject.name })}
+      done={() => void leave()}
+    >
       <p>Teams no longer see it, and its grades no longer count. They stay on record.</p>
     </Ask>
   );
@@ -65,7 +73,13 @@ function Editor({ inject, played }: { inject?: InjectEntry; played: number }): R
               <input name="title" required maxLength={200} defaultValue={inject?.title ?? inject?.name} />
             </Field>
             <Field label="Short name">
-              <input name="name" required readOnly={Boolean(inject)} defaultValue={inject?.name} placeholder="password-policy" />
+              <input
+                name="name"
+                required
+                readOnly={Boolean(inject)}
+                defaultValue={inject?.name}
+                placeholder="password-policy"
+              />
             </Field>
             <Field label="Category">
               <input name="category" required defaultValue={inject?.category ?? 'injects'} />
@@ -78,9 +92,14 @@ function Editor({ inject, played }: { inject?: InjectEntry; played: number }): R
             <Markdown text={text} />
           </div>
           {stored.length > 0 && (
-            <Choices legend="Files to keep" options={stored.map(({ name }, value) => ({ value, label: name }))} chosen={kept} onChange={setKept} />
+            <Choices
+              legend="Files to keep"
+              options={stored.map(({ name }, value) => ({ value, label: name }))}
+              chosen={kept}
+              onChange={setKept}
+            />
           )}
-          <FilesField label="Files to hand out" />
+          <FilesField upload={upload} label="Files to hand out" />
           <div className="row">
             <Field label="Opens">
               <input name="opens" required defaultValue={momentText(inject?.opens ?? now)} />
@@ -92,17 +111,34 @@ function Editor({ inject, played }: { inject?: InjectEntry; played: number }): R
               <input name="closes" defaultValue={momentText(inject?.closes)} placeholder="When it is due" />
             </Field>
             <Field label="Late work keeps, in %">
-              <input name="late" type="number" min={0} max={100} step="any" required defaultValue={Number(((inject?.late ?? 1) * 100).toFixed(4))} />
+              <input
+                name="late"
+                type="number"
+                min={0}
+                max={100}
+                step="any"
+                required
+                defaultValue={Number(((inject?.late ?? 1) * 100).toFixed(4))}
+              />
             </Field>
           </div>
           <p className="muted">
-            Write how long after the first round, such as 90m, or a time, such as 2027-03-06T14:00-05:00. Play has run for {Math.floor(played / 60)}m.
+            Write how long after the first round, such as 90m, or a time, such as 2027-03-06T14:00-05:00. Play
+            has run for {Math.floor(played / 60)}m.
           </p>
           <div className="columns">
             <Field label="Rubric" hint="An item on each line, such as Clear: 40.">
-              <textarea name="rubric" required rows={4} defaultValue={rubric.map(({ name, points }) => `${name}: ${points}`).join('\n')} />
+              <textarea
+                name="rubric"
+                required
+                rows={4}
+                defaultValue={rubric.map(({ name, points }) => `${name}: ${points}`).join('\n')}
+              />
             </Field>
-            <Field label="Right answers" hint="Optional, one on each line. A text that equals one gets full points at once.">
+            <Field
+              label="Right answers"
+              hint="Optional, one on each line. A text that equals one gets full points at once."
+            >
               <textarea name="answers" rows={4} defaultValue={inject?.answers?.join('\n')} />
             </Field>
           </div>
@@ -111,7 +147,12 @@ function Editor({ inject, played }: { inject?: InjectEntry; played: number }): R
               <input name="attempts" type="number" min={1} max={100} defaultValue={inject?.attempts} />
             </Field>
           </div>
-          <Choice name="submit" defaultChecked={inject?.submit ?? true} label="Teams submit work" hint="Turn it off for a visit that is only graded." />
+          <Choice
+            name="submit"
+            defaultChecked={inject?.submit ?? true}
+            label="Teams submit work"
+            hint="Turn it off for a visit that is only graded."
+          />
           <details open={Boolean(inject?.teams)}>
             <summary>Only for some teams</summary>
             <TeamChoices chosen={teams} onChange={setTeams} />
@@ -134,7 +175,9 @@ export default function EditInjectPage(): ReactNode {
   const name = useSearchParams()[0].get('inject');
   return (
     <Loaded query={useReply('GET /injects')}>
-      {({ played }) => (name === null ? <Editor played={played} /> : <Existing name={name} played={played} />)}
+      {({ played }) =>
+        name === null ? <Editor played={played} /> : <Existing name={name} played={played} />
+      }
     </Loaded>
   );
 }

@@ -11,7 +11,7 @@ import { Card, Page } from '../ui/page.js';
 import { Table, type Column } from '../ui/table.js';
 import { Attachments } from '../uploads/attachments.js';
 import { AttackFields, FilesField, useDraft } from '../uploads/fields.js';
-import { sendForm } from '../uploads/send-form.js';
+import { useUpload } from '../uploads/use-upload.js';
 import { claimOf, excerptOf, findingColumns, TargetName } from './finding-parts.js';
 import { Choices, TeamChoices } from './team-choices.js';
 
@@ -34,12 +34,14 @@ function FindingForm({ outcomes: offered }: Pick<Reply<'GET /findings'>, 'outcom
   const [teams, setTeams] = useState<number[]>([]);
   const [outcomes, setOutcomes] = useState<string[]>([]);
   const [text, setText] = useDraft('finding');
+  const upload = useUpload();
   const file = useAction(async (form: HTMLFormElement) => {
-    if (teams.length === 0 || outcomes.length === 0) throw new ApiError(400, 'Choose at least one team and one outcome.');
+    if (teams.length === 0 || outcomes.length === 0)
+      throw new ApiError(400, 'Choose at least one team and one outcome.');
     const data = new FormData(form);
     data.set('teams', JSON.stringify(teams));
     data.set('outcomes', JSON.stringify(outcomes));
-    const filed = await sendForm('POST /findings', {}, data);
+    const filed = await upload.send('POST /findings', {}, data);
     form.reset();
     setText('');
     setTeams([]);
@@ -48,11 +50,18 @@ function FindingForm({ outcomes: offered }: Pick<Reply<'GET /findings'>, 'outcom
   });
   return (
     <Card title="File a finding">
-      <Form action={file} submit={file.busy ? 'Sending…' : 'File the finding'} onSubmit={(_, form) => file.run(form)}>
+      <Form
+        action={file}
+        submit={file.busy ? 'Sending…' : 'File the finding'}
+        onSubmit={(_, form) => file.run(form)}
+      >
         <TeamChoices chosen={teams} onChange={setTeams} />
         <Choices
           legend="Outcomes"
-          options={offered.map(({ name, points }) => ({ value: name, label: `${name} (${formatNumber(points)})` }))}
+          options={offered.map(({ name, points }) => ({
+            value: name,
+            label: `${name} (${formatNumber(points)})`,
+          }))}
           chosen={outcomes}
           onChange={setOutcomes}
         />
@@ -60,9 +69,15 @@ function FindingForm({ outcomes: offered }: Pick<Reply<'GET /findings'>, 'outcom
           <AttackFields />
         </div>
         <Field label="What you did" hint="Only judges read it. A team learns the outcomes and the host.">
-          <textarea name="text" required rows={4} value={text} onChange={({ target }) => setText(target.value)} />
+          <textarea
+            name="text"
+            required
+            rows={4}
+            value={text}
+            onChange={({ target }) => setText(target.value)}
+          />
         </Field>
-        <FilesField label="Evidence" />
+        <FilesField upload={upload} label="Evidence" />
         {file.result && <Notice tone="good">Filed {plural(file.result.findings.length, 'finding')}.</Notice>}
       </Form>
     </Card>
@@ -99,9 +114,17 @@ export default function FindingsPage(): ReactNode {
           <>
             {outcomes.length > 0 && <FindingForm outcomes={outcomes} />}
             {hasFlags && <CaptureForm />}
-            {outcomes.length === 0 && !hasFlags && <Notice>This competition lists no outcomes and no flags. Ask the staff.</Notice>}
+            {outcomes.length === 0 && !hasFlags && (
+              <Notice>This competition lists no outcomes and no flags. Ask the staff.</Notice>
+            )}
             <Card title="Filed so far">
-              <Table label="Findings" rows={findings} rowKey={({ id }) => id} columns={columns} empty="No finding has been filed" />
+              <Table
+                label="Findings"
+                rows={findings}
+                rowKey={({ id }) => id}
+                columns={columns}
+                empty="No finding has been filed"
+              />
             </Card>
           </>
         )}

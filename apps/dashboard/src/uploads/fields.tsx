@@ -1,12 +1,27 @@
 import { useState, type ReactNode } from 'react';
 import { Field } from '../ui/form.js';
-import { uploadLimits } from './send-form.js';
+import { formatPercent } from '../ui/format.js';
+import { uploadLimits, type Upload } from './use-upload.js';
 
-export function FilesField({ label = 'Files' }: { label?: string }): ReactNode {
+export function FilesField({
+  label = 'Files',
+  upload: { sent },
+}: {
+  label?: string;
+  upload: Upload;
+}): ReactNode {
   return (
-    <Field label={label} hint={`Up to ${uploadLimits.files} files, of 50 MiB each.`}>
-      <input type="file" name="files" multiple />
-    </Field>
+    <>
+      <Field label={label} hint={`Up to ${uploadLimits.files} files, of 50 MiB each.`}>
+        <input type="file" name="files" multiple />
+      </Field>
+      {sent !== undefined && (
+        <p className="row">
+          <progress aria-label="Upload" value={sent} />
+          {sent < 1 ? `${formatPercent(sent)} sent.` : 'Storing it.'} Keep this page open.
+        </p>
+      )}
+    </>
   );
 }
 
