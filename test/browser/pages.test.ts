@@ -19,6 +19,8 @@ const [desk, phone] = [
 // What a page needs in its query to have something to show.
 const queries: Record<string, string> = { '/staff/rounds/:round/:team': '?service=banner' };
 
+const everyone = [...users, { username: 'umpire', password: 'password-umpire', role: 'judge' }];
+
 describe.runIf(needs('chromium'))('the pages', () => {
   let engine: Up, browser: LabBrowser;
   const visitors: Record<string, Page> = {};
@@ -54,14 +56,14 @@ describe.runIf(needs('chromium'))('the pages', () => {
           { name: 'banner', type: 'ftp', ...target, credentials: { pool: 'staff' } },
           { name: 'www.example/a?b', type: 'any', ...target, options: { types: ['tcp', 'http'] } },
         ],
-        users,
+        users: everyone,
       }),
     ]);
     await engine.closed(2);
     await engine.json('POST', '/adjustments', { team: 1, points: 5, reason: markup + 'w'.repeat(200) });
     await engine.json('POST', '/rounds/1/void', { team: 2, reason: markup });
     visitors.nobody = await browser.visit(engine.url);
-    for (const { username, role } of users)
+    for (const { username, role } of everyone)
       visitors[role] = await visitAs(browser, username, `${engine.url}/login`);
   }, 180_000);
   afterEach(() => expect(browser.faults.splice(0)).toEqual([]));
@@ -90,6 +92,32 @@ describe.runIf(needs('chromium'))('the pages', () => {
       }
     },
   );
+
+  test.each(['nobody', 'blue', 'red', 'judge', 'staff'])(
+    'on a phone, %s sees every link of the top bar',
+    async (role) => {
+      const page = await show(visitors[role], '/announcements');
+      await page.setViewportSize(phone);
+      const hidden = await page.locator('.top-bar a').evaluateAll((links) =>
+        links
+          .filter((link) => {
+            const { right, top, height } = link.getBoundingClientRect();
+            return !link.contains(document.elementFromPoint(right - 4, top + height / 2));
+          })
+          .map(({ textContent }) => textContent),
+      );
+      await page.setViewportSize(desk);
+      expect(hidden).toEqual([]);
+      await link(page, 'Results').waitFor();
+    },
+  );
+
+  test("the staff's menu makes no page longer than a laptop's screen", async () => {
+    const staff = await show(visitors.staff, '/staff/board');
+    await staff.setViewportSize({ width: 1366, height: 660 });
+    await expect.poll(() => staff.evaluate(() => document.documentElement.scrollHeight)).toBe(660);
+    await staff.setViewportSize(desk);
+  });
 
   test("a team's name and a server's reply are shown letter for letter", async () => {
     await expect

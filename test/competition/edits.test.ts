@@ -162,6 +162,21 @@ describe('a list of changes', () => {
     ['a webhook', (file, secret) => (file.notify = [{ url: `https://chat.example/${secret}` }])],
     ['a form', (file, secret) => (file.services[0].options.body = `user=a&pass=${secret}`)],
     [
+      "a command's words",
+      (file, secret) =>
+        (file.services[1] = service('shop', {
+          type: 'script',
+          options: { command: ['true', '--password', secret] },
+        })),
+    ],
+    [
+      'info that fills a header',
+      (file, secret) => {
+        for (const team of file.teams) team.info = { shop: secret };
+        file.services[0].options.headers = { Authorization: 'Bearer {info.shop}' };
+      },
+    ],
+    [
       'an option that repeats a password',
       (file, secret) =>
         (file.services[0].options.contains = `is ${(file.pools.staff[0].password = secret)}.`),

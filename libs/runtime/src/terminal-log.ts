@@ -31,6 +31,11 @@ function statusLine(record: string): string {
   return `\x1b[K${isRoutine ? `${line.trimEnd().slice(0, (process.stderr.columns || 80) - 1)}\r` : line}`;
 }
 
+/** Wipes the last routine line, so that what is printed next has the line to itself. */
+export function clearStatusLine(): void {
+  if (process.env.ROUNDCALL_LOG_FORMAT?.toLowerCase() === 'status') process.stderr.write('\x1b[K');
+}
+
 /** In a terminal, makes this process and its children log lines for people, unless the user chose a format. */
 export function preferTerminalLines(format: 'text' | 'status' = 'text'): void {
   if (process.stderr.isTTY) process.env.ROUNDCALL_LOG_FORMAT ||= format;

@@ -34,7 +34,9 @@ async function runPart(
     { host, port },
   );
   part = await start(registry);
-  createLogger(name).info(`The ${name} is running, with its probes at ${probes.url}`);
+  // In the terminal of `up`, the only address should be the one to open.
+  const where = process.connected && process.stderr.isTTY ? '.' : `, with its probes at ${probes.url}`;
+  createLogger(name).info(`The ${name} is running${where}`);
   // `up` waits for this.
   if (process.connected) process.send?.('ready');
   await aborted(stop);

@@ -5,6 +5,7 @@ import { startApi } from '@roundcall/api';
 import { InputError, messageOf } from '@roundcall/input';
 import type { Competition } from '@roundcall/core/competition';
 import {
+  clearStatusLine,
   createLogger,
   createRegistry,
   listen,
@@ -102,6 +103,7 @@ class Stack {
     await workers.start();
     const scheduler = await startScheduler(shared, registry);
     this.undo.push(scheduler.stop);
+    clearStatusLine();
     console.log([this.settings.greeting ?? [], ...describeAddresses(api.url, host)].flat().join('\n'));
 
     this.settings.play?.(store, stop).catch((error: unknown) => this.log.warn(messageOf(error)));
@@ -182,5 +184,6 @@ export async function up(
     await stack.run(competition, stop);
   } finally {
     await stack.stop();
+    clearStatusLine();
   }
 }

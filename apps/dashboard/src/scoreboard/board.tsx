@@ -33,7 +33,8 @@ function colorsOf(teams: BoardTeam[]): Map<number, string> {
 
 interface BoardProps {
   board: PublicScoreboard;
-  /** Given on the staff's board, which takes no notice of a freeze. */
+  /** The board of staff and judges, which takes no notice of a freeze. */
+  live?: boolean;
   linkTo?: (team: number, service?: string) => string;
 }
 
@@ -52,13 +53,13 @@ function longestOf(teams: BoardTeam[]): BoardShape['longest'] {
 const matches = ({ number, name, shortName = '' }: BoardTeam, find: string): boolean =>
   `${number} ${name} ${shortName}`.toLowerCase().includes(find.trim().toLowerCase());
 
-function Liveness({ board: { state, round, frozen }, linkTo }: BoardProps): ReactNode {
+function Liveness({ board: { state, round, frozen }, live }: BoardProps): ReactNode {
   if (useClock().error?.isOutage) return <span className="tag warn">Out of date</span>;
-  if (linkTo)
+  if (live)
     return (
       <>
         <StateTag state={state} round={round} />
-        <span className="tag">Staff only</span>
+        <span className="tag">Not public</span>
       </>
     );
   return (
@@ -105,7 +106,7 @@ function Standings(props: BoardProps): ReactNode {
             <button className="quiet" onClick={() => setPlot(!layout.plot)}>
               {layout.plot ? 'Hide the chart' : 'Show the chart'}
             </button>
-            {document.fullscreenEnabled && !props.linkTo && (
+            {document.fullscreenEnabled && !props.live && (
               <button className="quiet" onClick={() => void toggleProjector()}>
                 <Icon name="project" /> Full screen
               </button>
@@ -114,7 +115,7 @@ function Standings(props: BoardProps): ReactNode {
         </div>
         <dl className="board-clock">
           <div>
-            <dt>{frozen && !props.linkTo ? 'As of round' : state === 'ended' ? 'Last round' : 'Round'}</dt>
+            <dt>{frozen && !props.live ? 'As of round' : state === 'ended' ? 'Last round' : 'Round'}</dt>
             <dd>{round > 0 ? formatNumber(round) : '–'}</dd>
           </div>
           <Countdown round={round} />
@@ -138,7 +139,7 @@ function Standings(props: BoardProps): ReactNode {
                 <Empty title="No team has that name or number" />
               )}
             </div>
-            {layout.plot && <RacePlot teams={teams} colors={colors} live={props.linkTo !== undefined} />}
+            {layout.plot && <RacePlot teams={teams} colors={colors} live={props.live} />}
           </div>
         )}
       </div>
@@ -149,7 +150,7 @@ function Standings(props: BoardProps): ReactNode {
 export function Board(props: BoardProps): ReactNode {
   const { name, teams } = props.board;
   useTitle(name || 'Scoreboard');
-  if (teams.length > 0) return <Standings {...props} />;
+  if (teams.length > 0) return <Standings live={props.linkTo !== undefined} {...props} />;
   return (
     <div className="page">
       <h1>{name || 'Scoreboard'}</h1>

@@ -118,6 +118,7 @@ export function Grid(props: GridProps): ReactNode {
     rows > 0 && <tr aria-hidden className="gap" style={{ height: rows * layout.rowHeight }} />;
   const style = {
     '--row': `${layout.rowHeight}px`,
+    '--cell': `${layout.widths.service}px`,
     '--head': `${layout.headHeight}px`,
     '--digits': String(Math.max(...teams.map(({ number }) => number))).length,
     fontSize: layout.fontSize,

@@ -34,8 +34,8 @@ export interface Layout {
 
 const phoneWidth = 760;
 export const tableGap = 28;
-// The least that the plot gets of the height.
-const plotShare = 0.22;
+// The least that the plot gets of the height, as a share and in pixels.
+const [plotShare, minPlotHeight] = [0.22, 200];
 const padding = 44;
 const minCellWidth = 18;
 const minRowHeight = 24;
@@ -44,6 +44,11 @@ const [letter, digit, minName, maxName] = [0.58, 0.68, 8, 24];
 
 const clamp = (value: number, min: number, max: number): number =>
   Math.floor(Math.max(min, Math.min(max, value)));
+
+function titleWidth(titles: string[], fontSize: number): number {
+  const letters = Math.min(14, Math.max(1, ...titles.map(({ length }) => length)));
+  return Math.ceil(letters * Math.max(12, fontSize * 0.72) * 0.6) + 8;
+}
 
 interface Choice {
   tables: number;
@@ -57,7 +62,7 @@ function arrange(shape: BoardShape, { tables, plot, maxFont = 64, fixedRow }: Ch
   const { width, height, teams, services, categories, longest } = shape;
   const tableRoom = (width - padding - tableGap * (tables - 1)) / tables;
   const rows = Math.ceil(teams / tables);
-  const room = height * (plot ? 1 - plotShare : 1) - padding;
+  const room = height - (plot ? Math.max(height * plotShare, minPlotHeight) : 0) - padding;
 
   const sized = (headHeight: number, upright: boolean): Layout => {
     const rowHeight = fixedRow ?? clamp((room - headHeight) / rows, minRowHeight, Math.max(44, height / 14));
@@ -66,7 +71,10 @@ function arrange(shape: BoardShape, { tables, plot, maxFont = 64, fixedRow }: Ch
     const rank = ems(0.9 + digit * String(teams).length);
     const badge = ems(1.2 + 0.55 * longest.number);
     const total = ems(1 + digit * Math.max(4, longest.total));
-    const category = ems(0.9 + 0.55 * Math.max(3, longest.category));
+    const category = Math.max(
+      ems(0.9 + 0.55 * Math.max(3, longest.category)),
+      upright ? 0 : titleWidth(categories, fontSize),
+    );
     const figures = rank + badge + total + category * categories.length;
 
     const wanted = ems(Math.min(maxName, 1 + letter * longest.name));
@@ -98,15 +106,10 @@ function arrange(shape: BoardShape, { tables, plot, maxFont = 64, fixedRow }: Ch
   };
 
   const level = sized(Math.max(34, Math.round(height / 22)), false);
-  const titleWidth = (titles: string[]): number =>
-    Math.ceil(
-      Math.min(14, Math.max(1, ...titles.map(({ length }) => length))) *
-        Math.max(12, level.fontSize * 0.72) *
-        0.6,
-    ) + 8;
-  return titleWidth(services) <= level.widths.service && titleWidth(categories) <= level.widths.category
-    ? level
-    : sized(titleWidth([...services, ...categories]) + 8, true);
+  const hasRoom =
+    titleWidth(services, level.fontSize) <= level.widths.service &&
+    (categories.length === 0 || (level.nameShare === 1 && level.tableWidth <= tableRoom));
+  return hasRoom ? level : sized(titleWidth([...services, ...categories], level.fontSize) + 8, true);
 }
 
 /** The arrangement that shows every team most legibly, or else one table that scrolls. */

@@ -38,14 +38,14 @@ function seriesOf(history: History, { teams, colors }: Props, absolute: boolean)
     }));
 }
 
-export function RacePlot({ teams, colors, live }: Props & { live: boolean }): ReactNode {
+export function RacePlot({ teams, colors, live }: Props & { live?: boolean }): ReactNode {
   const history = useReply(live ? 'GET /live/history' : 'GET /scoreboard/history');
   const [absolute, setAbsolute] = useState(false);
   const series = useMemo(
     () => (history.data ? seriesOf(history.data, { teams, colors }, absolute) : []),
     [history.data, teams, colors, absolute],
   );
-  const title = absolute ? 'Totals by round' : 'Points above or below the median team, by round';
+  const title = absolute ? 'Totals by round' : 'Points from the median team, by round';
   return (
     <Card
       title={title}

@@ -17,7 +17,7 @@ export function Gate({ roles, children }: { roles?: Role[]; children: ReactNode 
         return (
           <Page title="Not your page">
             <Empty
-              title={`This page is for ${roles.join(' and ')} users, and ${user.username} is ${user.role}`}
+              title={`This page is for ${new Intl.ListFormat('en').format(roles)} users, and ${user.username} is ${user.role}`}
             >
               <Link href={homes[user.role]}>Go to your own page</Link>
             </Empty>

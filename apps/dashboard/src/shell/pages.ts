@@ -12,6 +12,9 @@ export interface PageEntry {
   load: () => Promise<{ default: ComponentType }>;
 }
 
+/** Whether staff have their menu beside this page. */
+export const isStaffPage = (path: string): boolean => /^\/(staff|judge)(\/|$)/.test(path);
+
 // prettier-ignore
 export const pages: PageEntry[] = [
   { path: '/', title: 'Scoreboard', load: () => import('../scoreboard/scoreboard-page.js') },

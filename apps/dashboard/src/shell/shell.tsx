@@ -8,7 +8,7 @@ import { Empty, Loading } from '../ui/loaded.js';
 import { Page } from '../ui/page.js';
 import { CrashGuard } from './crash-guard.js';
 import { Gate } from './gate.js';
-import { pages } from './pages.js';
+import { isStaffPage, pages } from './pages.js';
 import { StaffMenu } from './staff-menu.js';
 import { TopBar } from './top-bar.js';
 import './shell.css';
@@ -52,7 +52,7 @@ export function Shell(): ReactNode {
       <Disconnected />
       <NewsBar />
       <div className="shell-body">
-        {user?.role === 'staff' && /^\/(staff|judge)/.test(path) && <StaffMenu />}
+        {user?.role === 'staff' && isStaffPage(path) && <StaffMenu />}
         <main id="main" ref={main} tabIndex={-1}>
           <CrashGuard key={path}>
             <Suspense fallback={<Loading />}>

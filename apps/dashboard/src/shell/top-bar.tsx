@@ -8,12 +8,19 @@ import { Icon } from '../ui/icon.js';
 import { StateTag } from '../ui/state-tag.js';
 import logo from './logo.svg';
 import { NavLink } from './nav-link.js';
+import { isStaffPage } from './pages.js';
 import { chooseTheme, useTheme } from './theme.js';
 
 /** Each role's pages, by path. */
 const sections: Record<Role, Record<string, string>> = {
-  staff: { '/staff': 'Staff' },
-  judge: { '/judge/injects': 'Injects', '/judge/findings': 'Findings', '/judge/incidents': 'Incident reports', '/judge/board': 'Live board' },
+  // Theirs are in a menu of their own.
+  staff: {},
+  judge: {
+    '/judge/injects': 'Injects',
+    '/judge/findings': 'Findings',
+    '/judge/incidents': 'Incident reports',
+    '/judge/board': 'Live board',
+  },
   blue: { '/team': 'My team', '/injects': 'Injects', '/incidents': 'Incident reports' },
   red: { '/targets': 'Targets', '/findings': 'Findings' },
   agent: {},
@@ -34,6 +41,7 @@ export function TopBar(): ReactNode {
   const [path] = useLocation();
   const user = useUser();
   const announced = Boolean(useAnnouncements().data?.length);
+  const ended = useClock().data?.state === 'ended';
   const other = useTheme() === 'dark' ? 'light' : 'dark';
   return (
     <header className="top-bar">
@@ -43,6 +51,12 @@ export function TopBar(): ReactNode {
       </span>
       <nav aria-label="Main">
         <NavLink href="/">Scoreboard</NavLink>
+        {ended && <NavLink href="/results">Results</NavLink>}
+        {user?.role === 'staff' && (
+          <Link href="/staff" aria-current={isStaffPage(path) ? 'page' : undefined}>
+            Staff
+          </Link>
+        )}
         {Object.entries(user ? sections[user.role] : {}).map(([href, title]) => (
           <NavLink key={href} href={href}>
             {title}
@@ -50,26 +64,28 @@ export function TopBar(): ReactNode {
         ))}
         {(user ?? announced) && <NavLink href="/announcements">Announcements</NavLink>}
       </nav>
-      {user && path !== '/' && <SmallClock />}
-      <button
-        className="quiet"
-        aria-label={`Use the ${other} theme`}
-        title={`Use the ${other} theme`}
-        onClick={() => chooseTheme(other)}
-      >
-        <Icon name={other} />
-      </button>
-      {user && (
-        <Link href="/account" className="button quiet who" aria-label={`Account of ${user.username}`}>
-          <Icon name="user" />
-          <span>{user.username}</span>
-        </Link>
-      )}
-      {user === null && (
-        <Link href="/login" className="button quiet">
-          Sign in
-        </Link>
-      )}
+      <div className="top-tools">
+        {user && path !== '/' && <SmallClock />}
+        <button
+          className="quiet"
+          aria-label={`Use the ${other} theme`}
+          title={`Use the ${other} theme`}
+          onClick={() => chooseTheme(other)}
+        >
+          <Icon name={other} />
+        </button>
+        {user && (
+          <Link href="/account" className="button quiet who" aria-label={`Account of ${user.username}`}>
+            <Icon name="user" />
+            <span>{user.username}</span>
+          </Link>
+        )}
+        {user === null && (
+          <Link href="/login" className="button quiet">
+            Sign in
+          </Link>
+        )}
+      </div>
     </header>
   );
 }

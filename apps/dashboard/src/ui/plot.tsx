@@ -94,7 +94,7 @@ export function Plot({
           {
             ...axis,
             grid: { stroke: rule, width: 1 },
-            space: 36,
+            space: fontSize * 2,
             values: (_, ticks) => ticks.map((tick) => format(tick)),
             size: (_, texts: string[] | null) =>
               14 + letter * Math.max(2, ...(texts ?? []).map(({ length }) => length)),

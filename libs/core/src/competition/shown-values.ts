@@ -23,20 +23,31 @@ function eachValue(value: unknown, path: Step[], visit: (value: unknown, path: S
 
 /** Words values for a list of changes, which must hold no password, secret, flag or inject answer. */
 export class ShownValues {
-  /** The team info keys that an inject's answers are made from. */
-  private readonly answerKeys: string[];
+  /** The team info keys that a secret's template reads, such as an inject's answer or a header. */
+  private readonly secretInfo = new Set<string>();
   private known: { secrets: Set<string>; lengths: Set<number> } | undefined;
 
   constructor(private readonly configs: readonly CompetitionConfig[]) {
-    this.answerKeys = configs.flatMap(({ injects = [] }) =>
-      injects.flatMap(({ answers }) => infoKeysIn(answers)),
-    );
+    const templates = configs.map(({ injects, services, teams }) => ({
+      injects: injects?.map(({ answers }) => ({ answers })),
+      services,
+      overrides: teams.map(({ overrides }) => overrides),
+    }));
+    eachValue(templates, [], (value, path) => {
+      const keys = infoKeysIn(value);
+      if (keys.length > 0 && (this.namesSecret(path) || secretText.test(String(value))))
+        for (const key of keys) this.secretInfo.add(key);
+    });
   }
 
   /** The old and the new value, or nothing if either may hold a secret. */
   of({ path, before, after }: Difference): [before: string, after: string] | undefined {
     let secret = false;
     eachValue([before, after], path, (value, at) => (secret ||= this.isSecret(value, at)));
+    // A command's words are a list, and no one of them tells that the next is a password.
+    for (const words of [before, after])
+      if (Array.isArray(words) && words.every((word) => !isMap(word)))
+        secret ||= this.isSecret(words.join(' '), path);
     if (secret) return undefined;
     const [was = 'unset', is = 'unset'] = [before, after].map((value) => JSON.stringify(value));
     // Of long texts, the part where they begin to differ says most.
@@ -60,7 +71,7 @@ export class ShownValues {
     if (keys[0] === 'injects' && keys.includes('answers')) return true;
     // Whoever has a webhook's address can post to it.
     if (keys[0] === 'notify' && keys.includes('url')) return true;
-    if (keys[0] === 'teams' && keys[1] === 'info' && this.answerKeys.includes(keys.slice(2).join('.')))
+    if (keys[0] === 'teams' && keys[1] === 'info' && this.secretInfo.has(keys.slice(2).join('.')))
       return true;
     // The file's own `flags` holds only names and points.
     return keys.some((key, index) => index > 0 && !mapsOfNames.has(keys[index - 1]) && secretKey.test(key));

@@ -1,9 +1,10 @@
 import { useState, type ReactNode } from 'react';
 import { Link } from 'wouter';
+import type { BoardTeam } from '@roundcall/core/scoring';
 import { send, useReply } from '../../api/routes.js';
 import { teamLink } from '../../shell/links.js';
 import { Field } from '../../ui/form.js';
-import { formatNumber, formatSigned } from '../../ui/format.js';
+import { capitalised, formatNumber, formatSigned } from '../../ui/format.js';
 import { Loaded } from '../../ui/loaded.js';
 import { Card, Page } from '../../ui/page.js';
 import { Table } from '../../ui/table.js';
@@ -13,7 +14,9 @@ import { EnableButton, EnabledTag } from './enabling.js';
 
 export default function TeamsPage(): ReactNode {
   const [find, setFind] = useState('');
-  const scores = new Map(useReply('GET /live/scoreboard').data?.teams.map((team) => [team.number, team]));
+  const ranked = useReply('GET /live/scoreboard').data?.teams ?? [];
+  const scores = new Map(ranked.map((team) => [team.number, team]));
+  const categories = Object.keys(ranked[0]?.categories ?? {});
   const overview = useReply('GET /competition');
   const numbers = overview.data?.teams.map(({ number }) => number) ?? [];
   return (
@@ -42,7 +45,7 @@ export default function TeamsPage(): ReactNode {
               rowKey={({ number }) => number}
               empty="No teams to show"
               columns={[
-                { title: 'Number', cell: ({ number }) => number },
+                { title: 'No.', cell: ({ number }) => number },
                 { title: 'Name', cell: ({ number, name }) => <Link href={teamLink(number)}>{name}</Link> },
                 { title: 'State', cell: ({ enabled }) => <EnabledTag enabled={enabled} /> },
                 {
@@ -61,6 +64,12 @@ export default function TeamsPage(): ReactNode {
                   numeric: true,
                   cell: ({ score }) => score && formatSigned(score.adjustments),
                 },
+                ...categories.map((category) => ({
+                  title: capitalised(category),
+                  numeric: true,
+                  cell: ({ score }: { score?: BoardTeam }) =>
+                    score && formatSigned(score.categories[category] ?? 0),
+                })),
                 {
                   title: 'Total',
                   numeric: true,
