@@ -12,7 +12,10 @@ export class Actor {
   ) {}
 
   static async of(engine: Engine, role: string, team?: number): Promise<Actor> {
-    return new Actor(engine, (await engine.json('POST', '/tokens', { name: `${role}${team ?? ''}`, role, team })).token);
+    return new Actor(
+      engine,
+      (await engine.json('POST', '/tokens', { name: `${role}${team ?? ''}`, role, team })).token,
+    );
   }
 
   call(route: string, body?: unknown): ReturnType<typeof call> {
@@ -31,7 +34,11 @@ export class Actor {
       if (typeof value === 'string') body.append(field, value);
       else for (const [name, bytes] of value) body.append(field, new Blob([Buffer.from(bytes)]), name);
     }
-    const reply = await fetch(`${this.engine.url}/api/v1${path}`, { method: 'POST', body, headers: this.headers });
+    const reply = await fetch(`${this.engine.url}/api/v1${path}`, {
+      method: 'POST',
+      body,
+      headers: this.headers,
+    });
     return { status: reply.status, json: await reply.json() };
   }
 
@@ -40,7 +47,10 @@ export class Actor {
   }
 
   /** Begins a form of one file, whose bytes the caller writes to `body` before it calls `finish`. */
-  beginUpload(path: string, name: string): { body: ClientRequest; finish: () => void; reply: Promise<{ status: number; json: any }> } {
+  beginUpload(
+    path: string,
+    name: string,
+  ): { body: ClientRequest; finish: () => void; reply: Promise<{ status: number; json: any }> } {
     const boundary = '----the-boundary-between-the-parts';
     const body = request(`${this.engine.url}/api/v1${path}`, {
       method: 'POST',
@@ -62,4 +72,5 @@ export class Actor {
   }
 }
 
-export const submissionsTo = (team: number, inject: string): string => `/teams/${team}/injects/${inject}/submissions`;
+export const submissionsTo = (team: number, inject: string): string =>
+  `/teams/${team}/injects/${inject}/submissions`;

@@ -1,8 +1,9 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { registerBuiltInTypes } from '@roundcall/checks';
-import { validateCompetition, type Validation } from '@roundcall/core/competition';
+import { injectSchema, validateCompetition, type Validation } from '@roundcall/core/competition';
+import { repository } from '../engine/processes.js';
 import { Workspace } from '../engine/workspace.js';
 
 registerBuiltInTypes();
@@ -81,4 +82,24 @@ test('the dashboard cannot read files from the disk', async () => {
   const text = `${head}injects: [{ name: a, points: 1, textFile: ./task.md, files: [./form.docx] }]`;
   const { errors } = await validateCompetition(text, { edits: undefined });
   expect(errors.map(({ path }) => path)).toEqual(['injects[0].textFile', 'injects[0].files[0]']);
+});
+
+test("the manual's example is valid, and its page names every key", async () => {
+  const page = readFileSync(join(repository, 'docs/injects.md'), 'utf8');
+  const { errors, warnings } = await validateCompetition(/^```yaml\n(.*?)^```/ms.exec(page)![1], {
+    folder: workspace.dir,
+    env: {},
+  });
+  expect([errors, warnings]).toEqual([[], []]);
+  expect(Object.keys(injectSchema.shape).filter((key) => !page.includes(`| \`${key}\``))).toEqual([]);
+});
+
+test('the example that init writes is valid without its comment marks', async () => {
+  const starter = readFileSync(join(repository, 'examples/starter/competition.yaml'), 'utf8');
+  const example = /^# weights:.*(\n#.*)+/m.exec(starter)![0].replace(/^# /gm, '');
+  const { competition, errors, warnings } = await validate(example.replace('info.domain', 'info.serial'));
+  expect([errors, warnings]).toEqual([[], []]);
+  expect(Object.keys(competition!.config)).toEqual(
+    expect.arrayContaining(['weights', 'injects', 'findings', 'flags']),
+  );
 });

@@ -8,7 +8,10 @@ import { needs } from '../lab/needs.js';
 import { Actor, submissionsTo } from './actor.js';
 
 const hostile = '<script>window.ran = 1</script><img src=x onerror="window.ran = 1">';
-const picture = Buffer.from('iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==', 'base64');
+const picture = Buffer.from(
+  'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==',
+  'base64',
+);
 const pdf = `%PDF-1.4
 1 0 obj<</Type/Catalog/Pages 2 0 R>>endobj
 2 0 obj<</Type/Pages/Kids[3 0 R]/Count 1>>endobj
@@ -26,7 +29,6 @@ describe.runIf(needs('chromium'))('the pages of an event', () => {
       await page.emulateMedia({ colorScheme });
       await page.locator(`html[data-theme=${colorScheme}]`).waitFor();
       expect(await seriousFindings(page)).toEqual([]);
-      if (process.env.SHOTS) await page.screenshot({ path: `${process.env.SHOTS}/${Date.now()}-${colorScheme}.png` });
     }
     // Chromium's PDF viewer loads its own parts from inside the browser.
     expect(browser.faults.filter((fault) => !/asked for chrome(-extension)?:/.test(fault))).toEqual([]);
@@ -34,7 +36,10 @@ describe.runIf(needs('chromium'))('the pages of an event', () => {
   }
 
   beforeAll(async () => {
-    const rubric = [{ name: 'Complete', points: 60 }, { name: 'Clear', points: 40 }];
+    const rubric = [
+      { name: 'Complete', points: 60 },
+      { name: 'Clear', points: 40 },
+    ];
     const text = `Send **one page**. ${hostile} [run](javascript:window.ran=1) ![logo](http://127.0.0.1:9/logo.png)`;
     const competition = {
       name: 'Pages',
@@ -49,13 +54,20 @@ describe.runIf(needs('chromium'))('the pages of an event', () => {
     [up, browser] = await Promise.all([Up.start(competition), startBrowser()]);
     staff = new Actor(up);
     await up.closed(1);
-    [blue, judge] = await Promise.all([visitAs(browser, 'falcons', `${up.url}/team`), visitAs(browser, 'umpire', `${up.url}/login`)]);
+    [blue, judge] = await Promise.all([
+      visitAs(browser, 'falcons', `${up.url}/team`),
+      visitAs(browser, 'umpire', `${up.url}/login`),
+    ]);
   });
   afterAll(() => Promise.all([browser?.remove(), up?.remove()]));
 
   test('a team sees what is new and due, keeps its text through a failed upload, and gets a receipt', async () => {
     await blue.getByText(/Due in (59|1:00):\d\d/).waitFor();
-    await staff.json('POST /announcements', { title: 'Lunch is here', text: `Come **now**. ${hostile}`, audience: 'blue' });
+    await staff.json('POST /announcements', {
+      title: 'Lunch is here',
+      text: `Come **now**. ${hostile}`,
+      audience: 'blue',
+    });
     await link(blue, 'Lunch is here').waitFor();
     await until('the count', async () => (await blue.title()).startsWith('(2) '));
     await checkAccess(blue);
@@ -69,8 +81,17 @@ describe.runIf(needs('chromium'))('the pages of an event', () => {
     await button(blue, 'Submit').click();
     await blue.getByRole('alert').waitFor();
     await blue.reload();
-    const files = { 'policy.pdf': Buffer.from(pdf), 'proof.png': picture, 'page.html': Buffer.from(hostile), 'fake.pdf': Buffer.from(hostile) };
-    await blue.getByLabel('Files').setInputFiles(Object.entries(files).map(([name, buffer]) => ({ name, buffer, mimeType: 'text/html' })));
+    const files = {
+      'policy.pdf': Buffer.from(pdf),
+      'proof.png': picture,
+      'page.html': Buffer.from(hostile),
+      'fake.pdf': Buffer.from(hostile),
+    };
+    await blue
+      .getByLabel('Files')
+      .setInputFiles(
+        Object.entries(files).map(([name, buffer]) => ({ name, buffer, mimeType: 'text/html' })),
+      );
     await button(blue, 'Submit').click();
     await blue.getByText(/Received as receipt 1/).waitFor();
     await blue.getByRole('group', { name: 'The text of receipt 1' }).getByText('Our words').waitFor();
@@ -85,10 +106,12 @@ describe.runIf(needs('chromium'))('the pages of an event', () => {
     await judge.getByRole('group', { name: 'page.html' }).getByText(hostile).waitFor();
     await judge.waitForFunction('document.querySelector("img[alt=\'proof.png\']")?.naturalWidth === 1');
     await judge.locator('iframe[title="policy.pdf"]').waitFor();
-    if (process.env.SHOTS) await judge.waitForTimeout(8000);
+    await judge.getByRole('group', { name: 'fake.pdf' }).getByText(hostile).waitFor();
+
     await checkAccess(judge);
     await judge.locator('input[type=number]:focus').waitFor();
     await judge.keyboard.type('50\t30\n');
+    await judge.getByText('Saved 80 points for 1: Falcons.').waitFor();
     await judge.getByText('The third').waitFor();
 
     await judge.keyboard.press('f');
@@ -99,7 +122,11 @@ describe.runIf(needs('chromium'))('the pages of an event', () => {
     await judge.keyboard.press('Enter');
     await judge.getByText('Earlier grades (1)').waitFor();
     const { teams } = await staff.json('GET /live/scoreboard');
-    expect(teams.map(({ number, total }: any) => [number, total])).toEqual([[3, 100], [1, 80], [2, 0]]);
+    expect(teams.map(({ number, total }: any) => [number, total])).toEqual([
+      [3, 100],
+      [1, 80],
+      [2, 0],
+    ]);
     await judge.getByLabel('Hide team names').check();
     expect(await judge.locator('main').innerText()).not.toMatch(/Falcons|Otters|Lynxes/i);
   });
@@ -112,7 +139,7 @@ describe.runIf(needs('chromium'))('the pages of an event', () => {
     await red.getByLabel('3: Lynxes').waitFor();
     await button(red, 'All').click();
     await red.getByLabel('root (100)').check();
-    await red.getByLabel('Host').fill('127.0.1.5');
+    await red.getByLabel('Host').fill('127.0.{team}.5');
     await red.getByLabel('What you did').fill(`Default password ${hostile}`);
     await button(red, 'File the finding').click();
     await red.getByText('Filed 3 findings.').waitFor();
@@ -133,7 +160,10 @@ describe.runIf(needs('chromium'))('the pages of an event', () => {
     await button(judge, 'Save').click();
     await red.getByText('Approved: 100').nth(2).waitFor();
     await link(judge, 'Incident reports').click();
-    await judge.getByRole('row', { name: /Someone got in/ }).getByRole('button').click();
+    await judge
+      .getByRole('row', { name: /Someone got in/ })
+      .getByRole('button')
+      .click();
     await judge.getByRole('radio', { name: /^1: root.*Same host/ }).check();
     expect(await judge.getByRole('radio').first().isChecked()).toBe(true);
     await checkAccess(judge);
@@ -146,7 +176,9 @@ describe.runIf(needs('chromium'))('the pages of an event', () => {
     await chief.getByLabel('Title').fill('Patch the mail server');
     await chief.getByLabel('Short name').fill('patch');
     await chief.getByLabel('Opens').fill('5m');
-    await chief.getByLabel('Files to hand out').setInputFiles({ name: 'notes.txt', mimeType: 'text/plain', buffer: Buffer.from('notes') });
+    await chief
+      .getByLabel('Files to hand out')
+      .setInputFiles({ name: 'notes.txt', mimeType: 'text/plain', buffer: Buffer.from('notes') });
     await checkAccess(chief);
     await button(chief, 'Save').click();
     await button(chief, 'Open now').click();

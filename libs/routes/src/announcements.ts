@@ -8,15 +8,17 @@ const audience = z
   .union([z.enum(['public', 'blue', 'red']), z.array(teamNumber).min(1).max(competitionLimits.teams)])
   .describe('Everybody, every team, the red team, or a list of teams.');
 
-const announcement = z.object({
-  id: z.int(),
-  title: z.string(),
-  text: z.string().describe('Markdown.'),
-  audience,
-  at: instant,
-  pinned: z.boolean(),
-  scheduled: z.boolean().describe('Its time has not come.'),
-});
+const announcement = z
+  .object({
+    id: z.int(),
+    title: z.string(),
+    text: z.string().describe('Markdown.'),
+    audience,
+    at: instant,
+    pinned: z.boolean(),
+    scheduled: z.boolean().describe('Its time has not come.'),
+  })
+  .meta({ id: 'Announcement' });
 export type Announcement = z.output<typeof announcement>;
 
 export const announcementRoutes = defineRoutes({

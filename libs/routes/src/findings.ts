@@ -15,24 +15,28 @@ const report = z.object({
   createdAt: instant,
 });
 
-const finding = report.extend({
-  outcomes: z.array(z.string()),
-  flag: z.string().nullable().describe('The name of the flag, if it is a capture.'),
-  points: z.number().describe('What its outcomes add up to.'),
-  decision: decided.extend({ approve: z.boolean(), points: z.number() }).nullable(),
-});
+const finding = report
+  .extend({
+    outcomes: z.array(z.string()),
+    flag: z.string().nullable().describe('The name of the flag, if it is a capture.'),
+    points: z.number().describe('What its outcomes add up to.'),
+    decision: decided.extend({ approve: z.boolean(), points: z.number() }).nullable(),
+  })
+  .meta({ id: 'Finding' });
 
-const incident = report.extend({
-  detectedAt: instant.nullable(),
-  decision: decided
-    .extend({
-      finding: z.int().nullable().describe('Null if the report was rejected.'),
-      refund: z.number(),
-      points: z.number().describe('What it wins back as things stand.'),
-    })
-    .nullable()
-    .describe('Null for a team while grades are withheld.'),
-});
+const incident = report
+  .extend({
+    detectedAt: instant.nullable(),
+    decision: decided
+      .extend({
+        finding: z.int().nullable().describe('Null if the report was rejected.'),
+        refund: z.number(),
+        points: z.number().describe('What it wins back as things stand.'),
+      })
+      .nullable()
+      .describe('Null for a team while grades are withheld.'),
+  })
+  .meta({ id: 'Incident' });
 
 export type Finding = z.output<typeof finding>;
 export type Incident = z.output<typeof incident>;
@@ -58,7 +62,8 @@ export const findingRoutes = defineRoutes({
   },
   'GET /findings': {
     allow: ['red', 'judge'],
-    summary: "The red team's findings with their decisions, newest first, and the outcomes that it may claim.",
+    summary:
+      "The red team's findings with their decisions, newest first, and the outcomes that it may claim.",
     reply: z.object({
       findings: z.array(finding),
       outcomes: z.array(z.object({ name: z.string(), points: z.number() })),
@@ -71,6 +76,9 @@ export const findingRoutes = defineRoutes({
       teams: z.array(teamNumber).min(1).max(competitionLimits.teams),
       outcomes: z.array(oneLine(100)).min(1).max(100),
       ...account,
+      host: account.host.describe(
+        'The machine that was attacked. `{team}` stands for the number of each team.',
+      ),
     }),
     files: true,
     summary: 'Files one finding for each team. It costs nothing until a judge approves it.',

@@ -4,23 +4,27 @@ import { instant } from './fields.js';
 import { defineRoutes, type TypesOf } from './route.js';
 import { attachment, comment, decided, namedTeam, replaces } from './uploads.js';
 
-const submission = z.object({
-  id: z.int(),
-  late: z.boolean(),
-  text: z.string(),
-  files: z.array(attachment),
-  author: z.string(),
-  beganAt: instant.describe('When the upload began, which is the time that counts.'),
-  receivedAt: instant,
-});
+const submission = z
+  .object({
+    id: z.int(),
+    late: z.boolean(),
+    text: z.string(),
+    files: z.array(attachment),
+    author: z.string(),
+    beganAt: instant.describe('When the upload began, which is the time that counts.'),
+    receivedAt: instant,
+  })
+  .meta({ id: 'Submission' });
 
-const grade = decided.extend({
-  scores: z.record(z.string(), z.number()),
-  points: z.number().describe('The sum, less what lateness costs, and before any weight.'),
-  late: z.boolean(),
-  submission: z.int().nullable().describe('The id of the version that was graded.'),
-  automatic: z.boolean(),
-});
+const grade = decided
+  .extend({
+    scores: z.record(z.string(), z.number()),
+    points: z.number().describe('The sum, less what lateness costs, and before any weight.'),
+    late: z.boolean(),
+    submission: z.int().nullable().describe('The id of the version that was graded.'),
+    automatic: z.boolean(),
+  })
+  .meta({ id: 'Grade' });
 
 const outline = z.object({
   name: z.string(),
@@ -33,19 +37,21 @@ const outline = z.object({
   closes: instant.nullable(),
 });
 
-const teamInject = outline.extend({
-  text: z.string().describe('Markdown.'),
-  files: z.array(attachment),
-  rubric: z.array(z.object({ name: z.string(), points: z.number() })),
-  late: z.number().describe('The share that late work keeps.'),
-  attempts: z.int().nullable(),
-  dueInMs: z.number().nullable().describe('Negative once it has passed.'),
-  closesInMs: z.number().nullable(),
-  held: z.boolean().describe('The countdown stands still, for a pause.'),
-  extension: z.number().describe('The seconds that staff have added for this team.'),
-  submissions: z.array(submission).describe('Oldest first. The last one counts.'),
-  grade: grade.nullable().describe('Null for a team while grades are withheld.'),
-});
+const teamInject = outline
+  .extend({
+    text: z.string().describe('Markdown.'),
+    files: z.array(attachment),
+    rubric: z.array(z.object({ name: z.string(), points: z.number() })),
+    late: z.number().describe('The share that late work keeps.'),
+    attempts: z.int().nullable(),
+    dueInMs: z.number().nullable().describe('Negative once it has passed.'),
+    closesInMs: z.number().nullable(),
+    held: z.boolean().describe('The countdown stands still, for a pause.'),
+    extension: z.number().describe('The seconds that staff have added for this team.'),
+    submissions: z.array(submission).describe('Oldest first. The last one counts.'),
+    grade: grade.nullable().describe('Null for a team while grades are withheld.'),
+  })
+  .meta({ id: 'TeamInject' });
 
 const progress = outline.extend({
   opened: z.boolean(),
@@ -60,7 +66,16 @@ export type InjectOutline = z.output<typeof outline>;
 export type TeamInject = z.output<typeof teamInject>;
 export type InjectProgress = z.output<typeof progress>;
 
-const written = injectSchema.omit({ textFile: true }).extend({ files: z.array(storedFile).max(20).optional() });
+const written = injectSchema
+  .omit({ textFile: true })
+  .extend({ files: z.array(storedFile).max(20).optional() });
+// `moment` transforms what it reads, so it cannot describe a reply.
+const storedMoment = z.union([z.number(), z.string()]).describe('Seconds of play, or a time.');
+const entry = injectSchema.extend({
+  opens: storedMoment,
+  due: storedMoment.optional(),
+  closes: storedMoment.optional(),
+});
 const changes = z.object({ changes: z.array(z.string()) });
 const download = { gives: 'application/octet-stream' };
 
@@ -89,7 +104,8 @@ export const injectRoutes = defineRoutes({
   },
   'GET /teams/:team/injects/:inject/grades': {
     allow: ['judge'],
-    summary: 'Every grade that a team got for an inject, newest first, and the answers that are right for it.',
+    summary:
+      'Every grade that a team got for an inject, newest first, and the answers that are right for it.',
     reply: z.object({ grades: z.array(grade), answers: z.array(z.string()) }),
   },
   'PUT /teams/:team/injects/:inject/grade': {
@@ -140,7 +156,7 @@ export const injectRoutes = defineRoutes({
     allow: ['judge'],
     summary: 'An inject as the competition file has it.',
     reply: z.object({
-      inject: z.custom<z.output<typeof injectSchema>>().describe('An entry of `injects` in the file.'),
+      inject: entry,
       files: z.array(attachment),
     }),
   },

@@ -2,12 +2,14 @@
 import { z } from 'zod';
 import { instant, storableText } from './fields.js';
 
-export const attachment = z.object({
-  name: z.string(),
-  size: z.int(),
-  sha256: z.string(),
-  url: z.string().describe("A path from the server's root."),
-});
+export const attachment = z
+  .object({
+    name: z.string(),
+    size: z.int(),
+    sha256: z.string(),
+    url: z.string().describe("A path from the server's root."),
+  })
+  .meta({ id: 'Attachment' });
 export type Attachment = z.output<typeof attachment>;
 
 export const prose = storableText(20_000).refine(
@@ -24,7 +26,9 @@ export const replaces = z
   .int()
   .nullable()
   .optional()
-  .describe('The id of the one that you saw, or null if you saw none. If another stands by now, the reply is 409.');
+  .describe(
+    'The id of the one that you saw, or null if you saw none. If another stands by now, the reply is 409.',
+  );
 
 export const decided = z.object({ id: z.int(), comment: z.string(), author: z.string(), createdAt: instant });
 

@@ -40,7 +40,10 @@ export class AnnouncementsController {
   @Post()
   @Rule(routes['POST /announcements'])
   async add(@Req() request: Request, @Author() author: string): Promise<Announcement> {
-    return this.store.judging.announcements.add(await readJson(request, routes['POST /announcements'].body, 2 ** 18), author);
+    return this.store.judging.announcements.add(
+      await readJson(request, routes['POST /announcements'].body, 2 ** 18),
+      author,
+    );
   }
 
   @Delete(':id')

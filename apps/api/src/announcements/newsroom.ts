@@ -37,6 +37,8 @@ export class Newsroom implements OnModuleInit, OnModuleDestroy {
   private async poll(): Promise<void> {
     const readers = await this.store.judging.news.next(await this.boards.current());
     if (readers.size > 0)
-      this.viewers.tell('event: news\ndata: {}\n\n', (caller) => groupsOf(caller).some((group) => readers.has(group)));
+      this.viewers.tell('event: news\ndata: {}\n\n', (caller) =>
+        groupsOf(caller).some((group) => readers.has(group)),
+      );
   }
 }

@@ -57,14 +57,26 @@ export class FindingsController {
 
   @Get('findings/:id/files/:file')
   @Rule(routes['GET /findings/:id/files/:file'])
-  async evidence(@NumberParam('id') id: number, @NumberParam('file') file: number, @Res() response: Response): Promise<void> {
+  async evidence(
+    @NumberParam('id') id: number,
+    @NumberParam('file') file: number,
+    @Res() response: Response,
+  ): Promise<void> {
     await sendFile(response, this.store, await this.store.judging.findings.filesOf(id), file);
   }
 
   @Post('findings/:id/decision')
   @HttpCode(200)
   @Rule(routes['POST /findings/:id/decision'])
-  async decide(@NumberParam('id') id: number, @Req() request: Request, @Author() author: string): Promise<Finding> {
-    return this.store.judging.findings.decide(id, await readJson(request, routes['POST /findings/:id/decision'].body), author);
+  async decide(
+    @NumberParam('id') id: number,
+    @Req() request: Request,
+    @Author() author: string,
+  ): Promise<Finding> {
+    return this.store.judging.findings.decide(
+      id,
+      await readJson(request, routes['POST /findings/:id/decision'].body),
+      author,
+    );
   }
 }

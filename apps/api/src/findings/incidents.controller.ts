@@ -26,17 +26,29 @@ export class IncidentsController {
 
   @Get('teams/:team/incidents')
   @Rule(routes['GET /teams/:team/incidents'])
-  async ofTeam(@NumberParam('team') team: number, @CurrentCaller() caller: Caller): Promise<Reply<'GET /teams/:team/incidents'>> {
+  async ofTeam(
+    @NumberParam('team') team: number,
+    @CurrentCaller() caller: Caller,
+  ): Promise<Reply<'GET /teams/:team/incidents'>> {
     const current = await this.store.competitions.current();
     teamOf(current, team);
-    return { incidents: await this.store.judging.incidents.list({ team }, isJudge(caller) || current.board.grades) };
+    return {
+      incidents: await this.store.judging.incidents.list({ team }, isJudge(caller) || current.board.grades),
+    };
   }
 
   @Post('teams/:team/incidents')
   @Rule(routes['POST /teams/:team/incidents'])
-  report(@NumberParam('team') team: number, @Req() request: Request, @Author() author: string): Promise<Incident> {
-    return this.uploads.receive(request, `team ${team}`, routes['POST /teams/:team/incidents'].body, (body, files) =>
-      this.store.judging.incidents.add(team, body, files, author),
+  report(
+    @NumberParam('team') team: number,
+    @Req() request: Request,
+    @Author() author: string,
+  ): Promise<Incident> {
+    return this.uploads.receive(
+      request,
+      `team ${team}`,
+      routes['POST /teams/:team/incidents'].body,
+      (body, files) => this.store.judging.incidents.add(team, body, files, author),
     );
   }
 
@@ -54,7 +66,15 @@ export class IncidentsController {
   @Post('incidents/:id/decision')
   @HttpCode(200)
   @Rule(routes['POST /incidents/:id/decision'])
-  async decide(@NumberParam('id') id: number, @Req() request: Request, @Author() author: string): Promise<Incident> {
-    return this.store.judging.incidents.decide(id, await readJson(request, routes['POST /incidents/:id/decision'].body), author);
+  async decide(
+    @NumberParam('id') id: number,
+    @Req() request: Request,
+    @Author() author: string,
+  ): Promise<Incident> {
+    return this.store.judging.incidents.decide(
+      id,
+      await readJson(request, routes['POST /incidents/:id/decision'].body),
+      author,
+    );
   }
 }

@@ -38,7 +38,8 @@ export async function* archiveOf({ judging }: Store, inject: string): AsyncGener
       const folder = last ? `team-${team}` : `team-${team}/${earlier}/${index + 1}${late ? '-late' : ''}`;
       const unique = last ? inFolder : namer();
       const [lateName, textName] = [unique('LATE.txt'), unique('submitted-text.txt')];
-      if (last && late) zip.addBuffer(Buffer.from(`It began to arrive at ${beganAt}.\n`), `${folder}/${lateName}`);
+      if (last && late)
+        zip.addBuffer(Buffer.from(`It began to arrive at ${beganAt}.\n`), `${folder}/${lateName}`);
       if (hasText) add(`${folder}/${textName}`, beganAt, judging.submissions.textOf(id));
       for (const file of files) add(`${folder}/${unique(file.name)}`, beganAt, judging.files.read(file));
     });

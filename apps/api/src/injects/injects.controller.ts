@@ -68,14 +68,21 @@ export class InjectsController {
 
   @Put('injects/:inject')
   @Rule(routes['PUT /injects/:inject'])
-  async replace(@Param('inject') name: string, @Req() request: Request, @Author() author: string): Promise<Reply<'PUT /injects/:inject'>> {
+  async replace(
+    @Param('inject') name: string,
+    @Req() request: Request,
+    @Author() author: string,
+  ): Promise<Reply<'PUT /injects/:inject'>> {
     const inject = await readJson(request, routes['PUT /injects/:inject'].body, maxInjectBytes);
     return { changes: await this.store.judging.edits.replace({ name, ...inject }, author) };
   }
 
   @Delete('injects/:inject')
   @Rule(routes['DELETE /injects/:inject'])
-  async remove(@Param('inject') name: string, @Author() author: string): Promise<Reply<'DELETE /injects/:inject'>> {
+  async remove(
+    @Param('inject') name: string,
+    @Author() author: string,
+  ): Promise<Reply<'DELETE /injects/:inject'>> {
     return { changes: await this.store.judging.edits.remove(name, author) };
   }
 

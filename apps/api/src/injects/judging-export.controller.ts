@@ -1,29 +1,34 @@
-import { Controller, Get, Inject, Res } from '@nestjs/common';
+import { Controller, Get, Inject, Res, type Type } from '@nestjs/common';
 import type { Response } from 'express';
-import { judgingExportRules as rules, judgingExports, type JudgingExport } from '@roundcall/routes';
+import { judgingExportRoutes as routes, judgingExports } from '@roundcall/routes';
 import { Store } from '@roundcall/store';
 import { Rule } from '../access/rule.js';
 import { sendDownload } from '../uploads/downloads.js';
 
-@Controller('api/v1/export')
-export class JudgingExportController {
-  constructor(@Inject(Store) private readonly store: Store) {}
+/** One for each subject, since each has a reply of its own. */
+export const judgingExportControllers: Type[] = judgingExports.map((subject) => {
+  @Controller('api/v1/export')
+  class ExportController {
+    constructor(@Inject(Store) private readonly store: Store) {}
 
-  @Get(judgingExports.map((subject) => `${subject}.csv`))
-  @Rule(rules.csv)
-  csv(@Res() response: Response): Promise<void> {
-    return this.send(response, 'csv');
-  }
+    @Get(`${subject}.csv`)
+    @Rule(routes[`GET /export/${subject}.csv`])
+    csv(@Res() response: Response): Promise<void> {
+      return this.send(response, 'csv');
+    }
 
-  @Get(judgingExports.map((subject) => `${subject}.json`))
-  @Rule(rules.json)
-  json(@Res() response: Response): Promise<void> {
-    return this.send(response, 'json');
-  }
+    @Get(`${subject}.json`)
+    @Rule(routes[`GET /export/${subject}.json`])
+    json(@Res() response: Response): Promise<void> {
+      return this.send(response, 'json');
+    }
 
-  private send(response: Response, format: 'csv' | 'json'): Promise<void> {
-    const path = response.req.path.toLowerCase();
-    const subject = judgingExports.find((name) => path.includes(`/${name}.`)) as JudgingExport;
-    return sendDownload(response.attachment(`${subject}.${format}`), this.store.exports.text(subject, format));
+    private send(response: Response, format: 'csv' | 'json'): Promise<void> {
+      return sendDownload(
+        response.attachment(`${subject}.${format}`),
+        this.store.exports.text(subject, format),
+      );
+    }
   }
-}
+  return ExportController;
+});

@@ -1,6 +1,13 @@
 import { Controller, Get, Inject, Param, Post, Put, Req, Res } from '@nestjs/common';
 import type { Request, Response } from 'express';
-import { injectRoutes as routes, type Caller, type Grade, type Reply, type Submission, type TeamInject } from '@roundcall/routes';
+import {
+  injectRoutes as routes,
+  type Caller,
+  type Grade,
+  type Reply,
+  type Submission,
+  type TeamInject,
+} from '@roundcall/routes';
 import { Store } from '@roundcall/store';
 import { Author } from '../access/callers.js';
 import { CurrentCaller, isJudge } from '../access/current-caller.js';
@@ -20,13 +27,20 @@ export class TeamInjectsController {
 
   @Get('injects')
   @Rule(routes['GET /teams/:team/injects'])
-  async list(@NumberParam('team') team: number, @CurrentCaller() caller: Caller): Promise<Reply<'GET /teams/:team/injects'>> {
+  async list(
+    @NumberParam('team') team: number,
+    @CurrentCaller() caller: Caller,
+  ): Promise<Reply<'GET /teams/:team/injects'>> {
     return { injects: await this.store.judging.injects.ofTeam(team, isJudge(caller)) };
   }
 
   @Get('injects/:inject')
   @Rule(routes['GET /teams/:team/injects/:inject'])
-  async one(@NumberParam('team') team: number, @Param('inject') name: string, @CurrentCaller() caller: Caller): Promise<TeamInject> {
+  async one(
+    @NumberParam('team') team: number,
+    @Param('inject') name: string,
+    @CurrentCaller() caller: Caller,
+  ): Promise<TeamInject> {
     return (await this.store.judging.injects.ofTeam(team, isJudge(caller), name))[0] as TeamInject;
   }
 
@@ -41,7 +55,9 @@ export class TeamInjectsController {
     const { submissions } = this.store.judging;
     const attempt = await submissions.begin(team, name, arrivalOf(request));
     const { body } = routes['POST /teams/:team/injects/:inject/submissions'];
-    return this.uploads.receive(request, `team ${team}`, body, ({ text }, files) => submissions.add(attempt, text, files, author));
+    return this.uploads.receive(request, `team ${team}`, body, ({ text }, files) =>
+      submissions.add(attempt, text, files, author),
+    );
   }
 
   @Get('submissions/:id/files/:file')
@@ -57,7 +73,10 @@ export class TeamInjectsController {
 
   @Get('injects/:inject/grades')
   @Rule(routes['GET /teams/:team/injects/:inject/grades'])
-  grades(@NumberParam('team') team: number, @Param('inject') name: string): Promise<Reply<'GET /teams/:team/injects/:inject/grades'>> {
+  grades(
+    @NumberParam('team') team: number,
+    @Param('inject') name: string,
+  ): Promise<Reply<'GET /teams/:team/injects/:inject/grades'>> {
     return this.store.judging.grades.history(team, name);
   }
 

@@ -8,7 +8,10 @@ import { endTurn } from '../access/team-turns.js';
 import { Refusal } from '../http/refusals.js';
 
 /** A failure halfway breaks the connection, so that a part of the file cannot pass for all of it. */
-export async function sendDownload(response: Response, source: AsyncIterable<string | Buffer>): Promise<void> {
+export async function sendDownload(
+  response: Response,
+  source: AsyncIterable<string | Buffer>,
+): Promise<void> {
   endTurn(response.req);
   if (response.req.method === 'HEAD') return void response.end();
   await pipeline(Readable.from(source, { objectMode: false }), response).catch((error: unknown) => {
@@ -17,7 +20,12 @@ export async function sendDownload(response: Response, source: AsyncIterable<str
 }
 
 /** `number` counts from 1. Whatever its name says, a browser is told to save it and never to run it. */
-export function sendFile(response: Response, { judging }: Store, files: KeptFile[], number: number): Promise<void> {
+export function sendFile(
+  response: Response,
+  { judging }: Store,
+  files: KeptFile[],
+  number: number,
+): Promise<void> {
   const file = files[number - 1];
   if (!file) throw new Refusal(404, 'There is no such file.');
   response.attachment(file.name).set({

@@ -10,10 +10,14 @@ export const maxTextBytes = eventLimits.text * 4 + 64 * 1024;
 export const maxFormBytes = eventLimits.files * eventLimits.fileBytes + maxTextBytes;
 const maxFields = 1000;
 
-const malformed = (): Refusal => new Refusal(400, 'The form is malformed, or broke off. Nothing of it was kept.');
+const malformed = (): Refusal =>
+  new Refusal(400, 'The form is malformed, or broke off. Nothing of it was kept.');
 
 export const tooLargeForm = (): Refusal =>
-  new Refusal(413, `A form may hold ${eventLimits.files} files of ${describeSize(eventLimits.fileBytes)} each, and text.`);
+  new Refusal(
+    413,
+    `A form may hold ${eventLimits.files} files of ${describeSize(eventLimits.fileBytes)} each, and text.`,
+  );
 
 /** One line without a path or a mark that turns text around, and short enough for any file system. */
 function fileNameOf(sent: string): string {
@@ -41,7 +45,12 @@ export function readMultipart(
         headers: request.headers,
         defParamCharset: 'utf8',
         // Busboy calls a file cut short when it reaches the limit, not when it passes it.
-        limits: { fileSize: eventLimits.fileBytes + 1, files: eventLimits.files, fields: maxFields, fieldSize: maxTextBytes },
+        limits: {
+          fileSize: eventLimits.fileBytes + 1,
+          files: eventLimits.files,
+          fields: maxFields,
+          fieldSize: maxTextBytes,
+        },
       });
     } catch {
       return reject(malformed());
@@ -75,12 +84,17 @@ export function readMultipart(
     });
     form.on('field', (field = '', value = '', { valueTruncated }) => {
       textLeft -= Buffer.byteLength(field + value);
-      if (valueTruncated || textLeft < 0) return fail(new Refusal(413, 'The text is too long. Send it as a file.'));
+      if (valueTruncated || textLeft < 0)
+        return fail(new Refusal(413, 'The text is too long. Send it as a file.'));
       if (field !== 'files' || value !== '')
         fields.set(field, [...(fields.get(field) ?? []), value.replace(/\r\n/g, '\n')]);
     });
-    form.on('filesLimit', () => fail(new Refusal(413, `There are more files than the limit of ${eventLimits.files}.`)));
-    form.on('fieldsLimit', () => fail(new Refusal(413, `There are more fields than the limit of ${maxFields}.`)));
+    form.on('filesLimit', () =>
+      fail(new Refusal(413, `There are more files than the limit of ${eventLimits.files}.`)),
+    );
+    form.on('fieldsLimit', () =>
+      fail(new Refusal(413, `There are more fields than the limit of ${maxFields}.`)),
+    );
     form.on('error', () => fail(malformed()));
     form.on('finish', () => void stored.then(() => failed || resolve(fields), fail));
     request.on('close', () => request.readableEnded || fail(malformed()));

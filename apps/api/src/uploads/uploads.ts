@@ -26,8 +26,10 @@ function bodyOf(fields: Map<string, string[]>, { shape }: ZodObject): object {
   const entries = [...fields].flatMap(([field, values]): [string, unknown][] => {
     const name = field.replace(/\[\]$/, '');
     const schema: unknown = Object.hasOwn(shape, name) ? shape[name] : undefined;
-    if (!(schema instanceof ZodArray)) return values.join('') === '' ? [] : [[name, values.length > 1 ? values : values[0]]];
-    const numeric = (item: unknown): boolean => schema.element instanceof ZodNumber && /^\d+$/.test(String(item));
+    if (!(schema instanceof ZodArray))
+      return values.join('') === '' ? [] : [[name, values.length > 1 ? values : values[0]]];
+    const numeric = (item: unknown): boolean =>
+      schema.element instanceof ZodNumber && /^\d+$/.test(String(item));
     return [[name, values.flatMap(listIn).map((item) => (numeric(item) ? Number(item) : item))]];
   });
   return Object.fromEntries(entries);
@@ -59,7 +61,8 @@ export class Uploads implements OnModuleInit, OnModuleDestroy {
   ): Promise<Value> {
     const arriving = this.arriving.get(holder) ?? { uploads: 0, bytes: 0 };
     this.arriving.set(holder, arriving);
-    if (arriving.uploads >= maxAtOnce) throw tooOften(`There are ${maxAtOnce} uploads of ${holder} in progress.`, 5000);
+    if (arriving.uploads >= maxAtOnce)
+      throw tooOften(`There are ${maxAtOnce} uploads of ${holder} in progress.`, 5000);
     arriving.uploads += 1;
     const files: KeptFile[] = [];
     let own = 0;

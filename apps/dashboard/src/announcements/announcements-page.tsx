@@ -63,7 +63,13 @@ function Composer(): ReactNode {
   );
 }
 
-function List({ announcements, mayWithdraw }: { announcements: Announcement[]; mayWithdraw?: boolean }): ReactNode {
+function List({
+  announcements,
+  mayWithdraw,
+}: {
+  announcements: Announcement[];
+  mayWithdraw?: boolean;
+}): ReactNode {
   useReading(announcements.filter(({ scheduled }) => !scheduled));
   if (announcements.length === 0) return <Empty title="Nothing has been announced" />;
   return announcements.map(({ id, title, text, audience, at, pinned, scheduled }) => (
@@ -73,10 +79,17 @@ function List({ announcements, mayWithdraw }: { announcements: Announcement[]; m
         <div className="row muted">
           {pinned && <span className="tag info">Pinned</span>}
           {scheduled && <span className="tag warn">Scheduled</span>}
-          <span className="tag">{typeof audience === 'string' ? audiences[audience] : `Team ${audience.join(', ')}`}</span>
+          <span className="tag">
+            {typeof audience === 'string' ? audiences[audience] : `Team ${audience.join(', ')}`}
+          </span>
           <Time at={at} />
           {mayWithdraw && (
-            <Ask label="Withdraw" title={`Withdraw "${title}"`} look="danger" act={() => send('DELETE /announcements/:id', { id })}>
+            <Ask
+              label="Withdraw"
+              title={`Withdraw "${title}"`}
+              look="danger"
+              act={() => send('DELETE /announcements/:id', { id })}
+            >
               <p>It disappears from every page, and stays on record.</p>
             </Ask>
           )}

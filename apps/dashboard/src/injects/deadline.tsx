@@ -10,7 +10,10 @@ const soonMs = 5 * 60_000;
 export const injectLink = ({ name }: { name: string }): string => withQuery('/injects', { inject: name });
 
 /** How long until it is due and until it closes. Infinity if it never does. */
-export function timeLeft({ dueInMs, closesInMs, held, readAt }: ReadInject, now: number): { due: number; closes: number } {
+export function timeLeft(
+  { dueInMs, closesInMs, held, readAt }: ReadInject,
+  now: number,
+): { due: number; closes: number } {
   const passed = held ? 0 : Math.max(0, now - readAt);
   return { due: (dueInMs ?? Infinity) - passed, closes: (closesInMs ?? Infinity) - passed };
 }
@@ -35,7 +38,7 @@ export function Deadline({ inject }: { inject: ReadInject }): ReactNode {
   const tone = inject.submissions.length > 0 ? '' : due <= 0 ? 'bad' : due < soonMs ? 'warn' : 'info';
   return (
     <span className={`tag deadline ${tone}`} role="timer">
-      {due > 0 ? `Due in ${formatCountdown(due)}` : `Late, closes in ${formatCountdown(closes)}`}
+      {due > 0 ? `Due in ${formatCountdown(due)}` : `Past due, closes in ${formatCountdown(closes)}`}
       {inject.held && ' (paused)'}
     </span>
   );

@@ -4,7 +4,7 @@ import type { Grade, Submission } from '@roundcall/routes';
 import { useReading, useUnread } from '../announcements/unread.js';
 import { useOwnInjects, type ReadInject } from '../announcements/use-news.js';
 import { useUser } from '../api/session.js';
-import { formatNumber } from '../ui/format.js';
+import { formatNumber, plural } from '../ui/format.js';
 import { Empty, Loaded } from '../ui/loaded.js';
 import Markdown from '../ui/markdown.js';
 import { Card, Page } from '../ui/page.js';
@@ -32,15 +32,18 @@ function Receipt({ submission, counts }: { submission: Submission; counts: boole
 }
 
 function Rubric({ rubric, grade }: { rubric: ReadInject['rubric']; grade: Grade | null }): ReactNode {
-  return rubric.map(({ name, points }) => (
-    <div key={name}>
-      <dt>{name}</dt>
-      <dd>
-        {grade && `${formatNumber(grade.scores[name] ?? 0)} of `}
-        {formatNumber(points)}
-      </dd>
+  return (
+    <div>
+      <dt>Rubric</dt>
+      {rubric.map(({ name, points }) => (
+        <dd key={name}>
+          {rubric.length > 1 && `${name}: `}
+          {grade && `${formatNumber(grade.scores[name] ?? 0)} of `}
+          {plural(points, 'point')}
+        </dd>
+      ))}
     </div>
-  ));
+  );
 }
 
 function Task({ team, inject }: { team: number; inject: ReadInject }): ReactNode {
@@ -62,6 +65,12 @@ function Task({ team, inject }: { team: number; inject: ReadInject }): ReactNode
                   </dd>
                 </div>
               ),
+          )}
+          {closes !== due && inject.late < 1 && (
+            <div>
+              <dt>Late work keeps</dt>
+              <dd>{formatNumber(inject.late * 100)}%</dd>
+            </div>
           )}
           <Rubric rubric={inject.rubric} grade={grade} />
         </dl>
@@ -96,7 +105,11 @@ function Desk({ team, injects }: { team: number; injects: ReadInject[] }): React
     <div className="inject-desk">
       <nav className="card" aria-label="Injects">
         {sorted.map((inject) => (
-          <Link key={inject.name} href={injectLink(inject)} aria-current={inject === chosen ? 'true' : undefined}>
+          <Link
+            key={inject.name}
+            href={injectLink(inject)}
+            aria-current={inject === chosen ? 'true' : undefined}
+          >
             <strong>{inject.title}</strong>
             {isUnread(inject) && <span className="tag info">New</span>}
             {inject.submissions.length > 0 && <span className="tag good">Sent</span>}
@@ -117,7 +130,10 @@ function Desk({ team, injects }: { team: number; injects: ReadInject[] }): React
 export default function InjectsPage(): ReactNode {
   const team = useUser()?.team ?? 0;
   return (
-    <Page title="Injects" lead="Tasks with a deadline. A submission counts from the moment that you press Submit.">
+    <Page
+      title="Injects"
+      lead="Tasks with a deadline. A submission counts from the moment that you press Submit."
+    >
       <Loaded query={useOwnInjects()}>{(injects) => <Desk team={team} injects={injects} />}</Loaded>
     </Page>
   );

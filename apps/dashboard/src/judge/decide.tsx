@@ -7,6 +7,8 @@ import { Time } from '../ui/time.js';
 
 interface DecideProps {
   title: string;
+  /** Who gets to read the comment. */
+  readers: string;
   decision: { id: number; author: string; createdAt: string; comment: string } | null;
   /** What the decision that stands came to. */
   outcome: ReactNode;
@@ -22,7 +24,7 @@ function OnOpen({ run }: { run: () => void }): ReactNode {
 }
 
 /** A save is refused if another judge has decided since the dialog opened. Saving again then replaces theirs. */
-export function Decide({ title, decision, outcome, act, children }: DecideProps): ReactNode {
+export function Decide({ title, readers, decision, outcome, act, children }: DecideProps): ReactNode {
   const standing = decision?.id ?? null;
   const seen = useRef<number | null | undefined>(undefined);
   async function save(fields: Fields): Promise<void> {
@@ -37,7 +39,7 @@ export function Decide({ title, decision, outcome, act, children }: DecideProps)
     <Ask label={decision ? 'Change' : 'Decide'} title={title} submit="Save" act={save}>
       <OnOpen run={() => void (seen.current = standing)} />
       {children}
-      <Field label="Comment" hint="The team reads it once grades are released.">
+      <Field label="Comment" hint={readers}>
         <input name="comment" maxLength={2000} autoComplete="off" defaultValue={decision?.comment} />
       </Field>
       {decision && (

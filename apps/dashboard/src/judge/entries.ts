@@ -1,4 +1,5 @@
 import type { InjectProgress, NamedTeam } from '@roundcall/routes';
+import { labelOf } from '../red/finding-parts.js';
 
 /** The teams that wait for a judge. One that sent nothing needs no grade, unless there is nothing to send. */
 export function toGrade({ submit, submitted, teams, graded }: InjectProgress): number[] {
@@ -15,7 +16,7 @@ function lotOf(text: string): number {
 /** With names hidden, the teams are shuffled anew for each inject, or their order would name them. */
 export function entriesOf(inject: InjectProgress, teams: NamedTeam[], hidden: boolean): NamedTeam[] {
   const given = teams.filter(({ number }) => inject.teams.includes(number));
-  if (!hidden) return given;
+  if (!hidden) return given.map((team) => ({ ...team, name: labelOf(team) }));
   return given
     .toSorted((a, b) => lotOf(`${a.number} ${inject.name}`) - lotOf(`${b.number} ${inject.name}`))
     .map(({ number }, index) => ({ number, name: `Entry ${index + 1}` }));

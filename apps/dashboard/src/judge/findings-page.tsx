@@ -9,7 +9,7 @@ import { Table } from '../ui/table.js';
 import { Decide } from './decide.js';
 
 const filingOf = (finding: Finding): string =>
-  JSON.stringify([finding.author, finding.text, finding.host, claimOf(finding)]);
+  JSON.stringify([finding.author, finding.text, finding.sourceAddress, claimOf(finding)]);
 
 function DecideFinding({ finding, waiting }: { finding: Finding; waiting: Finding[] }): ReactNode {
   const { id, decision } = finding;
@@ -21,23 +21,40 @@ function DecideFinding({ finding, waiting }: { finding: Finding; waiting: Findin
       await send('POST /findings/:id/decision', { id: other.id, body: { ...body, replaces: null } });
   }
   return (
-      <Decide decision={decision} outcome={<Verdict finding={finding} />} title={`Finding ${id}: ${claimOf(finding)}`} act={act}>
-        <Account report={finding} />
-        <div className="row">
-          <Field label="Decision">
-            <select name="verdict" defaultValue={decision?.approve === false ? 'reject' : 'approve'}>
-              <option value="approve">Approve</option>
-              <option value="reject">Reject</option>
-            </select>
-          </Field>
-          <Field label="Points that it costs">
-            <input name="points" type="number" min={0} step="0.01" required defaultValue={decision?.approve ? decision.points : finding.points} />
-          </Field>
-        </div>
-        {alike.length > 0 && (
-          <Choice name="all" label={`The same for ${alike.length} more`} hint={`It was also filed for team ${alike.map(({ team }) => team).join(', ')}.`} />
-        )}
-</Decide>
+    <Decide
+      readers="The red team reads it at once, and the team once grades are released."
+      decision={decision}
+      outcome={<Verdict finding={finding} />}
+      title={`Finding ${id}: ${claimOf(finding)}`}
+      act={act}
+    >
+      <Account report={finding} />
+      <div className="row">
+        <Field label="Decision">
+          <select name="verdict" defaultValue={decision?.approve === false ? 'reject' : 'approve'}>
+            <option value="approve">Approve</option>
+            <option value="reject">Reject</option>
+          </select>
+        </Field>
+        <Field label="Points that it costs">
+          <input
+            name="points"
+            type="number"
+            min={0}
+            step="0.01"
+            required
+            defaultValue={decision?.approve ? decision.points : finding.points}
+          />
+        </Field>
+      </div>
+      {alike.length > 0 && (
+        <Choice
+          name="all"
+          label={`The same for ${alike.length} more`}
+          hint={`It was also filed for team ${alike.map(({ team }) => team).join(', ')}.`}
+        />
+      )}
+    </Decide>
   );
 }
 
@@ -56,8 +73,12 @@ export default function FindingsPage(): ReactNode {
                 rowKey={({ id }) => id}
                 columns={[
                   ...findingColumns,
-                  { title: 'Account', prose: true, cell: ({ text }) => excerptOf(text) },
-                  { title: 'Decide', untitled: true, cell: (finding) => <DecideFinding finding={finding} waiting={waiting} /> },
+                  { title: 'What happened', prose: true, cell: ({ text }) => excerptOf(text) },
+                  {
+                    title: 'Decide',
+                    untitled: true,
+                    cell: (finding) => <DecideFinding finding={finding} waiting={waiting} />,
+                  },
                 ]}
                 empty="The red team has filed nothing"
               />

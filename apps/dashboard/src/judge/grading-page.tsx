@@ -3,6 +3,7 @@ import { Link, useSearchParams } from 'wouter';
 import type { InjectProgress, NamedTeam } from '@roundcall/routes';
 import { urlOf } from '../api/client.js';
 import { pathOf, useReply } from '../api/routes.js';
+import { plural } from '../ui/format.js';
 import { Empty, Loaded } from '../ui/loaded.js';
 import Markdown from '../ui/markdown.js';
 import { Notice } from '../ui/notice.js';
@@ -40,7 +41,10 @@ interface GradingProps {
 function Grading({ inject, teams, hidden, following }: GradingProps): ReactNode {
   const entries = entriesOf(inject, teams, hidden);
   const waiting = toGrade(inject);
-  const [team, setTeam] = useState(() => (entries.find(({ number }) => waiting.includes(number)) ?? entries[0])?.number);
+  const [team, setTeam] = useState(
+    () => (entries.find(({ number }) => waiting.includes(number)) ?? entries[0])?.number,
+  );
+  const [saved, setSaved] = useState<{ team: number; points: number }>();
   const index = entries.findIndex(({ number }) => number === team);
   const others = [...entries.slice(index + 1), ...entries.slice(0, Math.max(0, index))];
   const go = (entry: NamedTeam | undefined) => (): void => setTeam(entry?.number ?? team);
@@ -65,14 +69,30 @@ function Grading({ inject, teams, hidden, following }: GradingProps): ReactNode 
         })}
       </div>
       <p className="muted keys">
-        <kbd>Enter</kbd> saves and goes on. <kbd>N</kbd> next ungraded, <kbd>J</kbd> next, <kbd>K</kbd> previous, <kbd>F</kbd> full marks.
+        <kbd>Enter</kbd> saves and goes on. <kbd>N</kbd> next ungraded, <kbd>J</kbd> next, <kbd>K</kbd>{' '}
+        previous, <kbd>F</kbd> full marks.{' '}
+        <strong role="status">
+          {saved &&
+            `Saved ${plural(saved.points, 'point')} for ${entries.find(({ number }) => number === saved.team)?.name}.`}
+        </strong>
       </p>
       {waiting.length === 0 && (
         <Notice tone="good">
-          Nothing here waits for a grade. {following && <Link href={gradingLink(following.name)}>Go on to {following.title}</Link>}
+          Nothing here waits for a grade.{' '}
+          {following && <Link href={gradingLink(following.name)}>Go on to {following.title}</Link>}
         </Notice>
       )}
-      {entry && <TeamWork key={entry.number} entry={entry} inject={inject.name} onSaved={next} />}
+      {entry && (
+        <TeamWork
+          key={entry.number}
+          entry={entry}
+          inject={inject.name}
+          onSaved={({ points }) => {
+            setSaved({ team: entry.number, points });
+            next();
+          }}
+        />
+      )}
     </>
   );
 }
@@ -90,22 +110,42 @@ export default function GradingPage(): ReactNode {
               <Empty title="There is no such inject" />
             </Page>
           );
-        const following = injects.find((other) => other !== inject && other.opened && toGrade(other).length > 0);
+        const following = injects.find(
+          (other) => other !== inject && other.opened && toGrade(other).length > 0,
+        );
         const actions = (
           <>
             <label className="row">
-              <input type="checkbox" checked={hiding !== ''} onChange={({ target }) => setHiding(target.checked ? 'yes' : '')} />
+              <input
+                type="checkbox"
+                checked={hiding !== ''}
+                onChange={({ target }) => setHiding(target.checked ? 'yes' : '')}
+              />
               Hide team names
             </label>
-            <a className="button" download href={urlOf(pathOf('GET /injects/:inject/submissions.zip', { inject: inject.name }))}>
+            <a
+              className="button"
+              download
+              href={urlOf(pathOf('GET /injects/:inject/submissions.zip', { inject: inject.name }))}
+            >
               Download all
             </a>
           </>
         );
         return inject.opened ? (
-          <Page title={inject.title} lead={`${toGrade(inject).length} to grade, ${inject.graded.length} graded`} actions={actions}>
+          <Page
+            title={inject.title}
+            lead={`${toGrade(inject).length} to grade, ${inject.graded.length} graded`}
+            actions={actions}
+          >
             <Task name={inject.name} open={false} />
-            <Grading key={inject.name} inject={inject} teams={teams} hidden={hiding !== ''} following={following} />
+            <Grading
+              key={inject.name}
+              inject={inject}
+              teams={teams}
+              hidden={hiding !== ''}
+              following={following}
+            />
           </Page>
         ) : (
           <Page title={inject.title} lead="It has not opened, so no team knows of it.">

@@ -22,13 +22,20 @@ function Matches({ report }: { report: Incident }): ReactNode {
           <legend>The finding that it describes, likeliest first</legend>
           {suggestFindings(report, findings, hosts ?? []).map(({ finding, reasons }) => (
             <label key={finding.id}>
-              <input type="radio" name="finding" required value={finding.id} defaultChecked={finding.id === chosen} />
+              <input
+                type="radio"
+                name="finding"
+                required
+                value={finding.id}
+                defaultChecked={finding.id === chosen}
+              />
               <span>
                 <strong>
                   {finding.id}: {claimOf(finding)}
                 </strong>
                 {finding.host && ` on ${finding.host}`}
-                {finding.sourceAddress && ` from ${finding.sourceAddress}`}, <Time at={finding.createdAt} /> <Verdict finding={finding} />{' '}
+                {finding.sourceAddress && ` from ${finding.sourceAddress}`}, <Time at={finding.createdAt} />{' '}
+                <Verdict finding={finding} />{' '}
                 {reasons.map((reason) => (
                   <span key={reason} className="tag info">
                     {reason}
@@ -52,27 +59,44 @@ function Matches({ report }: { report: Incident }): ReactNode {
 function DecideReport({ report, usual }: { report: Incident; usual: number }): ReactNode {
   const { id, decision } = report;
   const act = ({ finding, percent, comment }: Fields, replaces: number | null): Promise<unknown> =>
-      send('POST /incidents/:id/decision', {
-        id,
-        body: { finding: finding ? Number(finding) : null, refund: Number(percent) / 100, comment, replaces },
-      });
+    send('POST /incidents/:id/decision', {
+      id,
+      body: { finding: finding ? Number(finding) : null, refund: Number(percent) / 100, comment, replaces },
+    });
   const refund = decision?.finding ? decision.refund : usual;
   return (
-      <Decide decision={decision} outcome={decision?.finding ? `finding ${decision.finding}.` : 'rejected.'} title={`Incident report ${id}`} act={act}>
-        <Account report={report} />
-        <Matches report={report} />
-        <div className="row">
-          <Field label="Refund, in % of its cost">
-            <input name="percent" type="number" min={0} max={100} step="any" required defaultValue={Number((refund * 100).toFixed(4))} />
-          </Field>
-        </div>
-</Decide>
+    <Decide
+      readers="The team reads it once grades are released."
+      decision={decision}
+      outcome={decision?.finding ? `finding ${decision.finding}.` : 'rejected.'}
+      title={`Incident report ${id}`}
+      act={act}
+    >
+      <Account report={report} />
+      <Matches report={report} />
+      <div className="row">
+        <Field label="Refund, in % of its cost">
+          <input
+            name="percent"
+            type="number"
+            min={0}
+            max={100}
+            step="any"
+            required
+            defaultValue={Number((refund * 100).toFixed(4))}
+          />
+        </Field>
+      </div>
+    </Decide>
   );
 }
 
 export default function IncidentsPage(): ReactNode {
   return (
-    <Page title="Incident reports" lead="A report that describes a finding wins back a share of what that finding cost.">
+    <Page
+      title="Incident reports"
+      lead="A report that describes a finding wins back a share of what that finding cost."
+    >
       <Loaded query={useReply('GET /incidents')}>
         {({ incidents, refund }) => {
           const waiting = incidents.filter(({ decision }) => !decision).reverse();
@@ -87,7 +111,11 @@ export default function IncidentsPage(): ReactNode {
                     title: 'Team',
                     cell: ({ team }) => <TargetName team={team} />,
                   }),
-                  { title: 'Decide', untitled: true, cell: (report) => <DecideReport report={report} usual={refund} /> },
+                  {
+                    title: 'Decide',
+                    untitled: true,
+                    cell: (report) => <DecideReport report={report} usual={refund} />,
+                  },
                 ]}
                 empty="No team has filed a report"
               />

@@ -15,7 +15,11 @@ export const linesOf = (text: string = ''): string[] =>
 export function readRubric(text: string | undefined): { name: string; points: number }[] {
   return linesOf(text).map((line) => {
     const [, name, points] = /^(.*\S)\s*:\s*(\d+(?:\.\d+)?)$/.exec(line) ?? [];
-    if (!name) throw new ApiError(400, `The rubric's line "${line}" must be a name, a colon and points, such as "Clear: 40".`);
+    if (!name)
+      throw new ApiError(
+        400,
+        `The rubric's line "${line}" must be a name, a colon and points, such as "Clear: 40".`,
+      );
     return { name, points: Number(points) };
   });
 }

@@ -16,7 +16,11 @@ import { editingLink, gradingLink } from './links.js';
 function Work({ inject }: { inject: InjectProgress }): ReactNode {
   if (!inject.opened) return <span className="tag">Not open</span>;
   const count = toGrade(inject).length;
-  return count > 0 ? <span className="tag warn">{count} to grade</span> : <span className="tag good">Nothing to grade</span>;
+  return count > 0 ? (
+    <span className="tag warn">{count} to grade</span>
+  ) : (
+    <span className="tag good">Nothing to grade</span>
+  );
 }
 
 const columns: Column<InjectProgress>[] = [
@@ -25,7 +29,11 @@ const columns: Column<InjectProgress>[] = [
   { title: 'Points', numeric: true, cell: ({ points }) => formatNumber(points) },
   { title: 'Opens', cell: ({ opens }) => opens && <Time at={opens} /> },
   { title: 'Due', cell: ({ due }) => due && <Time at={due} /> },
-  { title: 'Submitted', numeric: true, cell: ({ submit, submitted, teams }) => submit && `${submitted.length} of ${teams.length}` },
+  {
+    title: 'Submitted',
+    numeric: true,
+    cell: ({ submit, submitted, teams }) => submit && `${submitted.length} of ${teams.length}`,
+  },
   { title: 'Graded', numeric: true, cell: ({ graded }) => graded.length },
   { title: 'State', cell: (inject) => <Work inject={inject} /> },
 ];
@@ -36,7 +44,11 @@ const staffColumn: Column<InjectProgress> = {
   cell: ({ name, title, opened }) => (
     <div className="row">
       {!opened && (
-        <Ask label="Open now" title={`Open "${title}" now`} act={() => send('POST /injects/:inject/open', { inject: name })}>
+        <Ask
+          label="Open now"
+          title={`Open "${title}" now`}
+          act={() => send('POST /injects/:inject/open', { inject: name })}
+        >
           <p>Teams see it at once, and it cannot be hidden again. Its deadlines stay as they are.</p>
         </Ask>
       )}

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { NamedTeam, Submission } from '@roundcall/routes';
+import type { Grade, NamedTeam, Submission } from '@roundcall/routes';
 import { send, useReply } from '../api/routes.js';
 import { useUser } from '../api/session.js';
 import { Ask } from '../ui/ask.js';
@@ -34,9 +34,18 @@ function MoreTime({ team, inject, seconds }: { team: number; inject: string; sec
     <Ask
       label="Give more time"
       title="Give this team more time"
-      act={({ minutes }) => send('PUT /teams/:team/injects/:inject/extension', { team, inject, body: { by: Number(minutes) * 60 } })}
+      act={({ minutes }) =>
+        send('PUT /teams/:team/injects/:inject/extension', {
+          team,
+          inject,
+          body: { by: Number(minutes) * 60 },
+        })
+      }
     >
-      <Field label="Minutes past the usual deadline" hint="Work that it has sent within that time is no longer late.">
+      <Field
+        label="Minutes past the usual deadline"
+        hint="Work that it has sent within that time is no longer late."
+      >
         <input name="minutes" type="number" min={0} step="any" required defaultValue={seconds / 60 || 10} />
       </Field>
     </Ask>
@@ -44,10 +53,19 @@ function MoreTime({ team, inject, seconds }: { team: number; inject: string; sec
 }
 
 /** One team's submission beside the rubric. */
-export function TeamWork({ entry, inject: name, onSaved }: { entry: NamedTeam; inject: string; onSaved: () => void }): ReactNode {
+export function TeamWork({
+  entry,
+  inject: name,
+  onSaved,
+}: {
+  entry: NamedTeam;
+  inject: string;
+  onSaved: (grade: Grade) => void;
+}): ReactNode {
   const team = entry.number;
   const isStaff = useUser()?.role === 'staff';
-  const { grades = [], answers = [] } = useReply('GET /teams/:team/injects/:inject/grades', { team, inject: name }).data ?? {};
+  const { grades = [], answers = [] } =
+    useReply('GET /teams/:team/injects/:inject/grades', { team, inject: name }).data ?? {};
   return (
     <Loaded query={useReply('GET /teams/:team/injects/:inject', { team, inject: name })}>
       {(inject) => {
@@ -55,9 +73,20 @@ export function TeamWork({ entry, inject: name, onSaved }: { entry: NamedTeam; i
         const replaced = grades.filter(({ id }) => id !== inject.grade?.id);
         return (
           <div className="grading">
-            <Card title={entry.name} actions={isStaff && inject.due && <MoreTime team={team} inject={name} seconds={inject.extension} />}>
-              {inject.extension > 0 && <p className="muted">Staff gave it {formatNumber(inject.extension / 60)} more minutes.</p>}
-              {last ? <Version submission={last} counts /> : <Empty title={inject.submit ? 'Nothing has been sent' : 'This inject takes no submission'} />}
+            <Card
+              title={entry.name}
+              actions={
+                isStaff && inject.due && <MoreTime team={team} inject={name} seconds={inject.extension} />
+              }
+            >
+              {inject.extension > 0 && (
+                <p className="muted">Staff gave it {formatNumber(inject.extension / 60)} more minutes.</p>
+              )}
+              {last ? (
+                <Version submission={last} counts />
+              ) : (
+                <Empty title={inject.submit ? 'Nothing has been sent' : 'This inject takes no submission'} />
+              )}
               {earlier.length > 0 && (
                 <details>
                   <summary>Earlier versions ({earlier.length})</summary>

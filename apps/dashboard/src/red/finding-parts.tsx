@@ -1,17 +1,22 @@
 // How a finding or a report is shown, to whoever may read it.
 import type { ReactNode } from 'react';
-import type { Finding, Incident } from '@roundcall/routes';
+import type { Finding, Incident, NamedTeam } from '@roundcall/routes';
 import { useReply } from '../api/routes.js';
 import { formatNumber } from '../ui/format.js';
 import type { Column } from '../ui/table.js';
 import { Time } from '../ui/time.js';
 import { Attachments, LongText } from '../uploads/attachments.js';
 
-export const claimOf = ({ flag, outcomes }: Finding): string => (flag === null ? outcomes.join(', ') : `Flag: ${flag}`);
+export const claimOf = ({ flag, outcomes }: Finding): string =>
+  flag === null ? outcomes.join(', ') : `Flag: ${flag}`;
+
+/** Names may be alike, so the number goes with them. */
+export const labelOf = ({ number, name }: NamedTeam): string =>
+  name === `Team ${number}` ? name : `${number}: ${name}`;
 
 export function TargetName({ team }: { team: number }): ReactNode {
   const name = useReply('GET /targets').data?.teams.find(({ number }) => number === team)?.name;
-  return <bdi>{name ?? `Team ${team}`}</bdi>;
+  return <bdi>{name === undefined ? `Team ${team}` : labelOf({ number: team, name })}</bdi>;
 }
 
 export function Verdict({ finding: { decision } }: { finding: Finding }): ReactNode {
@@ -37,6 +42,7 @@ export const findingColumns: Column<Finding>[] = [
 export function Account({ report }: { report: Finding | Incident }): ReactNode {
   const detectedAt = 'detectedAt' in report && report.detectedAt;
   const facts = {
+    Team: <TargetName team={report.team} />,
     Filed: <Time at={report.createdAt} />,
     By: report.author,
     Detected: detectedAt && <Time at={detectedAt} />,

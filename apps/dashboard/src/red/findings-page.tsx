@@ -14,11 +14,12 @@ import { AttackFields, FilesField, useDraft } from '../uploads/fields.js';
 import { useUpload } from '../uploads/use-upload.js';
 import { claimOf, excerptOf, findingColumns, TargetName } from './finding-parts.js';
 import { Choices, TeamChoices } from './team-choices.js';
+import './findings.css';
 
 const columns: Column<Finding>[] = [
   ...findingColumns,
   {
-    title: 'Account',
+    title: 'What happened',
     prose: true,
     cell: ({ text, files, decision }) => (
       <>
@@ -66,9 +67,9 @@ function FindingForm({ outcomes: offered }: Pick<Reply<'GET /findings'>, 'outcom
           onChange={setOutcomes}
         />
         <div className="row">
-          <AttackFields />
+          <AttackFields host="web or 10.{team}.1.5" />
         </div>
-        <Field label="What you did" hint="Only judges read it. A team learns the outcomes and the host.">
+        <Field label="What you did" hint="No team reads it. A team learns the outcomes and the host.">
           <textarea
             name="text"
             required
@@ -112,8 +113,10 @@ export default function FindingsPage(): ReactNode {
       <Loaded query={useReply('GET /findings')}>
         {({ findings, outcomes, hasFlags }) => (
           <>
-            {outcomes.length > 0 && <FindingForm outcomes={outcomes} />}
-            {hasFlags && <CaptureForm />}
+            <div className="red-desk">
+              {outcomes.length > 0 && <FindingForm outcomes={outcomes} />}
+              {hasFlags && <CaptureForm />}
+            </div>
             {outcomes.length === 0 && !hasFlags && (
               <Notice>This competition lists no outcomes and no flags. Ask the staff.</Notice>
             )}

@@ -8,6 +8,7 @@ import { Empty, Loaded } from '../ui/loaded.js';
 import { Card, Page } from '../ui/page.js';
 import { StatusKey } from '../ui/status.js';
 import { Table } from '../ui/table.js';
+import { labelOf } from './finding-parts.js';
 import '../scoreboard/scoreboard.css';
 import './targets.css';
 
@@ -23,7 +24,10 @@ function Targets({ services, teams }: Statuses): ReactNode {
     ).length;
   return (
     <div className="grid targets uptimes" ref={frame} role="group" aria-label="Targets" tabIndex={0}>
-      <table aria-label="Targets" style={{ minWidth: `${11 + services.length * 5.5}rem` }}>
+      <table
+        aria-label="Targets"
+        style={{ minWidth: `calc(var(--name) + ${services.length} * var(--cell))` }}
+      >
         <thead>
           <tr>
             <th scope="col" className="team">
@@ -61,15 +65,18 @@ function Addresses({ matches }: { matches: (team: NamedTeam) => boolean }): Reac
           rows={teams.filter(matches)}
           rowKey={({ number }) => number}
           columns={[
-            { title: 'Team', cell: ({ number, name }) => <bdi>{`${number} ${name}`}</bdi> },
+            { title: 'Team', cell: (team) => <bdi>{labelOf(team)}</bdi> },
             {
               title: 'Services',
+              prose: true,
               cell: ({ services }) => (
                 <dl className="facts">
                   {services.map(({ name, host, port }) => (
                     <div key={name}>
                       <dt>{name}</dt>
-                      <dd className="mono">{port === null ? host : `${host.includes(':') ? `[${host}]` : host}:${port}`}</dd>
+                      <dd className="mono">
+                        {port === null ? host : `${host.includes(':') ? `[${host}]` : host}:${port}`}
+                      </dd>
                     </div>
                   ))}
                 </dl>

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { useReply } from '../api/routes.js';
+import { labelOf } from './finding-parts.js';
 import './choices.css';
 
 export function Choices<Value extends string | number>({
@@ -25,7 +26,9 @@ export function Choices<Value extends string | number>({
             <input
               type="checkbox"
               checked={chosen.includes(value)}
-              onChange={({ target }) => onChange(target.checked ? [...chosen, value] : chosen.filter((other) => other !== value))}
+              onChange={({ target }) =>
+                onChange(target.checked ? [...chosen, value] : chosen.filter((other) => other !== value))
+              }
             />
             <bdi>{label}</bdi>
           </label>
@@ -37,7 +40,7 @@ export function Choices<Value extends string | number>({
 
 export function TeamChoices(props: { chosen: number[]; onChange: (teams: number[]) => void }): ReactNode {
   const teams = useReply('GET /targets').data?.teams ?? [];
-  const options = teams.map(({ number, name }) => ({ value: number, label: `${number}: ${name}` }));
+  const options = teams.map((team) => ({ value: team.number, label: labelOf(team) }));
   return (
     <Choices legend="Teams" options={options} {...props}>
       <p className="row">

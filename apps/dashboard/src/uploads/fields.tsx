@@ -26,11 +26,11 @@ export function FilesField({
 }
 
 /** Where an attack landed, and where it came from. */
-export function AttackFields(): ReactNode {
+export function AttackFields({ host = 'web or 10.3.1.5' }: { host?: string }): ReactNode {
   return (
     <>
       <Field label="Host">
-        <input name="host" maxLength={253} placeholder="web or 10.3.1.5" />
+        <input name="host" maxLength={253} placeholder={host} />
       </Field>
       <Field label="Source address">
         <input name="sourceAddress" maxLength={253} placeholder="172.16.0.9" />

@@ -32,10 +32,15 @@ export function valueOfGrade(
 }
 
 /** By the id of each incident report. The earlier report comes first, and together they never pass the cost. */
-export function refundsOf({ findings, incidents }: Pick<Judged, 'findings' | 'incidents'>): Map<number, number> {
+export function refundsOf({
+  findings,
+  incidents,
+}: Pick<Judged, 'findings' | 'incidents'>): Map<number, number> {
   const refunds = new Map<number, number>();
   const given = new Map<number, number>();
-  for (const { team, subject, detail } of incidents.all().sort((a, b) => Number(a.subject) - Number(b.subject))) {
+  for (const { team, subject, detail } of incidents
+    .all()
+    .sort((a, b) => Number(a.subject) - Number(b.subject))) {
     if (detail.finding === null) continue;
     const finding = findings.on(team, detail.finding)?.detail;
     if (!finding?.approve) continue;
@@ -47,10 +52,17 @@ export function refundsOf({ findings, incidents }: Pick<Judged, 'findings' | 'in
   return refunds;
 }
 
-function scaleOf({ weights }: CompetitionConfig, injects: InjectEntry[], category: string, services: number): number {
+function scaleOf(
+  { weights }: CompetitionConfig,
+  injects: InjectEntry[],
+  category: string,
+  services: number,
+): number {
   if (!weights) return 1;
   const possible = injects.reduce((sum, inject) => sum + worthOf(inject), 0);
-  return possible > 0 ? (services * (entryOf(weights, category) ?? 0)) / ((weights.services ?? 1) * possible) : 0;
+  return possible > 0
+    ? (services * (entryOf(weights, category) ?? 0)) / ((weights.services ?? 1) * possible)
+    : 0;
 }
 
 function* gradeAwards(
@@ -75,7 +87,9 @@ function* gradeAwards(
       const text = sentence(
         `${titleOf(inject)}: ${toPoints(scored)} of ${toPoints(worthOf(inject))} points.`,
         late ? `It was late, and keeps ${percent(inject.late)}.` : '',
-        config.weights ? `By the weight of "${category}", each point counts ${Number(scale.toFixed(4))}.` : '',
+        config.weights
+          ? `By the weight of "${category}", each point counts ${Number(scale.toFixed(4))}.`
+          : '',
         grade.detail.comment,
       );
       yield { team, kind: 'inject', category, points, text, round: grade.round };

@@ -12,7 +12,10 @@ type Stored = Omit<Announcement, 'scheduled'>;
 export const readersOf = ({ audience }: Pick<Announcement, 'audience'>): Readers[] =>
   typeof audience === 'string' ? [audience] : readersOfTeams(audience);
 
-const asOf = (now: number, stored: Stored): Announcement => ({ ...stored, scheduled: Date.parse(stored.at) > now });
+const asOf = (now: number, stored: Stored): Announcement => ({
+  ...stored,
+  scheduled: Date.parse(stored.at) > now,
+});
 
 function readStored(sql: Sql, id?: number): Promise<Stored[]> {
   return sql.query(
@@ -41,17 +44,21 @@ export class Announcements {
     return (await this.read.all).map((stored) => asOf(now, stored));
   }
 
-  add({ title, text = '', audience, at, pinned = false }: Body<'POST /announcements'>, author: string): Promise<Announcement> {
+  add(
+    { title, text = '', audience, at, pinned = false }: Body<'POST /announcements'>,
+    author: string,
+  ): Promise<Announcement> {
     return this.docket.file(author, async (filing) => {
       const { sql, current } = filing;
       const known = new Set(current.competition?.config.teams.map(({ number }) => number));
       const unknown = typeof audience === 'string' ? undefined : audience.find((team) => !known.has(team));
-      if (unknown !== undefined) throw new InputError(`There is no team ${unknown}, so nothing was announced.`);
+      if (unknown !== undefined)
+        throw new InputError(`There is no team ${unknown}, so nothing was announced.`);
       const shown_at = new Date(at ?? Math.floor(current.now));
       const [id] = await filing.add('announcement', [{ title, text, audience, pinned, shown_at }]);
       await sql.query('UPDATE competition SET judged = judged + 1');
       const made = asOf(current.now, (await readStored(sql, id))[0] as Stored);
-      const line = `Announce "${title}" to ${readersOf(made).join(', ')}, at ${made.at}.`;
+      const line = `Announce "${title}" to ${readersOf(made).join(', ')}${made.scheduled ? `, at ${made.at}` : ''}.`;
       await filing.publish('announcement.make', line, made.scheduled ? [] : readersOf(made));
       return made;
     });

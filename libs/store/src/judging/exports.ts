@@ -82,11 +82,15 @@ const cellOf = (value: Cell): string | number | null =>
   value === null || typeof value === 'string' || typeof value === 'number' ? value : JSON.stringify(value);
 
 /** Oldest first, as pieces of text. Each read stands alone, so a slow download holds no connection. */
-export async function* exportJudging(sql: Sql, subject: JudgingExport, format: 'csv' | 'json'): AsyncGenerator<string> {
+export async function* exportJudging(
+  sql: Sql,
+  subject: JudgingExport,
+  format: 'csv' | 'json',
+): AsyncGenerator<string> {
   const { from, columns } = tables[subject];
   const selected = Object.entries(columns).map(([name, value]) => `${value} AS "${name}"`);
   yield format === 'csv' ? csvRows([['id', ...Object.keys(columns)]]) : `{"${subject}":[`;
-  for (let after: Cell | undefined = 0; ; ) {
+  for (let after: Cell | undefined = 0; ;) {
     const rows: Record<string, Cell>[] = await sql.query(
       `SELECT id, ${selected.join(', ')} FROM ${from} t WHERE id > $1 ORDER BY id LIMIT ${rowsPerRead}`,
       [after],

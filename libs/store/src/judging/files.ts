@@ -53,7 +53,9 @@ export class Files {
     // The commit of `keep` puts these on disk too, so they need not wait for it one by one.
     const unhurried = `FROM set_config('synchronous_commit', 'off', true)`;
     const [{ id }] = await this.writing.take(() =>
-      this.pool.query<[{ id: number }]>(`INSERT INTO files (holder) SELECT $1 ${unhurried} RETURNING id`, [holder]),
+      this.pool.query<[{ id: number }]>(`INSERT INTO files (holder) SELECT $1 ${unhurried} RETURNING id`, [
+        holder,
+      ]),
     );
     const hash = createHash('sha256');
     const chunk = Buffer.allocUnsafe(chunkBytes);
@@ -69,7 +71,7 @@ export class Files {
     try {
       for await (const bytes of source) {
         hash.update(bytes);
-        for (let from = 0; from < bytes.length; ) {
+        for (let from = 0; from < bytes.length;) {
           const copied = bytes.copy(chunk, size % chunkBytes, from);
           from += copied;
           size += copied;
@@ -135,19 +137,23 @@ export class Files {
     const count = Math.ceil(size / chunkBytes);
     for (let position = 0; position < count; position += 1) {
       const [row] = await this.reading.take(() =>
-        this.pool.query<{ bytes: Buffer }[]>('SELECT bytes FROM file_chunks WHERE file = $1 AND position = $2', [
-          id,
-          position,
-        ]),
+        this.pool.query<{ bytes: Buffer }[]>(
+          'SELECT bytes FROM file_chunks WHERE file = $1 AND position = $2',
+          [id, position],
+        ),
       );
       if (row) hash.update(row.bytes);
       if (!row || (position === count - 1 && hash.digest('hex') !== sha256))
-        throw new ConflictError('The stored file is not the one that was sent. "roundcall verify" tells more.');
+        throw new ConflictError(
+          'The stored file is not the one that was sent. "roundcall verify" tells more.',
+        );
       yield row.bytes;
     }
   }
 
   private async remove(id: number): Promise<void> {
-    await this.writing.take(() => this.pool.query('DELETE FROM files WHERE id = $1 AND sha256 IS NULL', [id]));
+    await this.writing.take(() =>
+      this.pool.query('DELETE FROM files WHERE id = $1 AND sha256 IS NULL', [id]),
+    );
   }
 }

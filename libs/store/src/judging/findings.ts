@@ -1,5 +1,5 @@
 import { InputError, suggest } from '@roundcall/input';
-import { entryOf } from '@roundcall/core/competition';
+import { entryOf, fill } from '@roundcall/core/competition';
 import { toHundredths, toPoints } from '@roundcall/core/scoring';
 import type { Body, Finding } from '@roundcall/routes';
 import { competitionOf, teamOf, type Current } from '../competition/competitions.js';
@@ -75,20 +75,38 @@ export class Findings {
     return (await readStored(this.pool, id))[0]?.files ?? [];
   }
 
-  add(body: Body<'POST /findings'>, files: KeptFile[], author: string): Promise<{ id: number; team: number }[]> {
+  add(
+    body: Body<'POST /findings'>,
+    files: KeptFile[],
+    author: string,
+  ): Promise<{ id: number; team: number }[]> {
     const { text, host, sourceAddress } = body;
     const [teams, outcomes] = [[...new Set(body.teams)], [...new Set(body.outcomes)]];
     return this.docket.file(author, async (filing) => {
       const known = new Set(competitionOf(filing.current).config.teams.map(({ number }) => number));
+      // Without the team's info, which the red team may not read.
+      const hostOf = (number: number): string | undefined => host && fill(host, { number, info: {} });
       const unknown = teams.find((team) => !known.has(team));
       if (unknown !== undefined) throw new InputError(`There is no team ${unknown}, so nothing was filed.`);
       const cost = costOf(filing.current, outcomes);
       await this.files.keep(filing.sql, 'red', files);
       const ids = await filing.add(
         'finding',
-        teams.map((team) => ({ team, outcomes, cost, host, source_address: sourceAddress, text, files })),
+        teams.map((team) => ({
+          team,
+          outcomes,
+          cost,
+          host: hostOf(team),
+          source_address: sourceAddress,
+          text,
+          files,
+        })),
       );
-      await filing.publish('finding.file', `File a finding of ${outcomes.join(', ')} for the teams ${teams.join(', ')}.`, ['red']);
+      await filing.publish(
+        'finding.file',
+        `File a finding of ${outcomes.join(', ')} for the teams ${teams.join(', ')}.`,
+        ['red'],
+      );
       return ids.map((id, index) => ({ id, team: teams[index] as number }));
     });
   }
@@ -96,11 +114,12 @@ export class Findings {
   capture(team: number, flag: { name: string; points: number }, author: string): Promise<Finding> {
     return this.docket.file(author, async (filing) => {
       teamOf(filing.current, team);
-      const earlier = await filing.sql.query<unknown[]>('SELECT 1 FROM findings WHERE team = $1 AND flag = $2', [
-        team,
-        flag.name,
-      ]);
-      if (earlier.length > 0) throw new ConflictError(`Team ${team}'s flag "${flag.name}" is captured already.`);
+      const earlier = await filing.sql.query<unknown[]>(
+        'SELECT 1 FROM findings WHERE team = $1 AND flag = $2',
+        [team, flag.name],
+      );
+      if (earlier.length > 0)
+        throw new ConflictError(`Team ${team}'s flag "${flag.name}" is captured already.`);
       const text = `Captured the flag "${flag.name}".`;
       const [id] = (await filing.add('finding', [
         { team, outcomes: [], flag: flag.name, cost: toHundredths(flag.points), text, files: [] },
@@ -114,7 +133,7 @@ export class Findings {
     return this.docket.file(author, async (filing) => {
       const finding = await this.settle(filing, id, body);
       const line = body.approve
-        ? `Approve finding ${id}, which costs team ${finding.team} ${finding.decision?.points} points.`
+        ? `Approve finding ${id}, of team ${finding.team}, at a cost of ${finding.decision?.points} points.`
         : `Reject finding ${id}, of team ${finding.team}.`;
       await filing.publish('finding.decide', line, ['red']);
       return finding;

@@ -51,7 +51,9 @@ export class Flags {
     await this.pool.query('UPDATE competition SET sealed_flag_key = $1 WHERE sealed_flag_key IS NULL', [
       this.sealer.seal(randomBytes(32).toString('hex')),
     ]);
-    const [{ sealed }] = await this.pool.query<[{ sealed: string }]>('SELECT sealed_flag_key AS sealed FROM competition');
+    const [{ sealed }] = await this.pool.query<[{ sealed: string }]>(
+      'SELECT sealed_flag_key AS sealed FROM competition',
+    );
     const key = this.sealer.open(sealed);
     if (key === undefined) throw wrongSecret();
     return key;

@@ -59,7 +59,10 @@ export class Grades {
         comment,
       });
       const grade = gradeOf(decision, inject, timetable);
-      await filing.publish('inject.grade', `Give team ${team} ${grade.points} points for the inject "${name}".`);
+      await filing.publish(
+        'inject.grade',
+        `Give ${grade.points} points to team ${team} for the inject "${name}".`,
+      );
       return grade;
     });
   }

@@ -15,7 +15,8 @@ const maxReports = 200;
 type Stored = Omit<Incident, 'files' | 'decision'> & { files: KeptFile[] };
 type Scope = { team?: number; id?: number };
 
-export const refundIn = ({ competition }: Current): number => competition?.config.findings?.refund ?? usualRefund;
+export const refundIn = ({ competition }: Current): number =>
+  competition?.config.findings?.refund ?? usualRefund;
 
 function readStored(sql: Sql, { team, id }: Scope): Promise<Stored[]> {
   return sql.query(
@@ -47,7 +48,10 @@ export class Incidents {
       const decision = incidents.on(report.team, report.id);
       if (!decision) return report;
       const { id, author, createdAt, detail } = decision;
-      return { ...report, decision: { id, ...detail, points: toPoints(refunds.get(report.id) ?? 0), author, createdAt } };
+      return {
+        ...report,
+        decision: { id, ...detail, points: toPoints(refunds.get(report.id) ?? 0), author, createdAt },
+      };
     });
   }
 
@@ -55,18 +59,28 @@ export class Incidents {
     return (await readStored(this.pool, { team, id }))[0]?.files ?? [];
   }
 
-  add(team: number, body: Body<'POST /teams/:team/incidents'>, files: KeptFile[], author: string): Promise<Incident> {
+  add(
+    team: number,
+    body: Body<'POST /teams/:team/incidents'>,
+    files: KeptFile[],
+    author: string,
+  ): Promise<Incident> {
     const { text, host, sourceAddress, detectedAt } = body;
     return this.docket.file(author, async (filing) => {
       const { sql, current } = filing;
       teamOf(current, team);
-      const [{ count }] = await sql.query<[{ count: number }]>('SELECT count(*)::int FROM incidents WHERE team = $1', [team]);
+      const [{ count }] = await sql.query<[{ count: number }]>(
+        'SELECT count(*)::int FROM incidents WHERE team = $1',
+        [team],
+      );
       if (count >= maxReports) throw new ConflictError(`A team may file ${maxReports} incident reports.`);
       await this.files.keep(sql, `team ${team}`, files);
       const [id] = await filing.add('incident', [
         { team, host, source_address: sourceAddress, detected_at: detectedAt, text, files },
       ]);
-      await filing.publish('incident.report', `File incident report ${id} for team ${team}.`, [`team ${team}`]);
+      await filing.publish('incident.report', `File incident report ${id} for team ${team}.`, [
+        `team ${team}`,
+      ]);
       return (await this.list({ team, id }, false, sql))[0] as Incident;
     });
   }
@@ -78,7 +92,10 @@ export class Incidents {
       const [report] = await readStored(sql, { id });
       if (!report) throw new NotFoundError(`There is no incident report ${id}.`);
       const { team } = report;
-      const found = await sql.query<unknown[]>('SELECT 1 FROM findings WHERE id = $1 AND team = $2', [finding, team]);
+      const found = await sql.query<unknown[]>('SELECT 1 FROM findings WHERE id = $1 AND team = $2', [
+        finding,
+        team,
+      ]);
       if (finding !== null && found.length === 0)
         throw new InputError(`Team ${team} has no finding ${finding}. Choose one of that team's.`);
       checkSeen((await readInForce(sql, 'incident', { team, subject: id })).on(team, id), replaces);
@@ -87,7 +104,7 @@ export class Incidents {
       const line =
         finding === null
           ? `Reject incident report ${id}, of team ${team}.`
-          : `Give team ${team} back ${refund} of the cost of finding ${finding}, for incident report ${id}.`;
+          : `Refund ${Number((refund * 100).toFixed(2))}% of finding ${finding} to team ${team}, for incident report ${id}.`;
       await filing.publish('incident.decide', line);
       return (await this.list({ team, id }, true, sql))[0] as Incident;
     });

@@ -40,7 +40,12 @@ export class InjectEdits {
   keepUploads(files: readonly KeptFile[], author: string): Promise<void> {
     return this.pool.transaction(async (sql) => {
       await this.files.keep(sql, 'staff', files);
-      await audit(sql, author, 'inject.files', files.map(({ name }) => `Store ${name} for an inject.`));
+      await audit(
+        sql,
+        author,
+        'inject.files',
+        files.map(({ name }) => `Store ${name} for an inject.`),
+      );
     });
   }
 

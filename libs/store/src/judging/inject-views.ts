@@ -1,6 +1,13 @@
 // Injects, submissions and grades as the routes give them.
 import type { InjectEntry } from '@roundcall/core/competition';
-import { isGivenTo, titleOf, valueOfGrade, worthOf, type Decision, type Timetable } from '@roundcall/core/judging';
+import {
+  isGivenTo,
+  titleOf,
+  valueOfGrade,
+  worthOf,
+  type Decision,
+  type Timetable,
+} from '@roundcall/core/judging';
 import { toPoints } from '@roundcall/core/scoring';
 import type { Grade, InjectOutline, Submission } from '@roundcall/routes';
 import type { Current } from '../competition/competitions.js';
@@ -24,7 +31,12 @@ export function injectOf(current: Current, name: string): InjectEntry {
 }
 
 /** One refusal for all three reasons, and no suggestion, so that a guess tells a team nothing. */
-export function openInjectOf(current: Current, timetable: Timetable, team: number, name: string): InjectEntry {
+export function openInjectOf(
+  current: Current,
+  timetable: Timetable,
+  team: number,
+  name: string,
+): InjectEntry {
   const inject = injectsOf(current).find((entry) => entry.name === name);
   if (inject && isGivenTo(inject, team) && timetable.hasOpened(inject)) return inject;
   throw new NotFoundError(`No inject of that name has opened for team ${team}.`);
@@ -61,7 +73,8 @@ export function readLastVersions(
   );
 }
 
-const instantOf = (time: number): string | null => (Number.isFinite(time) ? new Date(time).toISOString() : null);
+const instantOf = (time: number): string | null =>
+  Number.isFinite(time) ? new Date(time).toISOString() : null;
 
 export function outlineOf(inject: InjectEntry, timetable: Timetable, team: number | null): InjectOutline {
   const { due, closes } = timetable.deadlines(inject, team);
@@ -94,7 +107,9 @@ export function gradeOf(decision: Decision<'grade'>, inject: InjectEntry, timeta
   const { late, earned } = valueOfGrade(inject, decision, timetable);
   return {
     id,
-    scores: Object.fromEntries(Object.entries(detail.scores ?? {}).map(([item, points]) => [item, toPoints(points)])),
+    scores: Object.fromEntries(
+      Object.entries(detail.scores ?? {}).map(([item, points]) => [item, toPoints(points)]),
+    ),
     points: toPoints(earned),
     late,
     comment: detail.comment,

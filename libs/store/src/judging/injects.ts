@@ -47,8 +47,11 @@ export class Injects {
     const characters = name === undefined ? listedCharacters : undefined;
     const submissions = await readSubmissions(this.pool, { team, inject: name, characters });
     const grades =
-      forJudge || current.board.grades ? await readInForce(this.pool, 'grade', { team, subject: name }) : undefined;
-    const until = (time: number): number | null => (Number.isFinite(time) ? Math.round(time - current.now) : null);
+      forJudge || current.board.grades
+        ? await readInForce(this.pool, 'grade', { team, subject: name })
+        : undefined;
+    const until = (time: number): number | null =>
+      Number.isFinite(time) ? Math.round(time - current.now) : null;
     return injects.map((inject) => {
       const { due, closes, held, extension } = timetable.deadlines(inject, team);
       const grade = grades?.on(team, inject.name);
@@ -76,7 +79,9 @@ export class Injects {
     const teams = (current.competition?.config.teams ?? []).map(({ number, name }) => ({ number, name }));
     const timetable = await readTimetable(this.pool, current);
     const grades = await readInForce(this.pool, 'grade');
-    const last = new Map((await readLastVersions(this.pool)).map(({ team, inject, id }) => [`${team} ${inject}`, id]));
+    const last = new Map(
+      (await readLastVersions(this.pool)).map(({ team, inject, id }) => [`${team} ${inject}`, id]),
+    );
     const injects = injectsOf(current).map((inject) => {
       const given = teams.map(({ number }) => number).filter((team) => isGivenTo(inject, team));
       const isGraded = (team: number): boolean => {
@@ -109,7 +114,8 @@ export class Injects {
     const files: KeptFile[] = [];
     for (const file of filesOf(inject)) {
       const id = await this.files.find(file.sha256);
-      if (id === undefined) throw new NotFoundError(`${file.name} is not stored. Staff must attach it again.`);
+      if (id === undefined)
+        throw new NotFoundError(`${file.name} is not stored. Staff must attach it again.`);
       files.push({ ...file, id });
     }
     return files;
@@ -135,7 +141,7 @@ export class Injects {
       if ((inject.due ?? inject.closes) === undefined)
         throw new ConflictError(`"${titleOf(inject)}" has no deadline, so it needs no more time.`);
       await filing.decide('extension', team, name, { seconds });
-      const line = `Give team ${team} ${seconds} s more for the inject "${name}".`;
+      const line = `Give ${seconds} s more to team ${team} for the inject "${name}".`;
       await filing.publish('inject.extend', line, [`team ${team}`]);
     });
   }

@@ -22,5 +22,7 @@ export function readNews(sql: Sql, after: number): Promise<{ readers: Readers; m
 
 /** While grades are withheld the revision stays, since even its event would tell a team that its answer was right. */
 export async function noteJudged(sql: Sql, { board }: Current): Promise<void> {
-  await sql.query('UPDATE competition SET judged = judged + 1, revision = revision + $1', [board.grades ? 1 : 0]);
+  await sql.query('UPDATE competition SET judged = judged + 1, revision = revision + $1', [
+    board.grades ? 1 : 0,
+  ]);
 }

@@ -65,7 +65,7 @@ export class Submissions {
       ]);
       const [stored] = (await readSubmissions(sql, { id })) as [StoredSubmission];
       if (inject.answers) await this.markAnswer(filing, inject, stored);
-      const line = `Submit for team ${team} to the inject "${inject.name}", with ${files.length} files.`;
+      const line = `File submission ${id} for team ${team}, to the inject "${inject.name}".`;
       await filing.publish('inject.submit', line, [`team ${team}`]);
       return submissionOf(stored, inject, timetable);
     });
@@ -108,22 +108,32 @@ export class Submissions {
     const timetable = await readTimetable(sql, current, team);
     const inject = openInjectOf(current, timetable, team, name);
     const title = titleOf(inject);
-    if (!inject.submit) throw new ConflictError(`"${title}" takes no submission. A judge grades it directly.`);
+    if (!inject.submit)
+      throw new ConflictError(`"${title}" takes no submission. A judge grades it directly.`);
     if (beganAt > timetable.deadlines(inject, team).closes)
       throw new ConflictError(`"${title}" has closed. Only staff can give you more time.`);
     const [last] = await readLastVersions(sql, team, name);
     const most = inject.attempts ?? maxVersions;
     if ((last?.versions ?? 0) >= most)
-      throw new ConflictError(`You have used every attempt at "${title}", which allows ${most}. The last one counts.`);
+      throw new ConflictError(
+        `You have used every attempt at "${title}", which allows ${most}. The last one counts.`,
+      );
     return { inject, timetable };
   }
 
   /** The last version counts, so a wrong answer takes back what an earlier right one got. */
-  private async markAnswer(filing: Filing, inject: InjectEntry, { id, team, text }: StoredSubmission): Promise<void> {
+  private async markAnswer(
+    filing: Filing,
+    inject: InjectEntry,
+    { id, team, text }: StoredSubmission,
+  ): Promise<void> {
     const [last] = await readLastVersions(filing.sql, team, inject.name);
     if (last?.id !== id) return;
     const right = isRightAnswer(inject, teamOf(filing.current, team), text);
-    const before = (await readInForce(filing.sql, 'grade', { team, subject: inject.name })).on(team, inject.name);
+    const before = (await readInForce(filing.sql, 'grade', { team, subject: inject.name })).on(
+      team,
+      inject.name,
+    );
     if (!right && !(before?.detail.automatic && before.detail.scores)) return;
     const full = Object.fromEntries(rubricOf(inject).map(({ name, points }) => [name, toHundredths(points)]));
     await filing.decide('grade', team, inject.name, {
