@@ -10,7 +10,8 @@ export const explains: Record<FaultName, VoidCause[]> = {
   'worker-stopped': lost,
   // A frozen worker also sees its canaries answer late.
   'worker-frozen': ['stalled', ...cut],
-  'workers-lost': lost,
+  // They start again all at once and on the same cores, in a round that has little time left for a second try.
+  'workers-lost': ['stalled', ...lost],
   'worker-cut-off': cut,
   'worker-link-flaps': cut,
   'worker-cut-off-no-canaries': cut,

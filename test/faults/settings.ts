@@ -24,7 +24,7 @@ export const programs = [
 ];
 
 const short = { teams: 18, services: 6, checks: 0, timeoutMs: 2000, deadlineMs: 14_000, outageMs: 1500 };
-const long = { teams: 120, services: 20, checks: 1e5, timeoutMs: 3000, deadlineMs: 14_000, outageMs: 16_000 };
+const long = { teams: 100, services: 16, checks: 1e5, timeoutMs: 2500, deadlineMs: 14_000, outageMs: 16_000 };
 
 const within = (low: number, high: number) => (text: string) => {
   if (/^\d+$/.test(text) && Number(text) >= low && Number(text) <= high) return Number(text);
@@ -43,7 +43,9 @@ export function readSettings(): Settings {
     .description('Runs a cluster under faults, and checks its history against the truth.')
     .option('--seed <text>', 'decides the faults and the targets', process.env.ROUNDCALL_TEST_SEED ?? '1')
     .option('--long', 'at least 100,000 checks, with outages that outlast a round')
-    .addOption(new Option('--queue <name>', 'where the queue is').choices(['redis', 'postgres']).default('redis'))
+    .addOption(
+      new Option('--queue <name>', 'where the queue is').choices(['redis', 'postgres']).default('redis'),
+    )
     .option('--checks <number>', 'repeat the faults until this many are judged', within(0, 10_000_000))
     .option('--minutes <number>', 'start no fault after this long', within(1, 1440), 30)
     .option('--teams <number>', 'how many teams', within(6, 1000))

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { contactOf } from './contact.js';
 import { EngineFault } from './faults.js';
 import { ServiceRegistry } from './registry.js';
 import { ServiceType } from './service-type.js';
@@ -244,6 +245,21 @@ describe('void, not down', () => {
       status: 'void',
       error: expect.stringMatching(error),
     });
+  });
+
+  test.each([
+    ['an IPv6 address from DNS', 'team.test', { address: '::2', port: 80 }, 'down'],
+    ['an IPv6 address from a reply', '127.0.0.1', { address: '::2', port: 80 }, 'down'],
+    ['port 0', '127.0.0.1', { address: '127.0.0.1' }, 'down'],
+    ['what the resolver made of an answer', 'team.test', { code: 'ENOMEM', syscall: 'queryA' }, 'down'],
+    ['no free port', 'team.test', { address: '127.0.0.1', port: 80 }, 'void'],
+    ['a source address that the worker lacks', '::1', { syscall: 'bind', address: '::2' }, 'void'],
+  ])('after contact, a local error for %s on %s, %j, is %s', async (_, host, fields, status) => {
+    const type = checking(async ({ signal }) => {
+      contactOf(signal)!.reach(host);
+      throw Object.assign(systemError('EADDRNOTAVAIL'), fields);
+    });
+    expect((await testCheck(type, { host })).status).toBe(status);
   });
 
   test("but a server cannot buy a void by sending a local error's name", async () => {
