@@ -10,7 +10,8 @@ const played = new PlayedStore();
 const { apply, play, openRound, totals, statement, differences } = played;
 
 const service = (name: string, points = 10, teams?: number[]) => ({ name, points, enabled: true, teams });
-const rule = (ruling: object) => played.store.rulings.add({ from: 1, to: 1, as: 'void', reason: 'A cable', ...ruling }, 'staff');
+const rule = (ruling: object) =>
+  played.store.rulings.add({ from: 1, to: 1, as: 'void', reason: 'A cable', ...ruling }, 'staff');
 
 describe('a void', () => {
   test('earns the same share of what its slot is worth now', async () => {
@@ -21,7 +22,7 @@ describe('a void', () => {
     expect((await played.store.results.ofRound(2)).map(({ points }) => points)).toEqual([1, 50, 1, 25]);
   });
 
-  test("earns on a service that only its team has, unless the whole round is void", async () => {
+  test('earns on a service that only its team has, unless the whole round is void', async () => {
     await apply(fileOf({ ...plain, services: [service('nginx', 10, [1]), service('iis', 10, [2])] }));
     await play(() => 'up', 3);
     expect((await rule({ from: 2, to: 3, teams: [2] })).changes).toEqual([]);
@@ -34,10 +35,14 @@ describe('a void', () => {
   test('waits for the first judged slot, which settles it in the results and the statement', async () => {
     await apply(fileOf({ ...plain, services: [service('web')] }));
     await play((team) => (team === 2 ? 'void' : 'up'), 2);
-    expect(await statement(2)).toMatchObject([{ points: 0, text: expect.stringMatching(/It stalled\. .* until a round is judged/) }]);
+    expect(await statement(2)).toMatchObject([
+      { points: 0, text: expect.stringMatching(/It stalled\. .* until a round is judged/) },
+    ]);
     await play(() => 'up');
     expect(await totals()).toEqual([30, 30]);
-    expect((await played.store.results.ofTeam(2, { limit: 9 })).map(({ points }) => points)).toEqual([10, 10, 10]);
+    expect((await played.store.results.ofTeam(2, { limit: 9 })).map(({ points }) => points)).toEqual([
+      10, 10, 10,
+    ]);
     expect(await statement(2)).toMatchObject([{ points: 20, from: 1, to: 2 }, { points: 10 }]);
   });
 });
@@ -47,14 +52,20 @@ describe('the control room', () => {
     const { round } = await played.store.competitions.current();
     return scoreWarnings(played.store, round, (await played.store.record.tallies(round, 1))[0]!.tallies);
   };
-  beforeEach(() => apply(fileOf({ ...plain, teams: [1, 2, 3], services: ['web', 'dns', 'mail'].map((name) => service(name)) })));
+  beforeEach(() =>
+    apply(
+      fileOf({ ...plain, teams: [1, 2, 3], services: ['web', 'dns', 'mail'].map((name) => service(name)) }),
+    ),
+  );
 
   test("warns of one team's third void in a row, until staff rule on them", async () => {
     const markOf = (team: number, name: string) => (team === 2 && name === 'dns' ? 'void' : 'up');
     await play(markOf, 2);
     expect((await watch()).warnings).toEqual([]);
     await play(markOf);
-    expect((await watch()).warnings).toMatchObject([{ kind: 'lone void', team: 2, service: 'dns', rounds: { from: 1, to: 3 } }]);
+    expect((await watch()).warnings).toMatchObject([
+      { kind: 'lone void', team: 2, service: 'dns', rounds: { from: 1, to: 3 } },
+    ]);
     await rule({ to: 3, teams: [2], services: ['dns'] });
     expect((await watch()).warnings).toEqual([]);
   });
@@ -84,7 +95,10 @@ describe('a ruling', () => {
     await holder.query(`SET LOCAL idle_in_transaction_session_timeout = 0; ${sql}`);
     return {
       waitedFor: () =>
-        until('a query to wait', async () => (await holder.query('SELECT 1 FROM pg_locks WHERE NOT granted')).length > 0),
+        until(
+          'a query to wait',
+          async () => (await holder.query('SELECT 1 FROM pg_locks WHERE NOT granted')).length > 0,
+        ),
       release: () => holder.rollbackTransaction().finally(() => holder.release()),
     };
   }
@@ -92,8 +106,15 @@ describe('a ruling', () => {
   test('takes times, and leaves out the round that is open', async () => {
     const [, second] = await played.store.record.summaries({ limit: 3 });
     await openRound(() => 'down');
-    expect(await rule({ from: second!.openedAt, to: second!.openedAt })).toMatchObject({ from: 2, to: 2, slots: 2 });
-    expect(await rule({ from: second!.openedAt, to: '2999-01-01T00:00:00Z' })).toMatchObject({ from: 2, to: 3 });
+    expect(await rule({ from: second!.openedAt, to: second!.openedAt })).toMatchObject({
+      from: 2,
+      to: 2,
+      slots: 2,
+    });
+    expect(await rule({ from: second!.openedAt, to: '2999-01-01T00:00:00Z' })).toMatchObject({
+      from: 2,
+      to: 3,
+    });
     expect(await rule({ from: 3, to: 99 })).toMatchObject({ from: 3, to: 3 });
   });
 
@@ -133,7 +154,12 @@ describe('a ruling', () => {
   test('that is cut by kill -9 after its last write leaves nothing behind', async () => {
     const { databaseUrl, secret } = played;
     const api = new Process(['api', '--port', '0'], {
-      env: { ROUNDCALL_DATABASE_URL: databaseUrl, ROUNDCALL_QUEUE_URL: databaseUrl, ROUNDCALL_SECRET: secret, ROUNDCALL_ADMIN_TOKEN: adminToken },
+      env: {
+        ROUNDCALL_DATABASE_URL: databaseUrl,
+        ROUNDCALL_QUEUE_URL: databaseUrl,
+        ROUNDCALL_SECRET: secret,
+        ROUNDCALL_ADMIN_TOKEN: adminToken,
+      },
     });
     onTestFinished(async () => void (await api.stop('SIGKILL')));
     const url = await api.url();
@@ -145,22 +171,64 @@ describe('a ruling', () => {
     await lock.release();
     expect(await cut).toBe('cut');
     await play(() => 'up');
-    expect([await played.store.rulings.list(), await totals(), await differences()]).toEqual([[], [4, -6.25], []]);
+    expect([await played.store.rulings.list(), await totals(), await differences()]).toEqual([
+      [],
+      [4, -6.25],
+      [],
+    ]);
     await rule(body);
     expect(await totals()).toEqual([4, 4]);
   });
 
-  test("from several replicas at once, and beside a reset, takes its turn", async () => {
+  test('from several replicas at once, and beside a reset, takes its turn', async () => {
     const other = await Store.open(played);
     onTestFinished(() => other.close());
     const rulings = Array.from({ length: 24 }, (_, index) =>
-      (index % 2 ? other : played.store).rulings.add({ from: 1 + (index % 3), to: 3, teams: [1 + (index % 2)], as: 'void', reason: 'Many' }, 'staff'),
+      (index % 2 ? other : played.store).rulings.add(
+        { from: 1 + (index % 3), to: 3, teams: [1 + (index % 2)], as: 'void', reason: 'Many' },
+        'staff',
+      ),
     );
     await Promise.all([...rulings, play(() => 'down', 3)]);
     expect(await differences()).toEqual([]);
-    await Promise.allSettled([rule({ as: 'up' }), other.resets.reset('Property', 'staff'), rule({ as: 'down' })]);
+    await Promise.allSettled([
+      rule({ as: 'up' }),
+      other.resets.reset('Property', 'staff'),
+      rule({ as: 'down' }),
+    ]);
     expect([await totals(), await differences()]).toEqual([[0, 0], []]);
   });
+});
+
+test('a ruling on early rounds scores a team again only until it has run its course there', async () => {
+  await apply(fileOf({ ...plain, teams: [1, 2, 3, 4], sla: { threshold: 2, penalty: 5 } }));
+  // Team 1's first outage ends in round 4, and team 2's in round 40. Team 3's never ends. Team 4 is first judged in round 3.
+  for (let round = 1; round <= 78; round++)
+    await play((team) => {
+      if (team === 4) return round < 3 ? 'void' : round % 10 === 0 ? 'down' : 'up';
+      return round <= [4, 40, 78][team - 1]! || round > 75 ? 'down' : 'up';
+    });
+  const marks = () =>
+    played.store.sql.query('SELECT team, round, xmin::text AS written FROM marks ORDER BY round');
+  const [before, oldMarks] = [await totals(), await marks()];
+  expect(before).toEqual([56, -70, -195, 71]);
+
+  const ruling = { from: 3, to: 3, as: 'void', reason: 'A cable' } as const;
+  const preview = await played.store.rulings.preview(ruling);
+  const { id, changes } = await rule(ruling);
+  expect([await totals(), await differences(), preview.changes]).toEqual([[61, -65, -190, 70], [], changes]);
+  const rewritten = (await marks()).filter(
+    (mark: any) => !oldMarks.some(({ written }: any) => written === mark.written),
+  );
+  expect([1, 2, 3].map((team) => rewritten.findLast((mark: any) => mark.team === team).round)).toEqual([
+    3, 39, 77,
+  ]);
+
+  // This changes the share that settled team 4's first voids.
+  await rule({ from: 4, to: 4, teams: [4], as: 'down' });
+  expect([(await totals())[3], await differences()]).toEqual([67, []]);
+  await played.store.rulings.undo(id!, 'staff');
+  expect([await totals(), await differences()]).toEqual([[56, -70, -195, 70], []]);
 });
 
 test('a reset drops the open round, and neither its results nor its close can reach the new round 1', async () => {
@@ -169,7 +237,10 @@ test('a reset drops the open round, and neither its results nor its close can re
   const practice = (await openRound(() => 'up'))!;
   const verdicts = await results.ofRound(1);
   await resets.reset('Property', 'staff');
-  expect([await rounds.progress(practice), await rounds.close(practice)]).toMatchObject([{ open: 0 }, undefined]);
+  expect([await rounds.progress(practice), await rounds.close(practice)]).toMatchObject([
+    { open: 0 },
+    undefined,
+  ]);
   await controls.move('resume', 'staff');
   await openRound(() => 'lost');
   expect(await results.record(1, practice.seed, verdicts)).toMatchObject({ stored: [] });
@@ -198,6 +269,10 @@ describe('a break', () => {
     await apply({ ...fileOf(plain), phases, rounds: { interval: '1h', breaks } });
     await play(() => 'up');
     expect(await totals()).toEqual([1, 1]);
-    expect(await clock()).toMatchObject({ state: 'running', resumesAt: breaks[0]!.until, phase: { name: 'Night', multiplier: 3 } });
+    expect(await clock()).toMatchObject({
+      state: 'running',
+      resumesAt: breaks[0]!.until,
+      phase: { name: 'Night', multiplier: 3 },
+    });
   });
 });

@@ -5,38 +5,47 @@ import { state } from './boards.js';
 import { instant, storableText, teamNumber } from './fields.js';
 import { defineRoutes, type TypesOf } from './route.js';
 
-const ruling = z.object({
-  id: z.int(),
-  round: z.int().describe('The voided round, or the last closed one when points were adjusted.'),
-  reason: z.string(),
-  author: z.string(),
-  createdAt: instant,
-  undoneAt: instant.nullable().describe('An undone ruling stays on record.'),
-}).meta({ id: 'Ruling' });
+const ruling = z
+  .object({
+    id: z.int(),
+    round: z.int().describe('The voided round, or the last closed one when points were adjusted.'),
+    reason: z.string(),
+    author: z.string(),
+    createdAt: instant,
+    undoneAt: instant.nullable().describe('An undone ruling stays on record.'),
+  })
+  .meta({ id: 'Ruling' });
 const adjustment = ruling.extend({ team: z.int(), points: z.number() }).meta({ id: 'AdjustmentRuling' });
-const staffVoid = ruling.extend({
-  team: z.int().nullable().describe('Null stands for every team.'),
-  service: z.string().nullable().describe('Null stands for every service.'),
-}).meta({ id: 'VoidRuling' });
+const staffVoid = ruling
+  .extend({
+    team: z.int().nullable().describe('Null stands for every team.'),
+    service: z.string().nullable().describe('Null stands for every service.'),
+  })
+  .meta({ id: 'VoidRuling' });
 
-const staffRuling = ruling.omit({ round: true }).extend({
-  from: z.int(),
-  to: z.int(),
-  teams: z.array(z.int()).nullable().describe('Null stands for every team.'),
-  services: z.array(z.string()).nullable().describe('Null stands for every service.'),
-  as: z.enum(ruledStatuses),
-  slots: z.int(),
-}).meta({ id: 'StaffRuling' });
+const staffRuling = ruling
+  .omit({ round: true })
+  .extend({
+    from: z.int(),
+    to: z.int(),
+    teams: z.array(z.int()).nullable().describe('Null stands for every team.'),
+    services: z.array(z.string()).nullable().describe('Null stands for every service.'),
+    as: z.enum(ruledStatuses),
+    slots: z.int(),
+  })
+  .meta({ id: 'StaffRuling' });
 const changes = z
   .array(z.object({ team: z.int(), before: z.number(), after: z.number() }))
   .describe('The totals that change.');
-const effect = z.object({
-  id: z.int().nullable().describe('Null for a preview.'),
-  from: z.int().describe('The first round that it covers.'),
-  to: z.int(),
-  slots: z.int(),
-  changes,
-}).meta({ id: 'RulingEffect' });
+const effect = z
+  .object({
+    id: z.int().nullable().describe('Null for a preview.'),
+    from: z.int().describe('The first round that it covers.'),
+    to: z.int(),
+    slots: z.int(),
+    changes,
+  })
+  .meta({ id: 'RulingEffect' });
 
 export type StaffRuling = z.output<typeof staffRuling>;
 export type RulingEffect = z.output<typeof effect>;
@@ -116,7 +125,11 @@ export const rulingRoutes = defineRoutes({
       preview: z.boolean().default(false).describe('Only say how the rows were read.'),
     }),
     summary: 'Makes an adjustment for each row of a spreadsheet, or none if any row is wrong.',
-    reply: z.object({ adjustments: z.array(adjustment.pick({ team: true, points: true, reason: true })) }),
+    reply: z.object({
+      adjustments: z
+        .array(adjustment.partial({ id: true, round: true, author: true, createdAt: true, undoneAt: true }))
+        .describe('A preview has only each team, its points and the reason.'),
+    }),
   },
   'DELETE /adjustments/:id': {
     allow: ['staff'],

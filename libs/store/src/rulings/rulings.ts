@@ -1,27 +1,19 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { RulingEffect, StaffRuling, TotalChange, VoidRuling } from '@roundcall/routes';
-import { sumsByTeam, type SlotRange, type SlotRuling } from '@roundcall/core/scoring';
+import { sumsByTeam, type Standing } from '@roundcall/core/scoring';
 import { audit } from '../audit/audit-log.js';
 import { bumpRevision, type Competitions, type Current } from '../competition/competitions.js';
 import { NotFoundError } from '../competition/refused-changes.js';
 import { advisoryLocks, type Sql } from '../database/database.js';
 import { RulingEntity, type Ruling } from '../database/entities.js';
 import type { Signatures } from '../record/signatures.js';
-import { writeCaches, type RoundCaches } from '../scores/caches.js';
-import { Replay } from '../scores/replay.js';
 import type { Scores } from '../scores/scores.js';
 import { readSums, writeStandings } from '../scores/standings.js';
+import { Rescore, type Amendment } from './rescore.js';
 import { describeSlots, findSlots, type NamedSlots } from './ruled-slots.js';
 import { datesOf, rulingsInForce } from './ruling-rows.js';
 
 export type RulingRequest = NamedSlots & Pick<Ruling, 'as' | 'reason'>;
-
-/** A change to the rulings in force, and the slots in which the two differ. */
-interface Amendment {
-  range: SlotRange;
-  before: readonly SlotRuling[];
-  after: readonly SlotRuling[];
-}
 
 const rulingOf = (row: Ruling): StaffRuling => ({ ...row, ...datesOf(row) });
 
@@ -40,25 +32,6 @@ function inTurn(): <Value>(work: () => Promise<Value>) => Promise<Value> {
     last = result.catch(() => undefined);
     return result;
   };
-}
-
-/** Scores the slots that an amendment can affect: its own teams' from its first round on, or if need be everyone's. */
-async function rescore(
-  sql: Sql,
-  { range, before, after }: Amendment,
-  lastRound: number,
-  keep?: (rounds: RoundCaches[], teams: number[] | null) => Promise<void>,
-): Promise<Replay> {
-  const replay = await Replay.before(
-    sql,
-    range.from,
-    after,
-    range.teams ? { teams: range.teams, stored: before } : undefined,
-  );
-  for await (const rounds of replay.through(lastRound)) await keep?.(rounds, replay.teams);
-  return replay.reachesOthers
-    ? rescore(sql, { range: { ...range, teams: null }, before, after }, lastRound, keep)
-    : replay;
 }
 
 /** Staff's rulings on closed slots. Undoing one marks it, and doing so twice changes nothing more. */
@@ -83,11 +56,9 @@ export class Rulings {
         const range = await findSlots(sql, current, request);
         const before = await rulingsInForce(sql);
         const after = [...before, { ...range, id: Number.MAX_SAFE_INTEGER, as: request.as }];
-        const changes = await this.changesBy(
-          sql,
-          current,
-          await rescore(sql, { range, before, after }, current.round),
-        );
+        const rescore = await Rescore.start(sql, { range, before, after }, 'preview');
+        await rescore.through(current.round);
+        const changes = await this.changesBy(sql, current, await rescore.standings());
         return { id: null, from: range.from, to: range.to, slots: range.slots, changes };
       }),
     );
@@ -190,39 +161,31 @@ export class Rulings {
   /** Works unseen while rounds open and close, and takes the competition's lock only once it has caught up with them. */
   private async apply(sql: Sql, amendment: Amendment): Promise<TotalChange[]> {
     const lastClosed = async (): Promise<number> => (await this.competitions.current(sql)).round;
-    const replay = await rescore(sql, amendment, await lastClosed(), (rounds, teams) =>
-      writeCaches(sql, rounds, teams),
-    );
-    const catchUp = async (lastRound: number): Promise<void> => {
-      for await (const rounds of replay.through(lastRound)) await writeCaches(sql, rounds, replay.teams);
-    };
+    const rescore = await Rescore.start(sql, amendment, 'write');
     // If it stops gaining on the rounds, they must wait for it after all.
     for (
       let behind = Infinity, last = await lastClosed();
-      last > replay.round && last - replay.round < behind;
+      last > rescore.round && last - rescore.round < behind;
       last = await lastClosed()
     ) {
-      behind = last - replay.round;
-      await catchUp(last);
+      behind = last - rescore.round;
+      await rescore.through(last);
     }
     return this.competitions.locked(async (_, current) => {
-      await catchUp(current.round);
-      const changes = await this.changesBy(sql, current, replay);
-      await writeStandings(sql, [...replay.standings.values()]);
+      await rescore.through(current.round);
+      const standings = await rescore.standings();
+      const changes = await this.changesBy(sql, current, standings);
+      await writeStandings(sql, standings);
       await bumpRevision(sql);
       return changes;
     }, sql);
   }
 
-  /** The totals that would differ if the replay's standings were stored. */
-  private async changesBy(sql: Sql, current: Current, { standings }: Replay): Promise<TotalChange[]> {
+  /** The totals that would differ if these standings were stored. */
+  private async changesBy(sql: Sql, current: Current, standings: Standing[]): Promise<TotalChange[]> {
     const sums = await readSums(sql);
     const before = await this.scores.byTeam(sql, current, sums);
-    const after = await this.scores.byTeam(
-      sql,
-      current,
-      new Map([...sums, ...sumsByTeam(standings.values())]),
-    );
+    const after = await this.scores.byTeam(sql, current, new Map([...sums, ...sumsByTeam(standings)]));
     return [...after]
       .map(([team, { total }]) => ({ team, before: before.get(team)?.total ?? 0, after: total }))
       .filter((change) => change.before !== change.after);

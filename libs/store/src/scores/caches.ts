@@ -96,6 +96,31 @@ export async function readCheckpoint(
   return bySlot(rows.flatMap(({ standings }) => (JSON.parse(standings) as unknown[][]).map(unpackStanding)));
 }
 
+/** Replaces a checkpoint for the teams of these standings. */
+export async function writeCheckpoint(sql: Sql, round: number, standings: Iterable<Standing>): Promise<void> {
+  await sql.query(
+    `UPDATE checkpoints SET standings = new.standings FROM unnest($2::int[], $3::text[]) AS new (team, standings)
+     WHERE round = $1 AND checkpoints.team = new.team`,
+    [round, ...columnsOf(checkpointsOf(round, standings), ['team', 'standings'])],
+  );
+}
+
+/** Adds an amount to some teams' totals in each round of a span. */
+export async function addToTotals(
+  sql: Sql,
+  first: number,
+  last: number,
+  amounts: ReadonlyMap<number, number>,
+): Promise<void> {
+  await sql.query(
+    `UPDATE rounds SET totals = totals || (
+       SELECT coalesce(jsonb_object_agg(key, value::bigint + ($3::jsonb -> key)::bigint), '{}')
+       FROM jsonb_each(totals) WHERE $3::jsonb ? key)
+     WHERE number BETWEEN $1 AND $2`,
+    [first, last, JSON.stringify(Object.fromEntries(amounts))],
+  );
+}
+
 /** Replaces what is stored of these rounds, for some teams or for all. */
 export async function writeCaches(
   sql: Sql,

@@ -31,12 +31,13 @@ export class Replay {
   /** Set if the part proves too small, since what the other teams' voids earn has changed. The replay then stops. */
   reachesOthers: boolean = false;
   private readonly plans = new Map<string, RoundPlan>();
-  private readonly parts = new WeakMap<RoundPlan, RoundPlan>();
+  private parts = new WeakMap<RoundPlan, RoundPlan>();
+  private span = 1;
 
   private constructor(
     private readonly sql: Sql,
     private readonly rulings: readonly SlotRuling[],
-    private readonly part: Part | undefined,
+    private part: Part | undefined,
     /** The last round that was scored, and the standings after it. */
     public round: number,
     readonly standings: Map<string, Standing>,
@@ -54,9 +55,18 @@ export class Replay {
     return this.part?.teams ?? null;
   }
 
+  /** Goes on with only these teams. The later rounds must have been stored under the same rulings. */
+  narrow(teams: number[]): void {
+    const kept = new Set(teams);
+    for (const [key, { team }] of this.standings) if (!kept.has(team)) this.standings.delete(key);
+    this.part = { teams, stored: this.rulings };
+    this.parts = new WeakMap();
+  }
+
   async *through(lastRound: number): AsyncGenerator<RoundCaches[]> {
-    for (let span = 1; this.round < lastRound;) {
-      const [first, last] = [this.round + 1, Math.min(lastRound, this.round + span)];
+    if (this.teams?.length === 0) this.round = lastRound;
+    while (this.round < lastRound) {
+      const [first, last] = [this.round + 1, Math.min(lastRound, this.round + this.span)];
       if (this.plans.size > 10) this.plans.clear();
       const rounds = await readRounds(this.sql, first, last, this.plans);
       const outcomes = await readOutcomes(this.sql, first, last, this.teams);
@@ -68,7 +78,7 @@ export class Replay {
       this.round = last;
       yield scored;
       const slots = Math.max(1, ...rounds.map(({ plan }) => countSlots(this.ownPart(plan))));
-      span = Math.max(1, Math.min(roundsPerRead, Math.floor(slotsPerRead / slots)));
+      this.span = Math.max(1, Math.min(roundsPerRead, Math.floor(slotsPerRead / slots)));
     }
   }
 

@@ -34,14 +34,15 @@ export function unpackStanding(values: readonly unknown[]): Standing {
 export const bySlot = (standings: readonly Standing[]): Map<string, Standing> =>
   new Map(standings.map((standing) => [slotKey(standing.team, standing.service), standing]));
 
-export async function readStandings(sql: Sql, team?: number): Promise<Map<string, Standing>> {
+export async function readStandings(sql: Sql, teams?: number | number[]): Promise<Map<string, Standing>> {
   const selected = fields.map(
     ([key, column, type]) => `${column}${type === 'bigint' ? '::float8' : ''} AS "${key}"`,
   );
   return bySlot(
-    await sql.query(`SELECT ${selected.join(', ')} FROM standings WHERE $1::int IS NULL OR team = $1`, [
-      team,
-    ]),
+    await sql.query(
+      `SELECT ${selected.join(', ')} FROM standings WHERE $1::int[] IS NULL OR team = ANY($1)`,
+      [typeof teams === 'number' ? [teams] : teams],
+    ),
   );
 }
 

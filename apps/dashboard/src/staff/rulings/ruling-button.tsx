@@ -22,7 +22,7 @@ interface Start {
 type Request = Body<'POST /rulings'>;
 
 const meanings: Record<StaffRuling['as'], string> = {
-  void: 'Void: not judged, so it earns as the last judged round did',
+  void: 'Void: it counts as not judged',
   up: 'Up: it earns all that it was worth',
   down: 'Down: it earns nothing, and counts toward a penalty',
 };
@@ -164,6 +164,11 @@ function RulingSteps({ close, ...start }: Start & { close: () => void }): ReactN
               this.
             </Notice>
           </div>
+          {request.as === 'void' && (
+            <p className="muted">
+              A void earns as the team’s last judged round did, or nothing if it is void for every team.
+            </p>
+          )}
           <TotalChanges changes={effect.changes} />
         </Form>
       )}
@@ -172,11 +177,15 @@ function RulingSteps({ close, ...start }: Start & { close: () => void }): ReactN
 }
 
 /** The dialog for a ruling. It always shows how the totals would change before it changes them. */
-export function RulingButton({ label = 'Rule…', ...start }: Start & { label?: string }): ReactNode {
+export function RulingButton({
+  label = 'Rule…',
+  look,
+  ...start
+}: Start & { label?: string; look?: 'primary' }): ReactNode {
   const [open, setOpen] = useState(false);
   return (
     <>
-      <button type="button" aria-haspopup="dialog" onClick={() => setOpen(true)}>
+      <button type="button" className={look} aria-haspopup="dialog" onClick={() => setOpen(true)}>
         {label}
       </button>
       {open && (

@@ -36,7 +36,7 @@ export default function RulingsPage(): ReactNode {
     <Page
       title="Rulings"
       lead="Say what the slots of some closed rounds count as. Where rulings overlap, the latest stands."
-      actions={<RulingButton from={last} to={last} />}
+      actions={<RulingButton label="Make a ruling…" look="primary" from={last} to={last} />}
     >
       <Card>
         <Loaded query={useReply('GET /rulings')}>
