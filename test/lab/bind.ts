@@ -1,7 +1,7 @@
 import { startServer, type LabServer } from './server.js';
 
-/** Needs `named`. It serves these zones, each given as its records, and asks no other server. */
-export function startBind(zones: Record<string, string>): Promise<LabServer> {
+/** Needs `named`. It serves these zones, each given as its records, and asks no other server. `options` go in named.conf. */
+export function startBind(zones: Record<string, string>, options = ''): Promise<LabServer> {
   return startServer({
     prepare({ dir, port, write }) {
       const start = '$TTL 60\n@ SOA ns.team.test. admin.team.test. 1 60 60 60 60\n@ NS ns.team.test.\n';
@@ -12,6 +12,7 @@ export function startBind(zones: Record<string, string>): Promise<LabServer> {
       const config = `options {
           directory "${dir}"; pid-file none; session-keyfile none; recursion no; notify no; dnssec-validation no;
           listen-on port ${port} { 127.0.0.1; }; listen-on-v6 port ${port} { ::1; };
+          ${options}
         };
         controls { };
         ${declared.join('\n')}`;

@@ -8,18 +8,20 @@ export interface NginxSettings {
   config?: string;
   /** Serves HTTPS with a self-signed certificate. */
   tls?: boolean | 'expired';
+  /** Also speaks HTTP/2 over TLS. */
+  http2?: boolean;
   /** Also listens on ::1. */
   ipv6?: boolean;
 }
 
 /** Needs `nginx`. By default `/` says "Welcome". */
-export function startNginx({ files, config = '', tls, ipv6 }: NginxSettings = {}): Promise<LabServer> {
+export function startNginx({ files, config = '', tls, http2, ipv6 }: NginxSettings = {}): Promise<LabServer> {
   return startServer({
     prepare({ dir, port, write }) {
       for (const [name, content] of Object.entries({ 'index.html': '<h1>Welcome</h1>\n', ...files }))
         write(`www/${name}`, content);
       const pair = tls && makeCertificate(dir, { expired: tls === 'expired' });
-      const flags = `${pair ? 'ssl' : ''} backlog=4096`;
+      const flags = `${pair ? 'ssl' : ''} ${http2 ? 'http2' : ''} backlog=4096`;
       const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'];
       const file = write(
         'nginx.conf',

@@ -8,7 +8,8 @@ export const postgresqlPrograms = `${versions}/${(existsSync(versions) && readdi
 
 /**
  * Debian's PostgreSQL. Each user has the password `wonderland`, and a name that says how pg_hba.conf
- * treats it: alice (SCRAM), md5, clear, tls_only, no_tls and kerberos. Needs `root`, the server, `unshare` and `openssl`.
+ * treats it: alice (SCRAM), md5, clear, tls_only, no_tls, kerberos, and owner (who may open only the database of that name).
+ * Needs `root`, the server, `unshare` and `openssl`.
  */
 export function startPostgresql(scramUsers: Record<string, string> = {}): Promise<LabServer> {
   return startServer({
@@ -22,6 +23,7 @@ export function startPostgresql(scramUsers: Record<string, string> = {}): Promis
         'host all clear all password',
         'host all alice,md5 all md5',
         'host all kerberos all gss',
+        'host sameuser owner all md5',
         ...Object.keys(scramUsers).map((name) => `host all ${name} all scram-sha-256`),
       ];
       const hba = write('pg_hba.conf', rules.join('\n'));
@@ -40,7 +42,8 @@ export function startPostgresql(scramUsers: Record<string, string> = {}): Promis
       run([...asNobody('initdb'), '--no-sync', '--locale=C', '--encoding=UTF8']);
       const user = (name: string) => `CREATE USER ${name} PASSWORD 'wonderland'`;
       const sql = [
-        ...['alice', 'clear', 'tls_only', 'no_tls'].map(user),
+        ...['alice', 'clear', 'tls_only', 'no_tls', 'owner'].map(user),
+        'CREATE DATABASE owner',
         ...Object.entries(scramUsers).map(([name, password]) => `CREATE USER ${name} PASSWORD '${password}'`),
         "CREATE DATABASE western ENCODING 'LATIN1' TEMPLATE template0",
         "SET password_encryption = 'md5'",

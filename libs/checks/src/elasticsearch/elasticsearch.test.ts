@@ -1,14 +1,14 @@
-import { createServer } from 'node:http';
 import { testCheck } from '@roundcall/core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { curl } from '../../../../test/lab/clients.js';
-import { listen, replyWith } from '../../../../test/lab/listen.js';
+import { replyWith } from '../../../../test/lab/listen.js';
 import { needs } from '../../../../test/lab/needs.js';
+import { startNginx } from '../../../../test/lab/nginx.js';
 import { openSearchProgram, startOpenSearch } from '../../../../test/lab/opensearch.js';
 import type { LabServer } from '../../../../test/lab/server.js';
 import { Elasticsearch } from './elasticsearch.js';
 
-describe.runIf(needs('root', openSearchProgram, 'curl'))('against OpenSearch', () => {
+describe.runIf(needs('root', openSearchProgram, 'curl', 'nginx', 'openssl'))('against OpenSearch', () => {
   let server: LabServer;
   const call = (method: string, path: string, body?: object) =>
     curl(
@@ -46,12 +46,41 @@ describe.runIf(needs('root', openSearchProgram, 'curl'))('against OpenSearch', (
     expect((await call('GET', '/events/_count')).output).toContain('"count":1,');
   });
 
-  test('agrees with curl on an index that is read-only', async () => {
-    await call('PUT', '/archive', { settings: { 'blocks.write': true } });
-    expect((await call('PUT', '/archive/_doc/1', {})).ok).toBe(false);
-    expect(await errorOf({ index: 'archive', write: true })).toMatch(/answered 403: .*blocked/);
-    expect(await errorOf({ index: 'archive' })).toBeNull();
+  test.each<[string, object, boolean]>([
+    ['read-only', { settings: { 'blocks.write': true } }, false],
+    ['strict', { mappings: { dynamic: 'strict' } }, true],
+    ['sourceless', { mappings: { _source: { enabled: false } } }, true],
+  ])('agrees with curl on writing to a %s index', async (index, settings, passes) => {
+    await call('PUT', `/${index}`, settings);
+    expect((await call('PUT', `/${index}/_doc/1`, {})).ok).toBe(passes);
+    expect(await errorOf({ index, write: true })).toEqual(
+      passes ? null : expect.stringMatching(/answered 403: .*blocked/),
+    );
+    expect(await errorOf({ index })).toBeNull();
   });
+
+  // The lab's OpenSearch has no security plugin, so nginx gives it TLS and logins.
+  test.for<[string, string, RegExp?]>([
+    ['ssl_protocols TLSv1.3; gzip on; gzip_types *;', 'chängeme'],
+    ['location /_cluster { deny all; }', 'chängeme'],
+    ['', 'guess', /rejected the login for elastic/],
+  ])(
+    'agrees with curl behind %j with the password %s',
+    async ([settings, password, problem], { onTestFinished }) => {
+      const { port, remove } = await startNginx({
+        tls: true,
+        files: { users: 'elastic:{PLAIN}chängeme' },
+        config: `auth_basic logs; auth_basic_user_file www/users; ${settings}
+        location / { proxy_pass http://127.0.0.1:${server.port}; }`,
+      });
+      onTestFinished(remove);
+      expect((await curl('-u', `elastic:${password}`, `https://127.0.0.1:${port}`)).ok).toBe(!problem);
+      const service = { port, username: 'elastic', password, options: { tls: true }, timeoutMs: 60_000 };
+      expect((await testCheck(Elasticsearch, service)).error).toEqual(
+        problem ? expect.stringMatching(problem) : null,
+      );
+    },
+  );
 
   test('fails a red cluster', async () => {
     await call('PUT', '/lost?wait_for_active_shards=0', {
@@ -61,23 +90,10 @@ describe.runIf(needs('root', openSearchProgram, 'curl'))('against OpenSearch', (
   });
 });
 
-// The lab's OpenSearch has no logins, so this stands in for one that does.
-test.each([
-  ['changeme', {}, null],
-  ['other', {}, /rejected the login for elastic/],
-  ['changeme', { index: 'events', write: true }, /did not give it back/],
-])('logs in with %s for %j', async (password, options, problem) => {
-  const server = createServer(({ headers }, reply) => {
-    const allowed = headers.authorization === `Basic ${btoa('elastic:changeme')}`;
-    reply.writeHead(allowed ? 200 : 401).end(JSON.stringify({ version: { number: '8.15.0' } }));
-  });
-  const { error } = await testCheck(Elasticsearch, {
-    port: await listen(server),
-    options,
-    username: 'elastic',
-    password,
-  });
-  expect(error).toEqual(problem && expect.stringMatching(problem));
+test('fails a server that takes a document and loses it', async () => {
+  const port = await replyWith('HTTP/1.1 200 OK\r\n\r\n{}');
+  const { error } = await testCheck(Elasticsearch, { port, options: { index: 'events', write: true } });
+  expect(error).toMatch(/did not give it back/);
 });
 
 test('a web server is not Elasticsearch', async () => {

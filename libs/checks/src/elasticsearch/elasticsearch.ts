@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Service } from '@roundcall/core';
 import { z } from 'zod';
 import { mismatch, NetworkType, outputOptions, quote, rejectedLogin, tlsOption } from '@roundcall/network';
-import { basicAuthorization, loadUndici, Visit, type PageRequest } from '@roundcall/network/http';
+import { basicAuthorization, loadBrowser, Visit, type PageRequest } from '@roundcall/network/http';
 
 const schema = z
   .strictObject({
@@ -32,7 +32,8 @@ interface Answer {
   version?: { number?: unknown };
   status?: unknown;
   error?: { reason?: unknown };
-  _source?: { token?: unknown };
+  _id?: unknown;
+  found?: unknown;
 }
 
 // Parsed JSON can take fifty times its size, so a longer answer is judged by its start.
@@ -94,17 +95,19 @@ class Api {
 async function writeAndReadBack(api: Api, index: string): Promise<void> {
   const token = randomUUID();
   const path = `${index}/_doc/${token}`;
-  await api.call({ method: 'PUT', path, body: JSON.stringify({ token }) });
+  // It has no fields, so that a strict mapping takes it too.
+  await api.call({ method: 'PUT', path, body: '{}' });
   const { answer } = await api.call({ path });
   await api.call({ method: 'DELETE', path }, { allowed: true });
-  if (answer._source?.token !== token)
+  // An index may be set to keep no source.
+  if (answer.found !== true || answer._id !== token)
     throw new Error('Elasticsearch took a document, but did not give it back.');
 }
 
 export class Elasticsearch extends NetworkType<Options> {
   static override defaultPort = 9200;
   static override optionsSchema = schema;
-  static override load = loadUndici;
+  static override load = loadBrowser;
 
   override async doCheck(service: Service<Options>): Promise<void> {
     const api = new Api(service, (ok) => this.log(service, 'connect', ok));

@@ -1,7 +1,7 @@
 import { ServiceType, type Service } from '@roundcall/core';
 import { z } from 'zod';
-import { decodeText, outputOptions, textLike } from '@roundcall/network';
-import { basicAuthorization, headersOption, loadUndici, Visit, withHeaders } from '@roundcall/network/http';
+import { outputOptions, textLike } from '@roundcall/network';
+import { headersOption, loadBrowser, Visit, withHeaders } from '@roundcall/network/http';
 
 const schema = z.strictObject({
   url: textLike(
@@ -14,10 +14,23 @@ const schema = z.strictObject({
 });
 type Options = z.infer<typeof schema>;
 
+// Spreadsheets and shell scripts write numbers as text.
+const number = z.union([
+  z.number(),
+  z
+    .string()
+    .regex(/^\d+(\.\d+)?$/)
+    .transform(Number),
+]);
+
 const entrySchema = z.object({
-  points: z.number().optional(),
-  score: z.number().optional(),
-  status: z.enum(['up', 'partial', 'down']).optional(),
+  points: number.optional(),
+  score: number.optional(),
+  status: z
+    .string()
+    .toLowerCase()
+    .pipe(z.enum(['up', 'partial', 'down']))
+    .optional(),
   error: z.string().nullish(),
 });
 
@@ -30,6 +43,12 @@ function entriesOf(document: unknown): Map<string, unknown> {
   return new Map(body.map((entry) => [String(entry?.team ?? entry?.number ?? entry?.name), entry]));
 }
 
+function entryOf(given: unknown): unknown {
+  if (typeof given === 'boolean') return { status: given ? 'up' : 'down' };
+  if (typeof given === 'object') return given;
+  return number.safeParse(given).success ? { points: given } : { status: given };
+}
+
 async function download(service: Service<Options>): Promise<unknown> {
   const { url: address, headers, maxBytes, verifyTls } = service.options;
   const url = address.startsWith('/') ? undefined : new URL(address);
@@ -37,20 +56,23 @@ async function download(service: Service<Options>): Promise<unknown> {
   const target = url
     ? { ...service, host: url.hostname.replace(/^\[|\]$/g, ''), port: Number(url.port || (tls ? 443 : 80)) }
     : service;
+  const { username, password = '' } = service;
   const login = url?.username
     ? { username: decodeURIComponent(url.username), password: decodeURIComponent(url.password) }
-    : service;
-  const { status, output } = await new Visit(target, { tls, verifyTls }).open(
+    : username === undefined
+      ? undefined
+      : { username, password };
+  const { status, output } = await new Visit(target, { tls, verifyTls, login }).open(
     {
       path: url ? url.pathname + url.search : address,
-      headers: withHeaders({ Accept: 'application/json', ...basicAuthorization(login) }, headers),
+      headers: withHeaders({ Accept: 'application/json' }, headers),
     },
     { maxBytes, keep: true },
   );
   if (status >= 300) throw new Error(`The feed answered ${status}.`);
   if (output.cut) throw new Error(`The feed is longer than ${maxBytes} bytes. Raise maxBytes.`);
   try {
-    return JSON.parse(decodeText(output.bytes).replace(/^\ufeff/, ''));
+    return JSON.parse(output.text);
   } catch (cause) {
     throw new Error('The feed is not valid JSON.', { cause });
   }
@@ -60,7 +82,7 @@ export class Feed extends ServiceType<Options> {
   static override kind = 'mass';
   static override defaultPort = 80;
   static override optionsSchema = schema;
-  static override load = loadUndici;
+  static override load = loadBrowser;
 
   override async doMassCheck(services: Service<Options>[]): Promise<void> {
     // Where teams have feeds of their own, one team's must not score another.
@@ -68,7 +90,7 @@ export class Feed extends ServiceType<Options> {
     for (const service of services) {
       const { host, port, options } = service;
       const address = options.url.startsWith('/') ? `${host} ${port} ${options.url}` : options.url;
-      feeds.set(address, [...(feeds.get(address) ?? []), service]);
+      if (!feeds.get(address)?.push(service)) feeds.set(address, [service]);
     }
     const outcomes = await Promise.allSettled([...feeds.values()].map((readers) => this.score(readers)));
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
@@ -79,15 +101,7 @@ export class Feed extends ServiceType<Options> {
     const entries = entriesOf(await download(services[0]));
     for (const service of services) {
       const given = entries.get(String(service.team.number)) ?? entries.get(service.team.name);
-      const entry = entrySchema.safeParse(
-        typeof given === 'number'
-          ? { points: given }
-          : typeof given === 'boolean'
-            ? { status: given ? 'up' : 'down' }
-            : typeof given === 'string'
-              ? { status: given }
-              : given,
-      ).data;
+      const entry = entrySchema.safeParse(entryOf(given)).data;
       const byStatus =
         entry?.status && { up: service.points, partial: service.points / 2, down: 0 }[entry.status];
       const points = entry?.points ?? entry?.score ?? byStatus;

@@ -175,6 +175,15 @@ describe('steps', () => {
     expect(await errorOf(port, { steps, path: '/home', contains: 'Hello' }, login)).toBeNull();
   });
 
+  test('put a login in a header as curl would, unless it would start another header', async () => {
+    const port = await serve(({ headers }, response) =>
+      response.end(Buffer.from(String(headers.key), 'latin1')),
+    );
+    const options = { headers: { key: '{password}' }, contains: 'pä✓' };
+    expect(await errorOf(port, options, { ...login, password: 'pä✓' })).toBeNull();
+    expect(await errorOf(port, options, { ...login, password: 'a\r\nB: c' })).toMatch(/control character/);
+  });
+
   test('name the step that failed', async () => {
     expect(await errorOf(await site(), { steps, contains: 'Hello' }, { ...login, password: 'other' })).toBe(
       'POST /login answered 200, but the page does not contain "Hello".',

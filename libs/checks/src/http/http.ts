@@ -105,6 +105,15 @@ function inForm(value: string, page: Reply | undefined): string {
   );
 }
 
+/** A header goes out as Latin-1, so other text is spelled in its UTF-8 bytes, as curl sends it. */
+function inHeader(value: string): string {
+  if (/[^\t\x20-\x7e\x80-\uffff]/.test(value))
+    throw new Error(
+      'A username, password or captured value holds a control character, so no header can carry it.',
+    );
+  return /[\u0100-\uffff]/.test(value) ? Buffer.from(value).toString('latin1') : value;
+}
+
 /** Fills in the login and captured values, each escaped for the place where it stands. */
 function requestOf(
   step: Step,
@@ -118,7 +127,9 @@ function requestOf(
         )
       : text;
   let { headers, body } = step;
-  headers &&= Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, fill(value, String)]));
+  headers &&= Object.fromEntries(
+    Object.entries(headers).map(([name, value]) => [name, fill(value, inHeader)]),
+  );
   if (body !== undefined) {
     const given = Object.entries(headers ?? {}).find(([name]) => name.toLowerCase() === 'content-type')?.[1];
     const type = given ?? (isJson(body) ? 'application/json' : 'application/x-www-form-urlencoded');

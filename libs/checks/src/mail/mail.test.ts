@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { testCheck } from '@roundcall/core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { curl } from '../../../../test/lab/clients.js';
 import { startDovecot, submissionTo, type Dovecot } from '../../../../test/lab/dovecot.js';
 import { needs } from '../../../../test/lab/needs.js';
 import { startOpenSmtpd } from '../../../../test/lab/opensmtpd.js';
@@ -8,7 +9,7 @@ import { freePort, type LabServer } from '../../../../test/lab/server.js';
 import { serve, tap } from '../../../../test/lab/stand-in.js';
 import { Mail } from './mail.js';
 
-describe.runIf(needs('root', 'smtpd', 'dovecot', 'unshare', 'openssl'))(
+describe.runIf(needs('root', 'smtpd', 'dovecot', 'unshare', 'openssl', 'curl'))(
   'against OpenSMTPD and Dovecot',
   () => {
     let dovecot: Dovecot, smtpd: LabServer;
@@ -49,6 +50,28 @@ describe.runIf(needs('root', 'smtpd', 'dovecot', 'unshare', 'openssl'))(
         error: null,
       });
     });
+
+    test.for<[string, 'imap' | 'pop3', boolean]>([
+      ['ssl = required\nssl_min_protocol = TLSv1.3\nauth_mechanisms = login', 'imap', true],
+      ['ssl = no\nauth_mechanisms = cram-md5', 'pop3', true],
+      ['ssl = no\nauth_username_chars = xyz', 'imap', false],
+    ])(
+      'agrees with curl on a server with %j, read by %s',
+      async ([config, readWith, passes], { onTestFinished }) => {
+        const home = `mail_location = maildir:${dovecot.maildir}`;
+        const { ports, remove } = await startDovecot([submissionTo(smtpd.port), home, config].join('\n'));
+        onTestFinished(remove);
+        const judge = await curl(
+          '--ssl',
+          '-u',
+          'alice:wonderland',
+          `${readWith}://127.0.0.1:${ports[readWith]}/`,
+        );
+        expect(judge.ok, judge.output).toBe(passes);
+        const { status } = await check({ readWith, readPort: ports[readWith] }, { port: ports.submission });
+        expect(status).toBe(passes ? 'up' : 'down');
+      },
+    );
 
     test('gives nothing when the message cannot be sent', async () => {
       expect(await check({}, { port: await freePort() })).toMatchObject({ status: 'down', points: 0 });

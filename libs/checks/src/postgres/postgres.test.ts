@@ -44,7 +44,10 @@ describe.runIf(needs('root', `${postgresqlPrograms}/postgres`, 'psql', 'unshare'
     testManners(Postgres, () => ({ ...alice, username: 'md5', port: server.port, options: { tls: false } }));
 
     test.each([
-      ...['alice', 'md5', 'clear', 'tls_only', 'no_tls', 'costly'].map((name) => [name, 'wonderland']),
+      ...['alice', 'md5', 'clear', 'tls_only', 'no_tls', 'owner', 'costly'].map((name) => [
+        name,
+        'wonderland',
+      ]),
       ...Object.entries(passwords),
     ])('agrees with psql on the login of %s', async (username, right) => {
       for (const password of [right, `${right}x`]) {
@@ -58,7 +61,7 @@ describe.runIf(needs('root', `${postgresqlPrograms}/postgres`, 'psql', 'unshare'
           username,
           '-c',
           'SELECT 1',
-          'postgres',
+          ...(username === 'owner' ? [] : ['postgres']),
         ];
         const { ok } = await runClient('psql', flags, { env: { PGPASSWORD: password } });
         expect(ok).toBe(password === right);

@@ -33,6 +33,13 @@ interface ServerError extends Error {
 }
 
 class ScramRefusal extends Error {}
+class ClosedDatabase extends Error {}
+
+// No line in pg_hba.conf, no such database, no right to connect, no connections allowed, and PgBouncer's refusal.
+const closedDatabaseCodes = ['28000', '3D000', '42501', '55000', '08P01'];
+
+const isClosedDatabase = (error: unknown): boolean =>
+  (error instanceof UpgradeError ? error.cause : error) instanceof ClosedDatabase;
 
 async function connect(service: Service<DatabaseOptions>, tls: TlsMode): Promise<Socket> {
   const socket = await connectTcp(service);
@@ -52,16 +59,32 @@ export class Postgres extends DatabaseType {
   static override load = (): Promise<unknown> => import('pg');
   protected readonly product: string = product;
 
-  protected logIn(service: Service<DatabaseOptions>, tls: TlsMode): Promise<Session> {
+  protected async logIn(service: Service<DatabaseOptions>, tls: TlsMode): Promise<Session> {
+    const { options, username } = service;
+    try {
+      return await this.open(service, tls, options.database ?? 'postgres');
+    } catch (error) {
+      if (options.database || !username || username === 'postgres' || !isClosedDatabase(error)) throw error;
+      // A hardened server keeps its users out of that one, and psql opens the database of the user's own name.
+      return this.open(service, tls, username).catch((second: unknown) =>
+        Promise.reject(isClosedDatabase(second) ? error : second),
+      );
+    }
+  }
+
+  private open(service: Service<DatabaseOptions>, tls: TlsMode, database: string): Promise<Session> {
     const [likely = '', other] = spellingsOf(service.password ?? '');
-    return this.attempt(service, tls, likely).catch((error: unknown) =>
-      other && error instanceof ScramRefusal ? this.attempt(service, tls, other) : Promise.reject(error),
+    return this.attempt(service, tls, database, likely).catch((error: unknown) =>
+      other && error instanceof ScramRefusal
+        ? this.attempt(service, tls, database, other)
+        : Promise.reject(error),
     );
   }
 
   private async attempt(
     service: Service<DatabaseOptions>,
     tls: TlsMode,
+    database: string,
     scramPassword: string,
   ): Promise<Session> {
     const { options, username = '', password = '' } = service;
@@ -78,13 +101,14 @@ export class Postgres extends DatabaseType {
       types: { getTypeParser: () => String },
     });
     // The library would add the worker's PGUSER, PGOPTIONS and the like.
-    const startup = { user: username, database: options.database ?? 'postgres', client_encoding: 'UTF8' };
+    const startup = { user: username, database, client_encoding: 'UTF8' };
     Object.assign(client, { user: username, getStartupConf: () => startup });
     client.on('error', () => {});
 
     await tether.wait(client.connect(), (error: ServerError) => {
       if (!error.severity) return brokenOff(product, error);
-      const refusal = loginFailure(product, username, error, error.code === '28P01');
+      let refusal = loginFailure(product, username, error, error.code === '28P01');
+      if (closedDatabaseCodes.includes(error.code ?? '')) refusal = new ClosedDatabase(refusal.message);
       if (error.code === '28P01' && scram.begun) return new ScramRefusal(refusal.message);
       // pg_hba.conf may allow only connections without TLS, and psql then tries again too.
       return error.code === '28000' && 'encrypted' in socket ? new UpgradeError(refusal) : refusal;

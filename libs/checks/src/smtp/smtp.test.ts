@@ -66,6 +66,18 @@ describe.runIf(needs('root', 'smtpd', 'dovecot', 'unshare', 'openssl', 'curl'))(
       );
     });
 
+    test.for<[string, boolean]>([
+      ['ssl = required\nssl_min_protocol = TLSv1.3\nssl_curve_list = P-384', true],
+      ['ssl = no\nauth_mechanisms = cram-md5 login', true],
+      ['auth_ssl_require_client_cert = yes', false],
+    ])('agrees with curl on a server with %j', async ([config, passes], { onTestFinished }) => {
+      const { ports, remove } = await startDovecot(`${submissionTo(server.port)}\n${config}`);
+      onTestFinished(remove);
+      const port = ports.submission;
+      expect((await sendWithCurl(port, 'wonderland')).ok).toBe(passes);
+      expect((await check('submission', {}, { ...alice, port })).status).toBe(passes ? 'up' : 'down');
+    });
+
     test.each([
       ['submission', {}, { ...alice, password: 'guess' }, /^SMTP rejected the login for alice\./],
       ['submission', {}, {}, /refused the sender alice@localhost: "530 /],

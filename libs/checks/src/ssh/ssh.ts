@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import { EngineFault, type Service } from '@roundcall/core';
+import type { Service } from '@roundcall/core';
 import type { Algorithms, AnyAuthMethod, Client, ParsedKey } from 'ssh2';
 import { z } from 'zod';
 import {
@@ -10,10 +10,10 @@ import {
   Output,
   outputOptions,
   quote,
-  tidyPem,
 } from '@roundcall/network';
-import { commandFailure, exitFailure, noMethod, rejection } from './failures.js';
+import { commandFailure, exitFailure, expiredPassword, noMethod, rejection } from './failures.js';
 import { algorithmAdvice, checkWithOpenSsh, openSsh } from './openssh.js';
+import { keyOf } from './private-key.js';
 import { loadSsh } from './ssh-library.js';
 
 const schema = z
@@ -46,17 +46,10 @@ const algorithms = {
 } as unknown as Algorithms;
 // A server with a small RekeyLimit exchanges keys many times, which costs little on a curve.
 const maxExchangeCost = 60;
-const costOf = (kex: string): number => (kex.startsWith('diffie-hellman') ? 20 : /nistp(384|521)/.test(kex) ? 4 : 1);
+const costOf = (kex: string): number =>
+  kex.startsWith('diffie-hellman') ? 20 : /nistp(384|521)/.test(kex) ? 4 : 1;
 
 class NoAlgorithmError extends Error {}
-
-function keyOf({ options: { privateKey }, password, name }: Service<Options>): ParsedKey | undefined {
-  if (!privateKey) return undefined;
-  const key = loadSsh().utils.parseKey(tidyPem(privateKey), password);
-  if (key instanceof Error)
-    throw new EngineFault(`The privateKey of ${name} cannot be used: ${key.message}.`);
-  return key;
-}
 
 export class Ssh extends NetworkType<Options> {
   static override defaultPort = 22;
@@ -68,12 +61,9 @@ export class Ssh extends NetworkType<Options> {
   override async doCheck(service: Service<Options>): Promise<void> {
     const { options } = service;
     const key = keyOf(service);
-    const socket = await this.step(
-      service,
-      'connect',
-      connectTcp(service, { maxWireBytes: 2 * options.maxBytes + 1024 * 1024 }),
-    );
-    const { remoteAddress = service.host, localAddress = '' } = socket.setNoDelay();
+    const limits = { maxWireBytes: 2 * options.maxBytes + 1024 * 1024 };
+    const socket = await this.step(service, 'connect', connectTcp(service, limits));
+    const { remoteAddress: host = service.host } = socket.setNoDelay();
     try {
       this.judge(service, await this.checkWithLibrary(service, socket, key));
     } catch (error) {
@@ -83,7 +73,9 @@ export class Ssh extends NetworkType<Options> {
           `The SSH server has only algorithms that need the ssh program, which the worker lacks: ${quote(error.message)}. ${algorithmAdvice}`,
           { cause: error },
         );
-      const fallback = checkWithOpenSsh(service, { remoteAddress, localAddress });
+      const { port, signal, sourceAddresses } = service;
+      const second = await connectTcp({ host, port, signal, sourceAddresses }, limits);
+      const fallback = checkWithOpenSsh(service, second.setNoDelay());
       this.judge(service, await this.step(service, 'login with OpenSSH', fallback));
     }
   }
@@ -98,18 +90,20 @@ export class Ssh extends NetworkType<Options> {
     const broken = new Promise<never>((_resolve, reject) => {
       let cost = 0;
       const fail = (reason: string, cause?: Error): void => {
-        reject(
-          new Error(`SSH with ${host} on port ${port} failed: ${reason}.`, { cause }),
-        );
+        reject(new Error(`SSH with ${host} on port ${port} failed: ${reason}.`, { cause }));
         socket.destroy();
       };
       client.on('error', (error) => {
         if ('syscall' in error) return reject(error);
-        if (cost === 0 && error.message.startsWith('Handshake failed: no matching')) reject(new NoAlgorithmError(error.message));
+        if (cost === 0 && error.message.startsWith('Handshake failed: no matching'))
+          reject(new NoAlgorithmError(error.message));
         fail(quote(error.message), error);
       });
       client.on('close', () => fail('the server closed the connection'));
-      client.on('handshake', ({ kex }) => (cost += costOf(kex)) > maxExchangeCost && fail('the server keeps exchanging keys'));
+      client.on(
+        'handshake',
+        ({ kex }) => (cost += costOf(kex)) > maxExchangeCost && fail('the server keeps exchanging keys'),
+      );
     });
     await this.step(service, 'login', Promise.race([broken, this.logIn(service, client, socket, key)]));
     const { command } = options;
@@ -138,10 +132,9 @@ export class Ssh extends NetworkType<Options> {
       );
     const all = methods.length;
     return new Promise((resolve, reject) => {
-      const refuse = (): void =>
-        reject(rejection(username, Boolean(key)));
+      const refuse = (): void => reject(rejection(username, Boolean(key)));
       client.on('ready', resolve);
-      client.on('change password', () => reject(new Error(`The password of ${username} has expired.`)));
+      client.on('change password', () => reject(expiredPassword(username)));
       client.connect({
         sock,
         username,

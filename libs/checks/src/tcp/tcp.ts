@@ -2,12 +2,10 @@ import type { Socket } from 'node:net';
 import { EngineFault, type Service } from '@roundcall/core';
 import { z } from 'zod';
 import { connectTcp, expectsOutput, NetworkType, Output, outputOptions, tlsOption } from '@roundcall/network';
+import { bytesToSend } from './escapes.js';
 
 const schema = z.strictObject({
-  send: z
-    .string()
-    .optional()
-    .describe('Text to send once connected. Write a line end as "\\r\\n" in double quotes.'),
+  send: z.string().optional().describe('Text to send once connected, with its line ends.'),
   tls: tlsOption,
   ...outputOptions,
 });
@@ -63,15 +61,15 @@ export class Tcp extends NetworkType<Options> {
     const { options, host, port } = service;
     if (!port) throw new EngineFault(`The tcp service ${service.name} needs a port.`);
     const socket = await this.step(service, 'connect', connectTcp(service, options));
+    const send = options.send && bytesToSend(options.send);
     if (!expectsOutput(options)) {
-      const { send } = options;
       if (send)
         await new Promise<void>((resolve, reject) =>
           socket.write(send, (error) => (error ? reject(error) : resolve())),
         );
       return this.judge(service);
     }
-    if (options.send) socket.write(options.send);
+    if (send) socket.write(send);
     const problem = await readReply(socket, service, (act) => this.atLastMoment(service, act));
     this.log(service, 'read', !problem);
     this.judge(

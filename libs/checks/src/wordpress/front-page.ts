@@ -2,7 +2,7 @@ import { scanHtml } from '@roundcall/network';
 
 /** What a visitor gets in place of a site, worded to follow "the page". */
 export const flaws = {
-  listing: "lists WordPress's files, so the server does not run PHP for them",
+  listing: "lists WordPress's files, so index.php is gone or the server does not run it",
   source: "is WordPress's own code, so the server does not run PHP",
   notice: 'is an error notice from WordPress',
   empty: 'is empty. Check the theme',
@@ -17,6 +17,7 @@ const endings = new Set(['main', 'article', 'footer', 'body', 'html']);
 /** `cut` says that the page was not read to its end. */
 export function flawOf(page: string, cut: boolean): keyof typeof flaws | undefined {
   if (/^\s*<\?php/.test(page)) return 'source';
+  if (/<title>\s*(Index of|Directory listing for) \//i.test(page.slice(0, 1024))) return 'listing';
   let flaw: keyof typeof flaws | undefined;
   let [hidden, shows, ends] = [false, false, cut];
   scanHtml(page, {

@@ -46,6 +46,22 @@ describe.runIf(needs('php', 'mariadbd', 'curl', wordPressFiles))('against WordPr
       expect(output.includes('Hello world')).toBe(!problem);
       expect(await errorOf()).toEqual(problem ? expect.stringMatching(problem) : null);
     }
+    for (const [plugin, passes] of [
+      ["define('LOGGED_IN_COOKIE', 'visitor');", true],
+      ["remove_action('wp_head', 'wp_generator'); add_filter('login_redirect', fn () => home_url());", true],
+      ["add_action('wp_login_failed', fn () => wp_redirect('/?to=/wp-admin/') && exit());", true],
+      ["add_filter('authenticate', fn () => new WP_Error('closed', 'No logins'), 99);", false],
+    ] as const) {
+      site.write('www/wp-content/mu-plugins/fault.php', `<?php ${plugin}`);
+      const form = ['-d', 'log=alice&pwd=wonder%26land', `http://127.0.0.1:${site.port}/wp-login.php`];
+      const { output } = await curl('-i', '-H', 'Host: www.team.test', ...form);
+      expect(output.startsWith('HTTP/1.1 302'), plugin).toBe(passes);
+      const rejected = expect.stringMatching(/rejected the login/);
+      expect(await errorOf({}, { username: 'alice', password: 'wonder&land' })).toEqual(
+        passes ? null : rejected,
+      );
+      expect(await errorOf({}, { username: 'alice', password: 'guess' })).toEqual(rejected);
+    }
     await database.stop();
     expect(await errorOf()).toMatch(/cannot reach its database/);
     await site.stop();
@@ -79,4 +95,11 @@ test.each([
     `HTTP/1.0 200 OK\r\n\r\n<title>News</title><link href=/wp-content/a.css>${body}`,
   );
   expect((await testCheck(WordPress, { port, options })).error).toEqual(error);
+});
+
+test('a listing of what is left of the files is down', async () => {
+  const port = await replyWith(
+    'HTTP/1.0 200 OK\r\n\r\n<title>Index of /</title><a href=wp-content/>wp-content/</a></body>',
+  );
+  expect((await testCheck(WordPress, { port })).error).toMatch(/lists WordPress's files/);
 });

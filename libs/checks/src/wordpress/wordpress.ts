@@ -61,7 +61,7 @@ async function logIn(
   // The form sets a cookie that the login asks for.
   const form = await visit.open({ path, headers }, { maxBytes });
   if (form.status >= 300) return `GET ${path} answered ${form.status}, so no one can log in.`;
-  const { status } = await visit.open(
+  const { status, headers: answered } = await visit.open(
     {
       method: 'POST',
       path: visit.place.path,
@@ -78,7 +78,9 @@ async function logIn(
     { maxBytes },
   );
   if (visit.cookieNames().some((name) => name.startsWith('wordpress_logged_in'))) return undefined;
-  return status >= 500
+  // A site may rename that cookie, and still sends only those who got in to its dashboard.
+  if (/^[^?]*\/wp-admin\//.test(headerValues(answered, 'location').join())) return undefined;
+  return status >= 400 && status !== 401 && status !== 403
     ? `POST ${path} answered ${status}, so no one can log in.`
     : rejectedLogin('WordPress', username);
 }

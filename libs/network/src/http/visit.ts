@@ -1,19 +1,14 @@
-import { isIP, type Socket } from 'node:net';
 import type { Credentials } from '@roundcall/core';
 import { bracketed, type Target } from '../sockets/target.js';
-import { connectTcp } from '../sockets/connect.js';
-import { defaultMaxBytes } from '../matching/options.js';
-import { Reader } from '../bytes/reader.js';
 import { entities, htmlParser } from '../text/html.js';
 import { CookieJar, toughCookie } from './cookie-jar.js';
-import { escapePath, hostOf, originOf, redirectTarget, type Endpoint, type Place } from './endpoint.js';
-import { headerValues, maxHeaderBytes, withHeaders, type HttpRequest, type RawHeaders } from './exchange.js';
-import { lenientExchange } from './lenient-exchange.js';
-import { HttpLogin, type NtlmAttempt } from './login.js';
-import { ntlmExchange } from './ntlm-exchange.js';
+import { escapePath, originOf, redirectTarget, type Endpoint, type Place } from './endpoint.js';
+import { headerValues, withHeaders, type RawHeaders } from './exchange.js';
+import { HttpLogin } from './login.js';
 import { refreshTarget } from './refresh.js';
-import { Reply, type Reading } from './reply.js';
-import { loadUndici, strictExchange } from './strict-exchange.js';
+import type { Reading, Reply } from './reply.js';
+import { loadUndici } from './strict-exchange.js';
+import { Transport, type TransportSettings } from './transport.js';
 import { fzstd } from './zstd.js';
 
 export const browserHeaders: Readonly<Record<string, string>> = {
@@ -32,14 +27,11 @@ export function loadBrowser(): void {
   for (const load of [loadUndici, toughCookie, htmlParser, entities, fzstd]) load();
 }
 
-export interface Site {
+export interface Site extends TransportSettings {
   tls: boolean;
-  verifyTls?: boolean;
   vhost?: string;
   /** For Basic, Digest or NTLM, on requests that have no Authorization header. */
   login?: Credentials;
-  /** Called after the first attempt to connect. */
-  onConnect?(ok: boolean): void;
 }
 
 export interface PageRequest {
@@ -64,19 +56,18 @@ export class Visit {
   private readonly home: Endpoint;
   /** Where requests start, which follows a site that has moved to HTTPS or to another name. */
   private front: Endpoint;
-  private address: string;
-  private connected: boolean = false;
+  private readonly transport: Transport;
 
   constructor(
     private readonly target: Target,
-    private readonly site: Site,
+    site: Site,
   ) {
     const { host, port } = target;
     const authority =
       site.vhost ?? (port === (site.tls ? 443 : 80) ? bracketed(host) : `${bracketed(host)}:${port}`);
     this.home = this.front = { tls: site.tls, port, authority };
     this.place = { endpoint: this.home, path: '/' };
-    this.address = host;
+    this.transport = new Transport(target, site);
     this.login = site.login && new HttpLogin(site.login);
   }
 
@@ -88,6 +79,7 @@ export class Visit {
   /** Gets a page, following redirects on the scanned address. */
   async open(page: PageRequest, reading: Reading): Promise<Reply> {
     let { method = 'GET', body, form } = page;
+    const { transport } = this;
     let formPage = this.place;
     let place: Place = { endpoint: form ? formPage.endpoint : this.front, path: escapePath(page.path) };
     const isRedirect = (status: number, headers: RawHeaders): boolean =>
@@ -110,8 +102,8 @@ export class Visit {
       if (this.cookies) addCookies(headers, this.cookies.header(urlOf(place)));
       const request = { method, path, headers, body };
       const reply = await (this.login && !Object.keys(headers).some((name) => /^authorization$/i.test(name))
-        ? this.login.send(request, (signed, ntlm) => this.send(endpoint, signed, skipping, ntlm))
-        : this.send(endpoint, request, skipping));
+        ? this.login.send(request, (signed, ntlm) => transport.send(endpoint, signed, skipping, ntlm))
+        : transport.send(endpoint, request, skipping));
       const { status } = reply;
       if (headerValues(reply.headers, 'set-cookie').length > 0)
         (this.cookies ??= new CookieJar()).store(reply.headers, urlOf(place));
@@ -124,7 +116,7 @@ export class Visit {
       if (location === undefined) return reply;
       const asked = `${page.method ?? 'GET'} ${page.path}`;
       if (hops === maxRedirects) throw new Error(`${asked} redirects more than ${maxRedirects} times.`);
-      place = redirectTarget(asked, location, place, this.home, [this.target.host, this.address]);
+      place = redirectTarget(asked, location, place, this.home, [this.target.host, transport.address]);
       const moved = place.path === path && originOf(place.endpoint) !== originOf(endpoint);
       if (moved) this.front = place.endpoint;
       // A person would have got the form from the new site, and so would send it there.
@@ -133,71 +125,6 @@ export class Visit {
         [method, body, form] = ['GET', undefined, false];
     }
   }
-
-  private async connect(endpoint: Endpoint, maxWireBytes: number): Promise<Socket> {
-    const { signal, sourceAddresses } = this.target;
-    const { tls, port } = endpoint;
-    const servername = tls ? hostOf(endpoint) : undefined;
-    const first = !this.connected;
-    this.connected = true;
-    try {
-      const socket = await connectTcp(
-        { host: this.address, port, signal, sourceAddresses },
-        { tls, servername, verifyTls: this.site.verifyTls, maxWireBytes },
-      );
-      // Later requests keep to this address, whatever the name resolves to by then.
-      if (!isIP(this.address)) this.address = socket.remoteAddress ?? this.address;
-      if (first) this.site.onConnect?.(true);
-      return socket;
-    } catch (error) {
-      if (first) this.site.onConnect?.(false);
-      throw error;
-    }
-  }
-
-  private async send(
-    endpoint: Endpoint,
-    request: HttpRequest,
-    reading: Reading,
-    manner: 'strict' | 'lenient' | NtlmAttempt = 'strict',
-  ): Promise<Reply> {
-    // Small chunks cost several bytes on the wire for each byte of the body.
-    const maxWireBytes = 4 * (reading.maxBytes ?? defaultMaxBytes) + 2 * maxHeaderBytes;
-    const socket = await this.connect(endpoint, maxWireBytes);
-    const reply = new Reply(reading, this.target.signal, () => socket.destroy());
-    try {
-      if (manner === 'strict') await strictExchange(socket, request, reply);
-      else if (manner === 'lenient')
-        await lenientExchange(socket, new Reader(socket, maxWireBytes), request, reply);
-      else await ntlmExchange(socket, new Reader(socket, maxWireBytes), request, reply, manner);
-    } catch (error) {
-      const silent = socket.bytesRead === 0;
-      socket.destroy();
-      if (reply.status) await reply.unpacked();
-      if (reply.decided) return reply;
-      if (manner !== 'strict' || isFinal(error as NodeJS.ErrnoException)) throw error;
-      this.target.signal.throwIfAborted();
-      if (silent)
-        throw new Error(
-          `${this.target.host} closed the connection on port ${endpoint.port} without answering.`,
-          { cause: error },
-        );
-      // undici refuses many replies that a browser shows.
-      return this.send(endpoint, request, reading, 'lenient');
-    }
-    socket.destroy();
-    await reply.unpacked();
-    return reply;
-  }
-}
-
-/** Whether a more forgiving reader would fail in the same way. */
-function isFinal({ code = '', syscall, name }: NodeJS.ErrnoException): boolean {
-  return (
-    Boolean(syscall) ||
-    /^(TooMuchData|CostlyTls)Error$/.test(name) ||
-    /^(UND_ERR_INVALID_ARG|ERR_SSL_)/.test(code)
-  );
 }
 
 function urlOf({ endpoint, path }: Place): string {

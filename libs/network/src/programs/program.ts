@@ -24,6 +24,8 @@ export interface ProgramSettings {
   overflow?: 'kill' | 'drop';
   /** Takes standard output in place of `stdout`, which then stays empty. */
   onOutput?(chunk: Buffer): void;
+  /** Sees all of standard error, of which `stderr` keeps only the end. */
+  onErrorOutput?(chunk: Buffer): void;
 }
 
 export interface ProgramResult {
@@ -66,7 +68,16 @@ function checkValues(args: readonly string[], env: ProgramSettings['env'] = {}):
 export function runProgram(
   program: string | Tool,
   args: readonly string[],
-  { signal, env, input, cwd, maxBytes = defaultMaxBytes, overflow = 'kill', onOutput }: ProgramSettings,
+  {
+    signal,
+    env,
+    input,
+    cwd,
+    maxBytes = defaultMaxBytes,
+    overflow = 'kill',
+    onOutput,
+    onErrorOutput,
+  }: ProgramSettings,
 ): Promise<ProgramResult> {
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();
@@ -103,6 +114,7 @@ export function runProgram(
       if (size > maxBytes && overflow === 'kill') killGroup();
     });
     child.stderr.on('data', (chunk: Buffer) => {
+      onErrorOutput?.(chunk);
       stderr = Buffer.concat([stderr, chunk.subarray(-maxErrorBytes)]).subarray(-maxErrorBytes);
     });
     child.stdin.on('error', () => {}).end(input);

@@ -10,6 +10,8 @@ export interface TlsSettings {
   verifyTls?: boolean;
   /** The name to ask for and to verify, when it is not the target's host. */
   servername?: string;
+  /** The protocols to offer by ALPN. */
+  protocols?: string[];
   /** The connection fails once it has received this much. */
   maxWireBytes?: number;
 }
@@ -19,7 +21,7 @@ let secureContext: tls.SecureContext | undefined;
 /** Options for `tls.connect`, for a client library that starts TLS by itself. */
 export function tlsOptions(
   host: string,
-  { verifyTls = false, servername = host }: TlsSettings = {},
+  { verifyTls = false, servername = host, protocols }: TlsSettings = {},
 ): tls.ConnectionOptions {
   // Building a context costs more than the handshake.
   secureContext ??= tls.createSecureContext(tolerantCiphers);
@@ -28,6 +30,7 @@ export function tlsOptions(
     host: servername,
     servername: isIP(servername) ? undefined : servername,
     rejectUnauthorized: verifyTls,
+    ALPNProtocols: protocols,
     minDHSize: 512,
   };
 }
@@ -73,7 +76,9 @@ export function startTls(socket: Socket, target: Target, settings: TlsSettings =
     const fail = (error: Error): void => reject(handshakeFailure(target, error));
     secure.on('error', fail);
     // The cap hears of the handshake after this does, and may yet refuse it.
-    secure.once('secureConnect', () => queueMicrotask(() => secure.destroyed || resolve(secure.off('error', fail))));
+    secure.once('secureConnect', () =>
+      queueMicrotask(() => secure.destroyed || resolve(secure.off('error', fail))),
+    );
     if (settings.maxWireBytes) capWire(secure, settings.maxWireBytes);
     onAbort(target.signal, () => reject(target.signal.reason));
   });
