@@ -43,7 +43,7 @@ test.each([
   ['number,name\n1,a\n\n1,b', 'teams.csv:4: team 1 is also in row 2'],
   [
     'number,name\none,a\n,b',
-    'teams.csv:2: the number must be a number. ./teams.csv:3: the team needs a number',
+    'teams.csv:2: write the number in digits alone, such as 7, not "one". ./teams.csv:3: the team needs a number',
   ],
   ['number,name\n1,Köln, Uni', 'teams.csv:2: column 3 has a value but no name'],
   ['number,name\n1,a\n2,"b', 'teams.csv:3: its quotes do not pair up'],

@@ -25,6 +25,14 @@ test("init prints the README's commands, and up says that its competition is new
   expect(running.stderr).toMatch(/^Starting a new competition, "Practice Round"\.\nIt is paused/m);
 });
 
+test('a data folder beside the file is not passed over in silence', async () => {
+  mkdirSync(workspace.path('stray/.roundcall'), { recursive: true });
+  const { stderr } = await roundcall(['apply', '../event/competition.yaml', '--dry-run'], {
+    cwd: workspace.path('stray'),
+  });
+  expect(stderr).toContain('not ../event/.roundcall beside the file');
+});
+
 describe.runIf(needs('openssl', 'script'))('after a reboot', () => {
   test('up finds the data beside the file, serves HTTPS, and logs for people in a terminal', async () => {
     const { cert, key } = makeCertificate(workspace.dir);
@@ -50,6 +58,7 @@ describe.runIf(needs('openssl', 'script'))('after a reboot', () => {
     expect(running.stdout).toContain(`The data folder is ${workspace.path('event/.roundcall')}`);
     expect(running.stdout).toContain('Resuming after round 0.');
     expect(running.stdout).not.toContain('{"level"');
+    expect(running.stdout.match(/https?:\/\/\S+/g)).toEqual([url]);
 
     const reply = await fetch(`${url.replace('127.0.0.1', 'localhost')}/api/v1/login`, {
       method: 'POST',

@@ -61,6 +61,11 @@ function readRow({ row, cells }: CsvRow, keys: string[], report: Report): Values
     if (!Object.hasOwn(ownColumns, key)) return void (info[key] = cell);
     // Spreadsheets write 7 as 07 or 7.0.
     team[key] = key === 'number' && /^\d+([.,]0{1,2})?$/.test(cell) ? parseInt(cell, 10) : cell;
+    if (key === 'number' && typeof team.number !== 'number')
+      return report(
+        row,
+        `write the number in digits alone, such as 7, not ${JSON.stringify(cell.slice(0, 30))}.`,
+      );
     for (const { predicate } of parseWith<unknown>(ownColumns[key as OwnColumn].schema, team[key]).issues)
       report(row, `the ${key} ${predicate}`);
   });
