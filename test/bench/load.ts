@@ -42,6 +42,15 @@ export async function slowServer(delayMs?: number): Promise<{ port: number; remo
   return { port: (server.address() as AddressInfo).port, remove };
 }
 
+function isNode(pid: number): boolean {
+  try {
+    return readlinkSync(`/proc/${pid}/exe`) === process.execPath;
+  } catch {
+    // One of PostgreSQL's processes has just ended.
+    return false;
+  }
+}
+
 /** roundcall's own processes, without the database's. */
 export function nodePids(engine: Engine): number[] {
   const roots = (engine instanceof Cluster ? engine.processes : [(engine as Up).process]).filter(
@@ -49,7 +58,7 @@ export function nodePids(engine: Engine): number[] {
   );
   return roots
     .flatMap(({ pid }) => [pid, ...descendants(pid)])
-    .filter((pid) => readlinkSync(`/proc/${pid}/exe`) === process.execPath);
+    .filter(isNode);
 }
 
 export interface Played {

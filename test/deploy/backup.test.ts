@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { Readable } from 'node:stream';
@@ -12,7 +13,8 @@ import { Up } from '../engine/engine.js';
 import { Process, repository, roundcall } from '../engine/processes.js';
 import { Workspace } from '../engine/workspace.js';
 import { query, startEmbeddedPostgres, type LabPostgres } from '../lab/embedded-postgres.js';
-import { measured, metricsApi, playCompetition } from './played-competition.js';
+import { readEverything } from '../openapi/every-read.js';
+import { examples, measured, paper, playCompetition } from './played-competition.js';
 
 const secret = 'the-secret-of-the-new-cluster-0123456789';
 const workspace = new Workspace();
@@ -57,30 +59,28 @@ afterAll(async () => {
   workspace.remove();
 });
 
-test('a running competition restores into a new folder with its scoreboard and history, and plays on', async () => {
+// These tell of running processes and their own metrics, or of the plugin's new folder, which `up` applies.
+const ofTheMoment = /^\/(watch|v2\.0\/metrics(\/names|\/dimensions\/names)?|metrics\/latest|competition(\/config)?|audit)$/;
+
+test('a running competition restores into a new folder, where every route gives what it gave, and plays on', async () => {
   const { up, token } = played;
   const other = new Workspace();
   expect(await roundcall(['restore', file, '--data', other.path('data')])).toMatchObject({ code: 0 });
-  other.write('counter.mjs', readFileSync(up.workspace.path('counter.mjs')));
+  for (const name of ['counter.mjs', 'template.txt']) other.write(name, readFileSync(up.workspace.path(name)));
   const yaml = readFileSync(up.workspace.path('competition.yaml'), 'utf8');
   const restored = await Up.start(yaml, { workspace: other, flags: ['--workers', '1'] });
   onTestFinished(() => restored.remove());
 
-  for (const path of [
-    '/scoreboard',
-    '/rounds/1/results',
-    '/rounds/2/results',
-    '/export/results.json',
-    '/tokens',
-  ])
-    expect(await restored.json('GET', path), path).toEqual(await up.json('GET', path));
+  const [before, after] = [await readEverything(up, examples), await readEverything(restored, examples)];
+  for (const path of Object.keys(before).filter((path) => !ofTheMoment.test(path)))
+    expect.soft(after[path], path).toEqual(before[path]);
+  expect(after['/audit'].entries.slice(1)).toEqual(before['/audit'].entries);
+  expect(after['/teams/{team}/submissions/{id}/files/{file}']).toBe(createHash('sha256').update(paper).digest('hex'));
+  expect(after['/v2.0/metrics/measurements'].elements[0].measurements.map(([, value]: unknown[]) => value)).toEqual(
+    [24, 5, 3, 2, 0].map((hours) => measured.value + hours),
+  );
   expect((await restored.request('GET', '/clock', { token })).status).toBe(200);
   expect((await restored.request('GET', '/tokens', { token })).status).toBe(403);
-  const heat = await metricsApi(
-    restored,
-    `/metrics/measurements?name=${measured.name}&start_time=2020-01-01T00:00:00Z`,
-  );
-  expect(await heat.text()).toContain(`${measured.value}`);
 
   const { round } = await restored.scoreboard();
   expect(await restored.playRound()).toMatchObject([

@@ -23,6 +23,7 @@ beforeAll(async () => {
       rounds: { paused: true, count: 2, interval: '2s', timeout: '10s' },
       teams: 2,
       services: [{ name: 'door', type: 'tcp', host: '127.0.0.1', port, points: 10 }],
+      injects: [{ name: 'memo', due: '1h', points: 5 }],
     },
     { flags: ['--workers', '1'] },
   );
@@ -67,6 +68,16 @@ test('every route is served from the definition that the pages use', () => {
   ]);
 });
 
+test('docs/api.md says who may call each route that it lists', () => {
+  const rows = [...readFileSync(`${repository}docs/api.md`, 'utf8').matchAll(/^\| `([A-Z]+) (\/\S+)` +\| (.*?) +\|/gm)];
+  const besideStaff = (roles: string[] = ['no such route']) => roles.filter((role) => role !== 'staff').sort();
+  expect(rows.length).toBeGreaterThan(100);
+  for (const [, method, path, who] of rows) {
+    const allowed = document.paths[`/api/v1${path}`]?.[method!.toLowerCase()]?.['x-allow'];
+    expect(besideStaff(who!.split(', ')), `${method} ${path}`).toEqual(besideStaff(allowed));
+  }
+});
+
 test('every reference leads somewhere, and every operation has an id of its own', () => {
   const references = [...JSON.stringify(document).matchAll(/"\$ref":"(.*?)"/g)].map(([, $ref]) => ({ $ref }));
   expect(references.filter((reference) => !resolve(reference))).toEqual([]);
@@ -75,7 +86,7 @@ test('every reference leads somewhere, and every operation has an id of its own'
 
 test('the main replies have names, and a request is written out in place', () => {
   expect(Object.keys(document.components.schemas)).toEqual(
-    expect.arrayContaining(['Scoreboard', 'Result', 'TeamView', 'Statement', 'Refusal']),
+    expect.arrayContaining(['Scoreboard', 'Result', 'TeamView', 'Statement', 'TeamInject', 'Finding', 'Alarm', 'Refusal']),
   );
   expect(routesWhere(({ requestBody }) => /"\$ref":"[^"]*\D"/.test(JSON.stringify(requestBody ?? {})))).toEqual([]);
 });
@@ -122,8 +133,9 @@ test('that client plays a competition', async () => {
   expect(await play(up.url, adminToken)).toEqual({
     results: [{ round: 2, status: 'up', points: 10 }],
     refusal: 'You may only use this route for team 1.',
+    receipt: ['memo.txt'],
     totals: [
-      [1, 20],
+      [1, 24],
       [2, 17.5],
     ],
   });
