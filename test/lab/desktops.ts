@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { makeAccounts } from './accounts.js';
 import { makeCertificate } from './certificate.js';
 import { startServer, type LabServer } from './server.js';
 
@@ -11,32 +12,23 @@ export function startScreen(): Promise<LabServer> {
   return startServer({ ready: /^\d+\n/m, prepare: () => ['Xvfb', ...display, '-screen', '0', '64x64x24'] });
 }
 
-/** Its password is `wonderland`. Needs `Xtigervnc`, `tigervncpasswd` and `openssl`. */
-export function startTigerVnc(securityTypes: string, ...flags: string[]): Promise<LabServer> {
+/**
+ * `password` is its VNC password. The Plain types, which need `root`, know alice with `wonderland`.
+ * Needs `Xtigervnc`, `tigervncpasswd` and `openssl`.
+ */
+export function startTigerVnc(securityTypes: string, flags: readonly string[] = [], password = 'wonderland'): Promise<LabServer> {
   return startServer({
     ready: /Listening for VNC connections/,
-    prepare({ dir, port, write }) {
-      const passwords = write('passwd', execFileSync('tigervncpasswd', ['-f'], { input: 'wonderland\n' }));
-      const tls = securityTypes.includes('X509') ? makeCertificate(dir, { expired: true }) : undefined;
-      return [
-        ...[
-          'Xtigervnc',
-          ...display,
-          '-geometry',
-          '64x64',
-          '-localhost',
-          '-rfbport',
-          `${port}`,
-          '-rfbauth',
-          passwords,
-        ],
-        ...[
-          '-SecurityTypes',
-          securityTypes,
-          ...(tls ? ['-X509Cert', tls.cert, '-X509Key', tls.key] : []),
-          ...flags,
-        ],
+    prepare(place) {
+      const { dir, port, write } = place;
+      const passwords = write('passwd.vnc', execFileSync('tigervncpasswd', ['-f'], { input: `${password}\n` }));
+      const tls = securityTypes.includes('X509') ? makeCertificate(dir) : undefined;
+      const command = [
+        ...['Xtigervnc', ...display, '-geometry', '64x64', '-localhost', '-rfbport', `${port}`],
+        ...['-rfbauth', passwords, '-PAMService', 'tigervnc', '-PlainUsers', 'alice'],
+        ...['-SecurityTypes', securityTypes, ...(tls ? ['-X509Cert', tls.cert, '-X509Key', tls.key] : []), ...flags],
       ];
+      return securityTypes.includes('Plain') ? makeAccounts(place, { alice: 'wonderland' }).wrap(command) : command;
     },
   });
 }
@@ -70,17 +62,20 @@ export function startXrdp(layer: 'negotiate' | 'tls' | 'rdp', ...config: string[
 
 /**
  * FreeRDP's server, which has the Network Level Authentication that xrdp lacks. It knows LAB\alice,
- * with the password `wonderland`. Needs `Xvfb`, `freerdp-shadow-cli` and `winpr-hash`.
+ * with the password `wonderland`, and `users` too. Needs `Xvfb`, `freerdp-shadow-cli` and `winpr-hash`.
  */
-export function startFreeRdp(): Promise<LabServer> {
+export function startFreeRdp(users: Record<string, string> = {}): Promise<LabServer> {
   return startServer({
     prepare({ dir, port, write }) {
-      const hash = execFileSync('winpr-hash', ['-u', 'alice', '-p', 'wonderland']).toString().trim();
+      const accounts = Object.entries({ alice: 'wonderland', ...users }).map(([name, password]) => {
+        const hash = execFileSync('winpr-hash', ['-u', name, '-p', password]).toString().trim();
+        return `${name}:${name.includes('@') ? '' : 'LAB'}::${hash}:::\n`;
+      });
       const script = `
         export HOME=${dir} XDG_CONFIG_HOME=${dir}
         Xvfb ${display.join(' ')} -screen 0 64x64x24 | {
           read number
-          DISPLAY=:$number freerdp-shadow-cli /bind-address:127.0.0.1 /port:${port} /sec:nla +auth /sam-file:${write('sam', `alice:LAB::${hash}:::\n`)}
+          DISPLAY=:$number freerdp-shadow-cli /bind-address:127.0.0.1 /port:${port} /sec:nla +auth /sam-file:${write('sam', accounts.join(''))}
         }`;
       return ['sh', write('start.sh', script)];
     },

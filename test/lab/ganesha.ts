@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, symlinkSync } from 'node:fs';
 import { connect, createServer, type AddressInfo } from 'node:net';
 import { writeSharedFiles } from './samba.js';
 import { freePort, startServer, type LabServer } from './server.js';
@@ -10,13 +10,15 @@ export type Ganesha = LabServer & { portmapPort: number; mountPort: number; shar
  * It exports `share` to reserved ports only, and in version 4 calls it /files.
  * Needs `root`, `ganesha.nfsd`, `rpcbind` and `unshare`.
  */
-export async function startGanesha({ protocols = '3, 4', minorVersions = '0, 1, 2' } = {}): Promise<Ganesha> {
+export async function startGanesha({ protocols = '3, 4', minorVersions = '0, 1, 2', rules = 'Access_Type = RO; Squash = root_squash; SecType = sys;' } = {}): Promise<Ganesha> {
   const mountPort = await freePort();
   const server = await startServer({
     ready: /NFS SERVER INITIALIZED/,
     prepare(place) {
       const { dir, port, write } = place;
       writeSharedFiles(place);
+      const links = { latest: 'docs', shortcut: 'docs/café.txt', 'docs/again': '../latest/./café.txt', loop: 'loop', outside: '../../etc/passwd' };
+      for (const [name, target] of Object.entries(links)) symlinkSync(target, `${dir}/share/${name}`);
       mkdirSync(`${dir}/run`);
       const config = `
         NFS_CORE_PARAM {
@@ -27,7 +29,7 @@ export async function startGanesha({ protocols = '3, 4', minorVersions = '0, 1, 
         NFS_KRB5 { Active_krb5 = false; }
         EXPORT {
           Export_Id = 1; Path = ${dir}/export; Pseudo = /files; Protocols = ${protocols};
-          Access_Type = RO; Squash = root_squash; SecType = sys; PrivilegedPort = true;
+          ${rules} PrivilegedPort = true;
           FSAL { Name = VFS; }
         }`;
       // rpcbind's port is fixed, so it gets a network of its own and is reached through its socket file.

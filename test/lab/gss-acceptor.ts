@@ -28,14 +28,14 @@ export interface Acceptor {
 
 export const isNtlm = (token: Buffer): boolean => token.includes('NTLMSSP\0');
 
-/** Both mechanisms know alice, with the password `wonderland`. The server's name is web.lab.test. */
+/** Both mechanisms know alice, with the password `wonderland`. NTLM knows LAB\zoë too, with `pä55 wörd€`. The server's name is web.lab.test. */
 export async function startAcceptor(): Promise<Acceptor> {
   const kdc = await startMitKdc();
   const names = ['HTTP/web.lab.test', 'HTTP/localhost', 'host/web.lab.test'];
   kdc.admin(...names.flatMap((name) => [`addprinc -randkey ${name}`, `ktadd -k ${kdc.keytab} ${name}`]));
   const users = kdc.write(
     'users',
-    'LAB:alice:wonderland\n:alice@lab.test:wonderland\nlab.test:alice:wonderland\n',
+    'LAB:alice:wonderland\n:alice@lab.test:wonderland\nlab.test:alice:wonderland\nLAB:zoë:pä55 wörd€\n',
   );
   const child = spawn('/usr/bin/python3', [`${import.meta.dirname}/gss-acceptor.py`], {
     env: { ...kdc.env, NTLM_USER_FILE: users, NETBIOS_COMPUTER_NAME: 'WEB', NETBIOS_DOMAIN_NAME: 'LAB' },

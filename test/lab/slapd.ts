@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { dirname } from 'node:path';
 import { makeCertificate } from './certificate.js';
 import { findProgram } from './needs.js';
 import { freePort, startServer, type LabServer } from './server.js';
@@ -11,12 +12,17 @@ export async function startSlapd({
   config = '',
   referralPort = 1,
   entries: more = [] as string[],
+  env = {} as Record<string, string>,
+  /** SASL's mechanisms. By default, all that are installed. */
+  mechanisms = '',
 } = {}): Promise<LabServer & { tlsPort: number }> {
   const tlsPort = await freePort();
   const server = await startServer({
+    env,
     prepare({ dir, port, write }) {
       const { cert, key } = makeCertificate(dir, { expired: true });
       write('data/.keep', '');
+      if (mechanisms) env.SASL_CONF_PATH = dirname(write('sasl/slapd.conf', `mech_list: ${mechanisms}\n`));
       const settings = [
         ...['core', 'cosine', 'inetorgperson'].map((name) => `include /etc/ldap/schema/${name}.schema`),
         'modulepath /usr/lib/ldap',

@@ -26,6 +26,8 @@ describe.runIf(needs(...kdcPrograms, 'faketime'))("against MIT's KDC", () => {
     ['sha384', '+requires_preauth -e aes256-cts-hmac-sha384-192:normal'],
     ['sha256', '+requires_preauth -e aes128-cts-hmac-sha256-128:normal'],
     ['rc4', '+requires_preauth -e arcfour-hmac:normal'],
+    ['camellia256', '+requires_preauth -e camellia256-cts-cmac:normal'],
+    ['camellia128', '+requires_preauth -e camellia128-cts-cmac:normal'],
     ['salted', '+requires_preauth -e aes256-cts:special'],
     ['unproven', '-requires_preauth -e aes128-cts:special'],
     ['zoë/admin', '+requires_preauth'],
@@ -44,7 +46,7 @@ describe.runIf(needs(...kdcPrograms, 'faketime'))("against MIT's KDC", () => {
       expect((await check(kdc.port, {}, { username })).error).toMatch(/^Kerberos rejected the login/);
   });
 
-  test.each(['aes128-cts', 'aes256-sha2', 'aes128-sha2', 'arcfour-hmac'])(
+  test.each(['aes128-cts', 'aes256-sha2', 'aes128-sha2', 'camellia256-cts', 'arcfour-hmac'])(
     'asks for a ticket with a session key of %s',
     async (type) => {
       kdc.admin(
@@ -84,6 +86,32 @@ describe.runIf(needs(...kdcPrograms, 'faketime'))("against MIT's KDC", () => {
     onTestFinished(remove);
     expect((await kinit('alice', 'wonderland')).status).toBe('up');
     expect(await check(port)).toMatchObject(up);
+  });
+
+  const spakeIn = (groups: string) => `[libdefaults]\nspake_preauth_groups = ${groups}`;
+  const noTimestamps = '[plugins]\nkdcpreauth = {\ndisable = encrypted_timestamp\n}';
+
+  test.each([
+    [`${spakeIn('edwards25519')}\n${noTimestamps}`, null],
+    [`${spakeIn('P-256 edwards25519')}\n[kdcdefaults]\nspake_preauth_kdc_challenge = P-256`, null],
+    [`${spakeIn('edwards25519')}\n[kdcdefaults]\nspake_preauth_kdc_challenge = edwards25519\n${noTimestamps}`, null],
+    [spakeIn('P-384'), null],
+    [`${spakeIn('P-384')}\n${noTimestamps}`, /Allow edwards25519/],
+    ['[libdefaults]\npermitted_enctypes = aes256-sha2 aes256-cts\n[kdcdefaults]\nkdc_max_dgram_reply_size = 100', null],
+  ])('agrees with kinit on a KDC with %j', async (config, error) => {
+    const { port, kinit, remove } = await startMitKdc({ config });
+    onTestFinished(remove);
+    expect((await kinit('alice', 'wonderland')).status).toBe(error ? 'down' : 'up');
+    expect((await check(port)).error).toEqual(error && expect.stringMatching(error));
+    if (!error) expect((await check(port, {}, { password: 'guess' })).error).toMatch(/^Kerberos rejected/);
+  });
+
+  test('proves a password with SPAKE under every kind of key', async () => {
+    const { port, admin, remove } = await startMitKdc({ config: `${spakeIn('edwards25519')}\n${noTimestamps}` });
+    onTestFinished(remove);
+    const types = ['aes128-cts', 'aes256-sha2', 'aes128-sha2', 'camellia128-cts', 'camellia256-cts', 'arcfour-hmac'];
+    admin(...types.map((type) => `addprinc +requires_preauth -e ${type}:normal -pw wonderland ${type}`));
+    for (const username of types) expect(await check(port, {}, { username }), username).toMatchObject(up);
   });
 
   test.each([

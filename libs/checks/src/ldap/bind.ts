@@ -1,11 +1,12 @@
 import type { Service } from '@roundcall/core';
-import { connectTcp, noTls, tlsModeOf, UpgradeError, type TlsChoice, type TlsMode } from '@roundcall/network';
+import { connectTcp, noTls, tlsModeOf, u8, UpgradeError, zeros, type TlsChoice, type TlsMode } from '@roundcall/network';
 import { certificateBinding } from '@roundcall/network/ntlm';
 import { tryBriefly } from '../families/windows/discovery.js';
 import { LoginRefused, type Mechanism } from '../families/windows/mechanisms.js';
 import type { WindowsOptions } from '../families/windows/options.js';
 import { WindowsLogin } from '../families/windows/windows-login.js';
 import { LdapConnection } from './ldap-connection.js';
+import { bindWithPassword } from './password-sasl.js';
 import { reasonOf, refusalOf, resultCodes, type Result } from './results.js';
 import { readRootEntry, type RootEntry } from './root-entry.js';
 
@@ -13,6 +14,7 @@ type LdapService = Service<WindowsOptions & TlsChoice>;
 
 export const ports = { port: 389, tlsPort: 636 };
 const catalogTlsPort = 3269;
+const [spnego, gssapi] = ['GSS-SPNEGO', 'GSSAPI'];
 
 const tlsOf = (service: LdapService): TlsMode =>
   tlsModeOf(service, service.port === catalogTlsPort ? catalogTlsPort : ports.tlsPort);
@@ -31,31 +33,44 @@ async function mayAskForTls(service: LdapService, { computer, hasStartTls }: Roo
   return Boolean(await tryBriefly(service, probe));
 }
 
-/** On a new connection, since slapd may refuse TLS on one that has just searched. */
-async function bindInTls(service: LdapService, inTheClear: Result): Promise<LdapConnection | LoginRefused> {
-  try {
-    const server = await connect(service, 'starttls');
-    const result = await server.bind(service.username ?? '', service.password ?? '');
-    return result.code === 0 ? server : refusalOf(result);
-  } catch (error) {
-    if (!(error instanceof UpgradeError)) throw error;
-    return new LoginRefused(
-      `${reasonOf(inTheClear)}, and TLS does not start (${error.message.replace(/\.$/, '')})`,
-    );
-  }
+/** A server that hangs up after a refusal has said all that it will. */
+const rootEntryOf = (server: LdapConnection): Promise<RootEntry> =>
+  readRootEntry(server).catch((): RootEntry => ({ mechanisms: [], hasStartTls: false }));
+
+/** A name with no domain and no DN means nothing in a simple bind, so its refusal is not about the password. */
+function refusalOfSimple(result: Result, username: string): LoginRefused {
+  const refusal = refusalOf(result);
+  return refusal.reason || /[=@\\]/.test(username) || !/\bdata /.test(result.message) ? refusal : new LoginRefused();
 }
 
 /** Active Directory wants a bind either sealed or inside TLS, and refuses one that is both. */
-async function bindWithSasl(server: LdapConnection, mechanism: Mechanism): Promise<LdapConnection> {
+async function bindWithSpnego(server: LdapConnection, mechanism: Mechanism): Promise<LdapConnection> {
   const channelBinding = certificateBinding(server.socket);
   const context = mechanism.begin({ sign: !channelBinding, seal: !channelBinding, channelBinding });
-  let result = await server.bindSasl(context.firstToken);
+  let result = await server.bindSasl(spnego, context.firstToken);
   const answer =
     [0, resultCodes.bindGoesOn].includes(result.code) && result.token && context.step(result.token);
-  if (answer) result = await server.bindSasl(answer);
+  if (answer) result = await server.bindSasl(spnego, answer);
   // Only Active Directory's own codes tell a wrong password from a mechanism that is turned off.
   if (result.code !== 0)
     throw /\bdata /.test(result.message) ? refusalOf(result) : new LoginRefused(reasonOf(result));
+  if (!channelBinding) server.sealWith(context);
+  return server;
+}
+
+/** Kerberos without SPNEGO, RFC 4752, where one more exchange picks the protection. */
+async function bindWithGssapi(server: LdapConnection, mechanism: Mechanism): Promise<LdapConnection> {
+  const channelBinding = certificateBinding(server.socket);
+  const context = mechanism.begin({ seal: true, spnego: false, channelBinding });
+  const send = async (token: Buffer, expected: number): Promise<Buffer> => {
+    const result = await server.bindSasl(gssapi, token);
+    if (result.code !== expected) throw new LoginRefused(reasonOf(result));
+    return result.token ?? zeros(0);
+  };
+  context.step(await send(context.firstToken, resultCodes.bindGoesOn));
+  await send(zeros(0), resultCodes.bindGoesOn);
+  // A layer, and the size of the longest frame.
+  await send(context.seal(channelBinding ? u8(1, 0, 0, 0) : u8(4, 1, 0, 0)), 0);
   if (!channelBinding) server.sealWith(context);
   return server;
 }
@@ -79,24 +94,45 @@ export async function bind(service: LdapService, first: LdapConnection): Promise
   const simple = !username || options.auth === 'auto' || options.auth === 'simple';
   const result = simple ? await first.bind(username, password) : undefined;
   if (result?.code === 0) return first;
-  let refusal = result && refusalOf(result);
+  let refusal = result && refusalOfSimple(result, username);
   if (refusal?.final) throw login.explain(refusal);
 
-  // A server that hangs up after a refusal has said all that it will.
-  const root = await readRootEntry(first).catch((): RootEntry => ({ hasSpnego: false, hasStartTls: false }));
-  first.socket.destroy();
+  let server = first;
+  let root = await rootEntryOf(server);
   const wantsTls = result && resultCodes.needsTls.includes(result.code) && tlsOf(service) === 'optional';
   if (wantsTls && (await mayAskForTls(service, root))) {
-    const outcome = await bindInTls(service, result);
-    if (outcome instanceof LdapConnection) return outcome;
-    refusal = outcome;
+    try {
+      // On a new connection, since slapd may refuse TLS on one that has just searched.
+      server = await connect(service, 'starttls');
+      first.socket.destroy();
+      const secured = await server.bind(username, password);
+      if (secured.code === 0) return server;
+      refusal = refusalOfSimple(secured, username);
+      if (!refusal.final && !root.computer) root = await rootEntryOf(server);
+    } catch (error) {
+      if (!(error instanceof UpgradeError)) throw error;
+      const failure = error.message.replace(/\.$/, '');
+      refusal = new LoginRefused(`${reasonOf(result)}, and TLS does not start (${failure})`);
+    }
   }
-  if (refusal && (refusal.final || !username || options.auth === 'simple' || !root.hasSpnego))
-    throw login.explain(refusal);
+  if (refusal && (refusal.final || !username || options.auth === 'simple')) throw login.explain(refusal);
+
+  if (refusal && !root.computer) {
+    const account = { username: accountIn(username), password };
+    const proven = await bindWithPassword(server, root.mechanisms, account, service.host);
+    if (proven?.code === 0) return server;
+    if (proven?.code === resultCodes.invalidCredentials && /authentication failure/.test(proven.message))
+      refusal = new LoginRefused();
+  }
+  server.socket.destroy();
+  const onlyGssapi = root.mechanisms.includes(gssapi) && !root.mechanisms.includes(spnego) && options.auth !== 'ntlm';
+  if (refusal && !onlyGssapi && !root.mechanisms.includes(spnego)) throw login.explain(refusal);
 
   login.learn(root);
+  // Active Directory takes a sealed bind in place of TLS, and Samba takes no other.
+  const tls = server === first || root.computer ? tlsOf(service) : 'starttls';
   const attempt = async (mechanism: Mechanism): Promise<LdapConnection> =>
-    bindWithSasl(await connect(service), mechanism);
+    (onlyGssapi ? bindWithGssapi : bindWithSpnego)(await connect(service, tls), mechanism);
   // Other directories may list the mechanism, but have no NTLM behind it.
-  return root.computer || options.auth === 'ntlm' ? login.run(attempt) : login.withKerberos(attempt, refusal);
+  return (root.computer && !onlyGssapi) || options.auth === 'ntlm' ? login.run(attempt) : login.withKerberos(attempt, refusal);
 }

@@ -96,8 +96,8 @@ export class LdapConnection {
     return this.bindAs(dn, text(password, field.password));
   }
 
-  bindSasl(token: Buffer): Promise<Result> {
-    return this.bindAs('', ber(field.sasl, text('GSS-SPNEGO'), ber(tags.octets, token)));
+  bindSasl(mechanism: string, token?: Buffer): Promise<Result> {
+    return this.bindAs('', ber(field.sasl, text(mechanism), ...(token ? [ber(tags.octets, token)] : [])));
   }
 
   /** Signs and encrypts the searches that follow. */

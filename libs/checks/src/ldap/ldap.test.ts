@@ -3,7 +3,7 @@ import { elements } from '@roundcall/network';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { testManners } from '../../../../test/lab/manners.js';
-import { noKdc } from '../../../../test/lab/mit-kdc.js';
+import { kdcPrograms, noKdc, startMitKdc } from '../../../../test/lab/mit-kdc.js';
 import { needs } from '../../../../test/lab/needs.js';
 import { runClient } from '../../../../test/lab/real-client.js';
 import { startSlapd } from '../../../../test/lab/slapd.js';
@@ -134,6 +134,41 @@ describe.runIf(needs('slapd', 'ldapsearch', 'openssl'))('against slapd', () => {
     expect(await check({ ...(await noKdc()), filter: 'uid=bob' }, { port })).toMatchObject(
       status === 'up' ? up : { status },
     );
+  });
+
+  const onlySasl = `disallow bind_simple\nsasl-host localhost\nauthz-regexp uid=([^,]*),.*cn=auth uid=$1,${baseDn}`;
+  const withSasl = (port: number, flags: string[], env = {}) =>
+    runClient(['ldapsearch', '-N', '-H', `ldap://localhost:${port}`, '-b', baseDn, ...flags, 'uid=bob'], {
+      env: { LDAPTLS_REQCERT: 'never', ...env },
+    });
+
+  test.each([
+    ['', ''],
+    ['SCRAM-SHA-1', ''],
+    ['DIGEST-MD5', ''],
+    ['SCRAM-SHA-256', 'security tls=1'],
+  ])('agrees with ldapsearch on a server with only SASL: %j %j', async (mechanisms, more) => {
+    const { port, remove } = await startSlapd({ config: `${onlySasl}\n${more}`, mechanisms });
+    onTestFinished(remove);
+    const flags = ['-Y', mechanisms || 'SCRAM-SHA-256', '-U', 'alice', '-w', alice.password, ...(more ? ['-ZZ'] : [])];
+    expect(await withSasl(port, flags)).toMatchObject({ status: 'up' });
+    const options = { ...(await noKdc()), filter: 'uid=bob' };
+    expect(await check(options, { port })).toMatchObject(up);
+    expect((await check(options, { port, password: 'guess' })).error).toMatch(/^LDAP rejected the login/);
+  });
+
+  describe.runIf(needs(...kdcPrograms))('with only Kerberos', () => {
+    test.each([['GSS-SPNEGO', 'security sasl=128'], ['GSS-SPNEGO', 'security tls=1'], ['GSSAPI', 'security sasl=128'], ['GSSAPI', 'security tls=1']])('agrees with ldapsearch on %s with %j', async (mechanisms, more) => {
+      const kdc = await startMitKdc();
+      onTestFinished(kdc.remove);
+      kdc.admin('addprinc -randkey ldap/localhost', `ktadd -k ${kdc.keytab} ldap/localhost`);
+      const { port, remove } = await startSlapd({ config: `${onlySasl}\n${more}`, mechanisms, env: { ...kdc.env } });
+      onTestFinished(remove);
+      await kdc.kinit('alice', alice.password);
+      const flags = ['-Y', mechanisms, ...(more.includes('tls') ? ['-ZZ'] : [])];
+      expect(await withSasl(port, flags, kdc.env)).toMatchObject({ status: 'up' });
+      expect(await check({ ...kdc.options, serverName: 'localhost', filter: 'uid=bob' }, { port })).toMatchObject(up);
+    });
   });
 
   test('copes with a server that insists on TLS, limits its answers and refers elsewhere', async () => {

@@ -63,7 +63,7 @@ const schema = z.strictObject({
   auth: z
     .enum(['auto', 'simple', 'ntlm', 'kerberos'])
     .default('auto')
-    .describe('How to bind. `auto` takes the first of the other three that the server allows.'),
+    .describe('How to bind. `auto` tries a simple bind, and SASL where that is refused.'),
   ...kerberosOptions,
   tls: tlsChoiceOption,
   ...outputOptions,
@@ -73,6 +73,9 @@ type Options = z.infer<typeof schema>;
 const isShort = (domain: string): boolean => !domain.includes('.');
 
 function bindName(username: string, { domain, usersDn, userAttribute }: Options): string {
+  // Before a backslash, a simple bind takes only the domain's short name.
+  const [, dnsDomain, user] = /^([\w-]+\.[\w.-]+)\\([^@=]+)$/.exec(username) ?? [];
+  if (user) return `${user}@${dnsDomain}`;
   if (!username || /[=@\\]/.test(username)) return username;
   if (usersDn) return `${userAttribute}=${username.replace(/[,+"<>;#]/g, '\\$&')},${usersDn}`;
   if (!domain) return username;

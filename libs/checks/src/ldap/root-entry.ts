@@ -6,7 +6,7 @@ import { startTlsOid, type LdapConnection } from './ldap-connection.js';
 export interface RootEntry extends ServerNames {
   /** Only Active Directory names one. */
   baseDn?: string;
-  hasSpnego: boolean;
+  mechanisms: string[];
   hasStartTls: boolean;
 }
 
@@ -30,6 +30,6 @@ export async function readRootEntry(server: LdapConnection): Promise<RootEntry> 
     computer: valueOf('dnsHostName'),
     domain: baseDn?.match(/(?<=(?:^|,)dc=)[^,]+/gi)?.join('.'),
     hasStartTls: text.includes(`: ${startTlsOid}\n`),
-    hasSpnego: /^supportedSASLMechanisms: GSS-SPNEGO$/im.test(text),
+    mechanisms: text.match(/(?<=^supportedSASLMechanisms: ).+/gim) ?? [],
   };
 }

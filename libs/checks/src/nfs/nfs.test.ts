@@ -1,10 +1,9 @@
-import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { Socket } from 'node:net';
-import { promisify } from 'node:util';
 import { testCheck } from '@roundcall/core';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { runClient } from '../../../../test/lab/clients.js';
 import { startGanesha, type Ganesha } from '../../../../test/lab/ganesha.js';
 import { testManners } from '../../../../test/lab/manners.js';
 import { needs } from '../../../../test/lab/needs.js';
@@ -42,13 +41,38 @@ describe.runIf(needs('root', 'ganesha.nfsd', 'rpcbind', 'nfs-cat', 'unshare'))('
     expect(await check(server, { version, share: `${share}/many`, matches: many })).toMatchObject(up);
   });
 
-  test('reads what libnfs reads', async () => {
-    const url = `nfs://127.0.0.1${server.share}/docs/café.txt?nfsport=${server.port}&mountport=${server.mountPort}`;
-    const { stdout } = await promisify(execFile)('nfs-cat', [url]);
-    expect(stdout).toBe(sharedFiles.note);
-    expect(
-      await check(server, { share: server.share, file: 'docs/café.txt', contains: stdout }),
-    ).toMatchObject(up);
+  async function compare(ganesha: Ganesha, file: string, status: string): Promise<void> {
+    const { port, mountPort, share } = ganesha;
+    const { ok, output } = await runClient('nfs-cat', [`nfs://127.0.0.1${share}/${file}?nfsport=${port}&mountport=${mountPort}`]);
+    expect(ok ? 'up' : 'down', output).toBe(status);
+    const contains = ok ? output.slice(-20) : undefined;
+    for (const options of [{ version: 3, share }, { version: 4 }])
+      expect(await check(ganesha, { ...options, file, contains })).toMatchObject(ok ? up : { status });
+  }
+
+  test.each([
+    ['docs/café.txt', 'up'],
+    ['secret.txt', 'down'],
+    ['shortcut', 'up'],
+  ])('agrees with libnfs on %s', (file, status) => compare(server, file, status));
+
+  test.each([
+    ['Access_Type = RO; Squash = all_squash; MaxRead = 4096; PrefRead = 4096;', 'large.bin', 'up'],
+    ['Access_Type = None; CLIENT { Clients = 127.0.0.1; Access_Type = RO; Squash = none; }', 'secret.txt', 'up'],
+    ['Access_Type = None; CLIENT { Clients = 192.0.2.1; Access_Type = RO; }', 'large.bin', 'down'],
+    ['Access_Type = MDONLY_RO;', 'large.bin', 'down'],
+    ['Access_Type = RO; SecType = krb5p;', 'large.bin', 'down'],
+  ])('agrees with libnfs on an export with %s', async (rules, file, status) => {
+    const other = await startGanesha({ rules });
+    onTestFinished(other.remove);
+    await compare(other, file, status);
+  });
+
+  test.each([3, 4])('follows links inside the share with version %d', async (version) => {
+    const options = { version, share: version === 3 ? server.share : '/files' };
+    expect(await check(server, { ...options, file: 'latest/again', contains: 'Welcome' })).toMatchObject(up);
+    expect((await check(server, { ...options, file: 'loop' })).error).toMatch(/in a circle/);
+    expect((await check(server, { ...options, file: 'outside' })).error).toMatch(/out of the share/);
   });
 
   test.each([
@@ -116,6 +140,7 @@ test('reads any version 3 reply, or says that it is not NFS', async () => {
     for (const outcome of await Promise.allSettled([
       system.lookUp(handle, 'a'),
       system.read(handle, 0),
+      system.readLink(handle),
       system.list(handle, handle),
     ]))
       if (outcome.status === 'rejected')

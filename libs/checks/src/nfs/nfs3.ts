@@ -5,7 +5,7 @@ import { DeniedError, NotServedError, opaque, readOpaque, RpcConnection, type Id
 
 const portmapper = { program: 100_000, getPort: 3, tcp: 6 };
 const mountd = { program: 100_005, mount: 1, unmount: 3, denied: 13 };
-const procedure = { ping: 0, lookUp: 3, read: 6, readDirectory: 16 };
+const procedure = { ping: 0, lookUp: 3, readLink: 5, read: 6, readDirectory: 16 };
 
 const skipAttributes = (reply: Cursor): Cursor => (reply.u32be() ? reply.skip(84) : reply);
 
@@ -42,6 +42,10 @@ export class Nfs3 implements FileSystem {
 
   async lookUp(folder: Buffer, name: string): Promise<Buffer> {
     return readOpaque(await this.call(procedure.lookUp, opaque(folder), opaque(name)));
+  }
+
+  async readLink(link: Buffer): Promise<Buffer> {
+    return readOpaque(skipAttributes(await this.call(procedure.readLink, opaque(link))));
   }
 
   async read(file: Buffer, offset: number): Promise<{ data: Buffer; end: boolean }> {

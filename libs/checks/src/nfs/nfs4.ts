@@ -19,6 +19,7 @@ const op = {
   putRoot: 24,
   read: 25,
   readDirectory: 26,
+  readLink: 27,
   exchangeId: 42,
   createSession: 43,
   destroySession: 44,
@@ -63,6 +64,10 @@ export class Nfs4 implements FileSystem {
     return readOpaque(
       await this.compound(put(folder), join(u32be(op.lookUp), opaque(name)), u32be(op.getHandle)),
     );
+  }
+
+  async readLink(link: Buffer): Promise<Buffer> {
+    return readOpaque(await this.compound(put(link), u32be(op.readLink)));
   }
 
   async read(file: Buffer, offset: number): Promise<{ data: Buffer; end: boolean }> {

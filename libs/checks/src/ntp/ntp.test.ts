@@ -19,6 +19,7 @@ describe.runIf(needs('chronyd'))('against chrony', () => {
   test.for([
     ['local stratum 15', true],
     ['ratelimit interval 3 burst 8', true],
+    ['noclientlog\nlocal stratum 1', true],
     ['deny 127.0.0.1', false],
   ] as const)("agrees with chrony's client on %j", async ([config, passes], { onTestFinished }) => {
     const { port, remove } = await startChrony({ config });

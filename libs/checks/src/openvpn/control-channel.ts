@@ -5,14 +5,18 @@ import { encodePacket, opcodes, parsePacket, withLength, type Packet } from './p
 import type { Wrapping } from './wrapping.js';
 
 const resendMs = 1000;
-const maxPayloadBytes = 1100;
+// It leaves room for a `tls-crypt-v2` key in the same datagram.
+const maxPayloadBytes = 900;
 // What a server buffers, and so the most that may be sent ahead.
 const windowPackets = 4;
 // A whole login takes about twenty.
 const maxPackets = 256;
 const nothing = Buffer.alloc(0);
 
-/** OpenVPN's reliable stream of numbered packets, over which its TLS runs. It emits `reset` once the server has answered. */
+/**
+ * OpenVPN's reliable stream of numbered packets, over which its TLS runs. 
+ * It emits `reset` once the server has answered, and `delivered` whenever the server has all that was sent.
+ */
 export class ControlChannel extends Duplex {
   private readonly session = randomBytes(8);
   private peerSession: Buffer | undefined;
@@ -93,6 +97,7 @@ export class ControlChannel extends Duplex {
       this.peerSession ??= packet.session;
     if (!this.peerSession?.equals(packet.session)) return;
     for (const id of packet.acks) this.unacknowledged.delete(id);
+    if (this.unacknowledged.size === 0) this.emit('delivered');
     const { id, payload } = packet;
     if (id !== undefined && id < this.nextToRead + 2 * windowPackets && payload.length <= 4096) {
       if (id >= this.nextToRead) this.early.set(id, payload);

@@ -46,6 +46,9 @@ describe.runIf(needs('root', 'openvpn', 'openssl', '/dev/net/tun'))('against Ope
 
   test.each([
     ['tls-crypt-v2 server.key', true],
+    ['tls-crypt-v2 server.key force-cookie', true],
+    ['auth-gen-token\nallow-compression no\ntls-cert-profile preferred\nremote-cert-tls client\nmax-packet-size 512', true],
+    ['tls-version-max 1.2\ntls-cipher TLS-ECDHE-RSA-WITH-AES-256-GCM-SHA384', true],
     ['tls-version-min 1.3\ntls-groups secp521r1\ntls-ciphersuites TLS_CHACHA20_POLY1305_SHA256', true],
     ['data-ciphers CHACHA20-POLY1305\nauth SHA512', true],
     ['data-ciphers CAMELLIA-256-CBC', false],
@@ -62,6 +65,12 @@ describe.runIf(needs('root', 'openvpn', 'openssl', '/dev/net/tun'))('against Ope
     expect(output.includes('Accepted'), output).toBe(passes);
     const options = keyFile ? { tlsCryptSecret: readFileSync(keyFile, 'utf8') } : {};
     expect(await errorOf(options, alice)).toEqual(passes ? null : expect.stringMatching(/Allow AES-256-GCM/));
+  });
+
+  test('tells the server that it is leaving', async () => {
+    const { errorOf, output } = await start({});
+    expect(await errorOf({}, alice)).toBeNull();
+    await expect.poll(output).toMatch(/exit message received/i);
   });
 
   test.each([

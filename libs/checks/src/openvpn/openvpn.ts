@@ -10,6 +10,7 @@ import {
   Reader,
   rejectedLogin,
   tidyPem,
+  tidyUp,
   tlsOptions,
   tolerantCiphers,
   wrapInTls,
@@ -124,7 +125,12 @@ export class OpenVpn extends NetworkType<Options> {
       );
     });
     await step('handshake', handshake);
-    if (logsIn) await step('login', logIn(secure, service));
+    if (logsIn) {
+      await step('login', logIn(secure, service));
+      // Over UDP the server would otherwise keep the session, and count it towards `max-clients`.
+      const goodbye = new Promise((resolve) => secure.write('EXIT\0', resolve));
+      await tidyUp(goodbye.then(() => once(channel, 'delivered')), this.timeLeft(service));
+    }
     this.judge(service);
   }
 }

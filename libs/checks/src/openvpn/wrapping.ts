@@ -1,7 +1,7 @@
 import { createCipheriv, createHash, createHmac } from 'node:crypto';
 import { EngineFault } from '@roundcall/core';
 import { tidyPem, u32be } from '@roundcall/network';
-import { headBytes } from './packet.js';
+import { headBytes, opcodes, parsePacket } from './packet.js';
 
 /** How a server's shared key protects each control packet. */
 export interface Wrapping {
@@ -24,9 +24,8 @@ function halfOf(keyFile: string, half: number): { cipher: Buffer; hmac: Buffer }
 }
 
 /** The count and time that let a server refuse a replayed packet. */
-function stamper(): () => Buffer {
+function stamper(count: number = 0): () => Buffer {
   const began = u32be(Math.floor(Date.now() / 1000));
-  let count = 0;
   return () => Buffer.concat([u32be(++count), began]);
 }
 
@@ -54,13 +53,13 @@ export function tlsAuth(keyFile: string, hash: string, direction: 0 | 1 | 'none'
   };
 }
 
-function tlsCryptV1(keyFile: string): Wrapping {
+function tlsCryptV1(keyFile: string, firstCount?: number): Wrapping {
   const [server, client] = [halfOf(keyFile, 0), halfOf(keyFile, 1)];
   const sign = (key: Buffer, header: Buffer, body: Buffer): Buffer =>
     createHmac('sha256', key.subarray(0, 32)).update(header).update(body).digest();
   const crypt = (key: Buffer, tag: Buffer, body: Buffer): Buffer =>
     createCipheriv('aes-256-ctr', key, tag.subarray(0, 16)).update(body);
-  const nextStamp = stamper();
+  const nextStamp = stamper(firstCount);
   return {
     wrap(packet) {
       const [header, body] = [
@@ -81,21 +80,29 @@ function tlsCryptV1(keyFile: string): Wrapping {
   };
 }
 
-const resetOpcode = { v2: 7, v3: 10 };
+const withKey = { reset: 10, control: 11 };
+// A count that starts here tells a server that the key can be sent again, so that it need keep no state.
+const canResendKey = 0x0f000000;
+const resendKey = Buffer.from('000100020001', 'hex');
 
 /** A `tls-crypt-v2` client key holds a static key, and a sealed copy of it for the first packet to carry. */
 export function tlsCrypt(keyFile: string): Wrapping {
   if (!keyFile.includes('tls-crypt-v2 client key')) return tlsCryptV1(keyFile);
   const bytes = Buffer.from(tidyPem(keyFile).replace(/^-----.*/gm, ''), 'base64');
-  const { wrap, unwrap } = tlsCryptV1(bytes.toString('hex', 0, 256));
+  const { wrap, unwrap } = tlsCryptV1(bytes.toString('hex', 0, 256), canResendKey);
+  let wantsKeyAgain = false;
   return {
-    unwrap,
-    wrap: (packet) =>
-      packet.readUInt8(0) >> 3 === resetOpcode.v2
-        ? Buffer.concat([
-            wrap(Buffer.concat([Buffer.of(resetOpcode.v3 << 3), packet.subarray(1)])),
-            bytes.subarray(256),
-          ])
-        : wrap(packet),
+    unwrap(wrapped) {
+      const plain = unwrap(wrapped);
+      const packet = plain && parsePacket(plain);
+      if (packet?.opcode === opcodes.serverReset) wantsKeyAgain = packet.payload.includes(resendKey);
+      return plain;
+    },
+    wrap(packet) {
+      const id = parsePacket(packet)?.id;
+      if (id !== 0 && !(id === 1 && wantsKeyAgain)) return wrap(packet);
+      const opcode = id === 0 ? withKey.reset : withKey.control;
+      return Buffer.concat([wrap(Buffer.concat([Buffer.of(opcode << 3), packet.subarray(1)])), bytes.subarray(256)]);
+    },
   };
 }

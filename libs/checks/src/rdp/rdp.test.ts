@@ -20,12 +20,11 @@ let screen: LabServer | undefined;
 afterAll(() => screen?.remove());
 
 /** It needs a display even when it only logs in. */
-async function xfreerdp(port: number, home: string, password = alice.password) {
+async function xfreerdp(port: number, home: string, password = alice.password, username = 'LAB\\alice') {
   screen ??= await startScreen();
   const flags = [
     `/v:127.0.0.1:${port}`,
-    '/u:alice',
-    '/d:LAB',
+    `/u:${username}`,
     `/p:${password}`,
     '/cert:ignore',
     '+auth-only',
@@ -48,6 +47,8 @@ describe.runIf(needs('root', 'xrdp', 'xfreerdp', 'Xvfb', 'unshare', 'openssl'))(
     ['tls', 'ssl_protocols=TLSv1.2\ntls_ciphers=ECDHE-RSA-CHACHA20-POLY1305'],
     ['rdp', 'crypt_level=fips'],
     ['rdp', 'crypt_level=high'],
+    ['rdp', 'crypt_level=low'],
+    ['tls', 'ssl_protocols=TLSv1.2\ntls_ciphers=ECDHE-RSA-AES256-GCM-SHA384\nallow_channels=false'],
   ] as const)('agrees with FreeRDP on the security layer %s with %j', async (layer, config) => {
     const { port, dir, remove } = await startXrdp(layer, config);
     onTestFinished(remove);
@@ -68,7 +69,7 @@ describe.runIf(needs('Xvfb', 'xfreerdp', 'freerdp-shadow-cli', 'winpr-hash'))(
   "against FreeRDP's server",
   () => {
     let server: LabServer;
-    beforeAll(async () => void (server = await startFreeRdp()));
+    beforeAll(async () => void (server = await startFreeRdp({ bob: 'pä55 wörd€😀', 'carol@lab.test': 'wonderland', 'dan smith': 'x'.repeat(127) })));
     afterAll(() => server.remove());
     const check = (service = {}) =>
       testCheck(Rdp, {
@@ -84,11 +85,16 @@ describe.runIf(needs('Xvfb', 'xfreerdp', 'freerdp-shadow-cli', 'winpr-hash'))(
     });
 
     test.each([
-      [alice.password, 'up'],
-      ['guess', 'down'],
-    ])("agrees with FreeRDP's client on the password %s", async (password, status) => {
-      expect((await xfreerdp(server.port, server.dir, password)).status).toBe(status);
-      expect((await check({ password })).status).toBe(status);
+      ['LAB\\alice', alice.password, 'up'],
+      ['LAB\\alice', 'guess', 'down'],
+      ['LAB\\alice', 'Wonderland', 'down'],
+      ['OTHER\\alice', alice.password, 'down'],
+      ['LAB\\bob', 'pä55 wörd€😀', 'up'],
+      ['carol@lab.test', alice.password, 'up'],
+      ['LAB\\dan smith', 'x'.repeat(127), 'up'],
+    ])("agrees with FreeRDP's client on %s with %s", async (username, password, status) => {
+      expect((await xfreerdp(server.port, server.dir, password, username)).status).toBe(status);
+      expect((await check({ username, password })).status).toBe(status);
     });
 
     test('stops at the challenge without credentials', async () => {

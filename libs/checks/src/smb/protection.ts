@@ -1,5 +1,6 @@
 import { createCipheriv, createDecipheriv, createHmac, randomBytes, type CipherCCMTypes } from 'node:crypto';
-import { join, malformed, u16le, u32be, u32le, u8, zeros, type Cursor } from '@roundcall/network';
+import { join, malformed, u16le, u32be, u32le, zeros, type Cursor } from '@roundcall/network';
+import { cmac } from '@roundcall/network/kerberos';
 
 export const encryptedMagic = 0x424d53fd;
 
@@ -12,25 +13,6 @@ export const ciphers = new Map([
 ]);
 
 export const signers = { hmac: 0, cmac: 1, gmac: 2 };
-
-/** AES-CMAC, RFC 4493, which Node does not offer. */
-export function cmac(key: Buffer, message: Buffer): Buffer {
-  const chain = (blocks: Buffer): Buffer =>
-    createCipheriv('aes-128-cbc', key, zeros(16)).setAutoPadding(false).update(blocks).subarray(-16);
-  const double = (block: Buffer): Buffer =>
-    Buffer.from(
-      block.map(
-        (byte, at) =>
-          (byte << 1) ^ (at < 15 ? block.readUInt8(at + 1) >> 7 : (block.readUInt8() >> 7) * 0x87),
-      ),
-    );
-  const whole = message.length > 0 && message.length % 16 === 0;
-  const padded = whole ? Buffer.from(message) : join(message, u8(0x80), zeros(15 - (message.length % 16)));
-  const first = double(chain(zeros(16)));
-  const last = padded.subarray(-16);
-  (whole ? first : double(first)).forEach((byte, at) => last.writeUInt8(last.readUInt8(at) ^ byte, at));
-  return chain(padded);
-}
 
 interface Agreement {
   dialect: number;

@@ -8,7 +8,6 @@ import { runClient } from '../../../../test/lab/real-client.js';
 import { sharedFiles, startSamba } from '../../../../test/lab/samba.js';
 import type { LabServer } from '../../../../test/lab/server.js';
 import { Smb } from './smb.js';
-import { cmac } from './protection.js';
 
 const alice = { username: 'alice', password: 'wonderland', timeoutMs: 30_000 };
 const up = { status: 'up', error: null };
@@ -135,10 +134,3 @@ describe.runIf(needs('root', 'smbd', 'smbclient', 'unshare', 'openssl'))('agains
   });
 });
 
-test.each([
-  ['', 'bb1d6929e95937287fa37d129b756746'],
-  ['6bc1bee22e409f96e93d7e117393172a', '070a16b46b4d4144f79bdd9dd04a287c'],
-])('signs "%s" as the examples in RFC 4493 do', (message, expected) => {
-  const key = Buffer.from('2b7e151628aed2a6abf7158809cf4f3c', 'hex');
-  expect(cmac(key, Buffer.from(message, 'hex')).toString('hex')).toBe(expected);
-});

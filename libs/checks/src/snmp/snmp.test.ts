@@ -22,6 +22,9 @@ describe.runIf(needs('snmpd', 'snmpget'))('against snmpd', () => {
     ['SHA-512', 'sha512', 'aes'],
     ['SHA-224', 'sha224', 'aes'],
     ['SHA-384', 'sha384', 'aes192'],
+    ['SHA', 'sha1', 'aes256c'],
+    ['MD5', 'md5', 'aes192c'],
+    ['MD5', 'md5', 'aes256'],
   ] as const;
   const check = (options: object, more: object = {}) =>
     testCheck(Snmp, { port: server.port, options: { oid: '1.3.6.1.2.1.1.5.0', ...options }, ...more });
@@ -36,7 +39,7 @@ describe.runIf(needs('snmpd', 'snmpget'))('against snmpd', () => {
   beforeAll(async () => {
     const logins = users.map(
       ([name, auth, privacy]) =>
-        `createUser ${auth} ${name} wonderland ${privacy === 'none' ? '' : `${privacy.toUpperCase()} wonderland`}\nrouser ${auth}`,
+        `createUser ${auth}-${privacy} ${name} wonderland ${privacy === 'none' ? '' : `${privacy.toUpperCase()} wonderland`}\nrouser ${auth}-${privacy}`,
     );
     server = await startSnmpd(
       [
@@ -45,6 +48,9 @@ describe.runIf(needs('snmpd', 'snmpget'))('against snmpd', () => {
         'sysName web01',
         'sysLocation Room "1" \\ 2',
         'sysContact Zoë',
+        'rocommunity narrow default .1.3.6.1.2.1.1.1',
+        'rocommunity elsewhere 192.0.2.1',
+        'createUser zoë SHA "pä55 wörd" AES "another one"\nrouser zoë priv',
         ...logins,
       ].join('\n'),
     );
@@ -64,11 +70,12 @@ describe.runIf(needs('snmpd', 'snmpget'))('against snmpd', () => {
     expect((await check({ oid, matches })).error).toBeNull();
   });
 
-  test.each(['1.3.6.1.2.1.1.4.0', '1.3.6.1.2.1.1.6.0'])(
+  test.each(['1.3.6.1.2.1.1.4.0', '1.3.6.1.2.1.1.6.0', '1.3.6.1.2.1.1.2.0', '1.3.6.1.2.1.2.2.1.1.1', '1.3.6.1.2.1.4.20.1.1.127.0.0.1'])(
     'takes the OID and value of %s as snmpget prints them',
     async (asked) => {
-      const [, oid, contains] = /^(iso\S+) = \S+: (.*\S)/m.exec(await snmpget('-v2c', '-cpublic')(asked))!;
+      const [, oid, typed, contains] = /^(iso\S+) = (\S+: (.*\S))/m.exec(await snmpget('-v2c', '-cpublic')(asked))!;
       expect((await check({ oid, contains })).error).toBeNull();
+      expect((await check({ oid, contains: typed })).error).toBeNull();
     },
   );
 
@@ -84,17 +91,32 @@ describe.runIf(needs('snmpd', 'snmpget'))('against snmpd', () => {
     );
   });
 
-  test.each(users)('logs in with %s, and not with another password', async (name, auth, privacy) => {
+  test.each(users)('logs in with %s (%s) and %s, and not with another password', async (name, auth, privacy) => {
+    const username = `${auth}-${privacy}`;
     const secret =
       privacy === 'none' ? ['-l', 'authNoPriv'] : ['-l', 'authPriv', '-x', privacy, '-X', 'wonderland'];
     expect(
-      await snmpget('-v3', '-u', auth, '-a', name, '-A', 'wonderland', ...secret)('1.3.6.1.2.1.1.5.0'),
+      await snmpget('-v3', '-u', username, '-a', name, '-A', 'wonderland', ...secret)('1.3.6.1.2.1.1.5.0'),
     ).toContain('web01');
     const options = { version: 3, auth, privacy, contains: 'web01' };
-    expect((await check(options, { username: auth, password: 'wonderland' })).error).toBeNull();
-    expect((await check(options, { username: auth, password: 'something' })).error).toMatch(
+    expect((await check(options, { username, password: 'wonderland' })).error).toBeNull();
+    expect((await check(options, { username, password: 'something' })).error).toMatch(
       /^SNMP rejected the login/,
     );
+  });
+
+  const zoe = { username: 'zoë', password: 'pä55 wörd' };
+  const asZoe = ['-v3', '-u', zoe.username, '-a', 'SHA', '-A', zoe.password];
+
+  test.each<[string[], object, object, RegExp?]>([
+    [[...asZoe, '-l', 'authPriv', '-x', 'AES', '-X', 'another one'], { version: 3, privacy: 'aes', privacyPassword: 'another one' }, zoe],
+    [[...asZoe, '-l', 'authNoPriv'], { version: 3 }, zoe, /must use more signing or encryption/],
+    [['-v3', '-u', 'nobody'], { version: 3 }, { ...zoe, username: 'nobody' }, /does not know the user/],
+    [['-v2c', '-cnarrow'], { community: 'narrow' }, {}, /has no object .* or hides it/],
+    [['-v2c', '-celsewhere', '-r0'], { community: 'elsewhere' }, { timeoutMs: 500 }, /did not answer/],
+  ])('agrees with snmpget %j', async (flags, options, service, error) => {
+    expect((await snmpget(...flags)('1.3.6.1.2.1.1.5.0')).includes('web01')).toBe(!error);
+    expect((await check(options, service)).error).toEqual(error ? expect.stringMatching(error) : null);
   });
 
   test('fails once the server stops', async () => {

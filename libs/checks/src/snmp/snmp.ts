@@ -11,7 +11,7 @@ import {
   textLike,
 } from '@roundcall/network';
 import { communityMessage, getPdu, parseCommunityMessage, type Pdu } from './pdu.js';
-import { parseUserMessage, unknownEngine, userMessage, type Engine, type User } from './user-security.js';
+import { ciphers, parseUserMessage, unknownEngine, userMessage, type Engine, type User } from './user-security.js';
 
 const schema = z.strictObject({
   oid: textLike(/^\.?([012]|iso)(\.\d{1,10}){1,127}$/, 'Give the OID in numbers, such as 1.3.6.1.2.1.1.5.0.')
@@ -33,9 +33,9 @@ const schema = z.strictObject({
     .default('sha1')
     .describe('For version 3: how messages are signed.'),
   privacy: z
-    .enum(['none', 'aes', 'aes192', 'aes256', 'des'])
+    .enum(['none', ...ciphers])
     .default('none')
-    .describe('For version 3: how messages are encrypted.'),
+    .describe('For version 3: how messages are encrypted. Those that end in `c` are Cisco\'s variants.'),
   privacyPassword: z
     .string()
     .min(1)
@@ -46,16 +46,14 @@ const schema = z.strictObject({
 type Options = z.infer<typeof schema>;
 
 const noSuchName = 2;
+const notAuthorised = 16;
 const notInTimeWindow = '1.3.6.1.6.3.15.1.1.2.0';
+const reports = new Map([
+  ['1.3.6.1.6.3.15.1.1.1.0', 'the user lacks the signing or encryption that this service uses'],
+  ['1.3.6.1.6.3.15.1.1.3.0', 'it does not know the user'],
+  ['1.3.6.1.6.3.15.1.1.6.0', 'it cannot decrypt the request. Check the cipher and the privacy password'],
+]);
 const newId = (): number => randomInt(1, 2 ** 31);
-
-/** A value as snmpget prints it: with its quotes and backslashes escaped, or in hexadecimal if it is not text. */
-function printed(value: Buffer): string {
-  const text = value.toString('latin1');
-  if (!/[^\t\n\r -~]/.test(text)) return `"${text.replace(/["\\]/g, '\\$&')}"`;
-  const bytes = value.toString('hex').toUpperCase().match(/../g) ?? [];
-  return bytes.join(' ');
-}
 
 function getByCommunity(service: Service<Options>): Promise<Pdu> {
   const { version, community = service.password || 'public', oid } = service.options;
@@ -82,8 +80,9 @@ async function getByUser(service: Service<Options>, name: string, password: stri
   // Some servers tell their clock only to a user who has signed a message.
   const { pdu } =
     first.pdu.isReport && first.pdu.oid === notInTimeWindow ? await ask(user, first.engine, oid) : first;
-  if (pdu.isReport) throw new Error(rejectedLogin('SNMP', name));
-  return pdu;
+  if (!pdu.isReport) return pdu;
+  const reason = reports.get(pdu.oid);
+  throw new Error(reason ? `SNMP rejected the login for ${name}: ${reason}.` : rejectedLogin('SNMP', name));
 }
 
 export class Snmp extends NetworkType<Options> {
@@ -102,11 +101,14 @@ export class Snmp extends NetworkType<Options> {
       'query',
       this.unlessSilent(service, asked, silence),
     );
+    if (errorStatus === notAuthorised)
+      return this.judge(service, `${host} refused to give ${options.oid}: the login has no access, or must use more signing or encryption than this service does.`);
     if (errorStatus !== 0 && errorStatus !== noSuchName)
       return this.judge(service, `${host} refused to give ${options.oid}, with SNMP error ${errorStatus}.`);
     if (errorStatus === noSuchName || !value)
       return this.judge(service, `${host} answered, but has no object ${options.oid}, or hides it.`);
-    const problem = mismatch(options, printed(value)) && mismatch(options, value);
-    this.judge(service, problem && `${options.oid} is ${quote(value)}, which ${problem}.`);
+    const { type, printed, bytes } = value;
+    const problem = mismatch(options, `${type}: ${printed}`) && mismatch(options, printed) && mismatch(options, bytes);
+    this.judge(service, problem && `${options.oid} is ${quote(bytes)}, which ${problem}.`);
   }
 }

@@ -7,10 +7,13 @@ import { parsePdu, type Pdu } from './pdu.js';
 
 export const signatureBytes = { md5: 12, sha1: 12, sha224: 16, sha256: 24, sha384: 32, sha512: 48 } as const;
 
+/** With `c`, the key is lengthened in Cisco's way. */
+export const ciphers = ['aes', 'aes192', 'aes256', 'aes192c', 'aes256c', 'des'] as const;
+
 export interface User {
   name: string;
   auth?: { hash: keyof typeof signatureBytes; password: string };
-  privacy?: { cipher: 'aes' | 'aes192' | 'aes256' | 'des'; password: string };
+  privacy?: { cipher: (typeof ciphers)[number]; password: string };
 }
 
 /** The server's identity and clock, which it reports in every message. */
@@ -22,7 +25,7 @@ export interface Engine {
 
 export const unknownEngine: Engine = { id: Buffer.alloc(0), boots: 0, time: 0 };
 
-export function localKey(hash: string, password: string, engineId: Buffer): Buffer {
+export function localKey(hash: string, password: string | Buffer, engineId: Buffer): Buffer {
   const master = createHash(hash)
     .update(Buffer.alloc(1024 * 1024, password))
     .digest();
@@ -36,9 +39,9 @@ function cipherSettings({ auth, privacy }: User, engine: Engine, salt: Buffer): 
     const clock = Buffer.alloc(8);
     clock.writeUInt32BE(engine.boots, 0);
     clock.writeUInt32BE(engine.time, 4);
-    const bits = Number(privacy.cipher.slice(3) || 128);
-    // A short key is lengthened with its own digest, as in Net-SNMP.
-    const long = Buffer.concat([key, createHash(auth.hash).update(key).digest()]);
+    const bits = Number(privacy.cipher.slice(3, 6) || 128);
+    const more = privacy.cipher.endsWith('c') ? localKey(auth.hash, key, engine.id) : createHash(auth.hash).update(key).digest();
+    const long = Buffer.concat([key, more]);
     return [`aes-${bits}-cfb`, long.subarray(0, bits / 8), Buffer.concat([clock, salt])];
   }
   // OpenSSL 3 has dropped DES, but triple DES with one key three times is the same cipher.

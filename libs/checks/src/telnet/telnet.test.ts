@@ -1,3 +1,4 @@
+import { spawn } from 'node:child_process';
 import { testCheck } from '@roundcall/core';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -12,7 +13,7 @@ import { TelnetDecoder } from './telnet-decoder.js';
 const alice = { username: 'alice', password: 'wonderland', timeoutMs: 30_000 };
 const up = { status: 'up', error: null };
 
-describe.runIf(needs('root', 'telnetd', 'inetutils-inetd', 'unshare', 'openssl'))('against telnetd', () => {
+describe.runIf(needs('root', 'telnet', 'telnetd', 'inetutils-inetd', 'unshare', 'openssl'))('against telnetd', () => {
   let server: LabServer;
   beforeAll(async () => void (server = await startTelnetd()));
   afterAll(() => server.remove());
@@ -46,6 +47,44 @@ describe.runIf(needs('root', 'telnetd', 'inetutils-inetd', 'unshare', 'openssl')
       error: expect.stringMatching(error),
     });
   });
+
+  /** Types into the real client as a person would, and says whether a command ran. */
+  async function telnet(port: number, password: string): Promise<boolean> {
+    const client = spawn('telnet', ['127.0.0.1', `${port}`], { timeout: 30_000 });
+    const turns = [['login: ', 'alice'], ['Password: ', password], ['Tea room', 'echo sum $((6*7))']] as const;
+    let [screen, turn] = ['', 0];
+    client.stdin.on('error', () => {});
+    for await (const chunk of client.stdout) {
+      screen += chunk;
+      if (/sum 42|incorrect/.test(screen)) break;
+      if (turns[turn] && screen.includes(turns[turn]![0])) client.stdin.write(`${turns[turn++]![1]}\n`);
+    }
+    client.kill();
+    return screen.includes('sum 42');
+  }
+
+  test.concurrent.for([
+    [{ flags: '--no-hostinfo --linemode' }, true],
+    [{ password: ' pä55 $wörd€ ' }, true],
+    [{ bashrc: String.raw`PS1='➜  \W '` }, true],
+    [{ bashrc: String.raw`PS1='┌─(\u)\n└─ \t λ '` }, true],
+    [{ bashrc: 'exit' }, false],
+  ] as [Parameters<typeof startTelnetd>[0], boolean][])('agrees with telnet on %j', async ([settings, passes], { onTestFinished }) => {
+    const { port, remove } = await startTelnetd(settings);
+    onTestFinished(remove);
+    const password = settings?.password ?? alice.password;
+    expect(await telnet(port, password)).toBe(passes);
+    const result = await check({ command: 'echo sum $((6*7))', matches: '^sum 42\n$' }, { port, password });
+    expect(result).toMatchObject(passes ? up : { status: 'down' });
+  });
+});
+
+test.each([
+  ['Verification code: ', /no prompt that the check knows/],
+  ['You are required to change your password immediately\r\nCurrent password: ', /the password must be changed/],
+])('does not take %j for a shell', async (question, error) => {
+  const { port } = await serveLines('Password: ', (_line, socket) => void socket.write(`\r\n${question}`));
+  expect((await testCheck(Telnet, { ...alice, port, timeoutMs: 3000 })).error).toMatch(error);
 });
 
 test('logs in to a router that asks only for a password and echoes nothing', async () => {

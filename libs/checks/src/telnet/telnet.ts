@@ -36,6 +36,11 @@ type Options = z.infer<typeof schema>;
 const refusal =
   /^(% ?)?(login (incorrect|invalid|failed)|authentication failed|access denied|bad password|logon failure)/im;
 
+const mustChange = /change your password|password (has )?expired/i;
+
+/** A prompt may show the time or count the commands. */
+const shapeOf = (line: string): string => line.replace(/\d+/g, '0').trim();
+
 export class Telnet extends NetworkType<Options> {
   static override optionsSchema = schema;
   static override defaultPort = 23;
@@ -77,17 +82,29 @@ export class Telnet extends NetworkType<Options> {
 
     if (!(await terminal.until(asks))) throw hungUp();
     const isRefused = (): boolean => refusal.test(terminal.recent);
-    const answer = async (text: string, output?: Output): Promise<void> => {
+    const answered = new Set<string>();
+    const answer = async (text: string, output?: Output, isLast: boolean = false): Promise<void> => {
+      answered.add(shapeOf(terminal.line));
       terminal.type(text);
       const onText = (shown: Buffer): boolean => (output?.write(shown), false);
-      const open = await terminal.until(() => asks() || isShell() || isRefused(), onText);
+      const isKnown = (): boolean => asks() || isShell() || isRefused();
+      // A question, such as for a second factor, would come again after Enter just as a prompt does.
+      const mayBeShell = (): boolean => isLast && !answered.has(shapeOf(terminal.line)) && /[^\s:?*]\s*$/.test(terminal.line);
+      let open = await terminal.until(isKnown, onText, mayBeShell);
+      // As a person would, it presses Enter at a line that it does not know. A shell then shows that line again.
+      for (let last = ''; open && !isKnown(); open = await terminal.until(isKnown, onText, mayBeShell)) {
+        if (shapeOf(terminal.line) === last) return;
+        last = shapeOf(terminal.line);
+        terminal.type('');
+      }
       if (open && !asksName() && (asksPassword() || isShell())) return;
       throw open || isRefused() ? new Error(rejectedLogin('Telnet', username)) : hungUp();
     };
     // Routers may ask for the password alone.
     if (!asksPassword()) await answer(username);
-    if (asksPassword()) await answer(password, welcome);
-    if (asksPassword()) throw new Error(rejectedLogin('Telnet', username));
+    if (asksPassword()) await answer(password, welcome, true);
+    if (!asksPassword()) return;
+    throw new Error(mustChange.test(terminal.recent) ? `Telnet refused the login for ${username}: the password must be changed.` : rejectedLogin('Telnet', username));
   }
 
   private async run(command: string, { prompt }: Options, terminal: Terminal, output: Output): Promise<void> {
@@ -96,7 +113,7 @@ export class Telnet extends NetworkType<Options> {
     // Escapes and carriage returns take room on the wire and none in the output.
     terminal.allow(2 * output.maxBytes + 64 * 1024);
     terminal.type(command);
-    const isDone = (): boolean => printed.hasLine && compilePattern(prompt).test(terminal.line);
+    const isDone = (): boolean => printed.hasLine && (compilePattern(prompt).test(terminal.line) || shapeOf(terminal.line) === shapeOf(before));
     const open = await terminal.until(isDone, (text) => printed.write(text));
     printed.end(open ? before : '');
   }

@@ -6,6 +6,8 @@ const loginBytes = 64 * 1024;
 const tailBytes = 256;
 // A prompt is text after which the server waits, and the same text may just be where a packet ended.
 const quietMs = 150;
+// It takes longer to be sure of a line that no pattern knows.
+const longQuietMs = 1000;
 
 /** What a user sees of a Telnet session. */
 export class Terminal {
@@ -42,12 +44,13 @@ export class Terminal {
 
   /**
    * Reads until `isPrompt` holds while the server is quiet, or until `onText` returns true.
-   * False if the server hung up first.
+   * `mayBePrompt` needs a longer quiet. False if the server hung up first.
    */
-  async until(isPrompt: () => boolean, onText?: (text: Buffer) => boolean): Promise<boolean> {
+  async until(isPrompt: () => boolean, onText?: (text: Buffer) => boolean, mayBePrompt?: () => boolean): Promise<boolean> {
     for (;;) {
       const next = (this.pending ??= this.reader.chunk(16 * 1024));
-      if (isPrompt() && (await staysQuiet(next))) return true;
+      const waitMs = isPrompt() ? quietMs : mayBePrompt?.() ? longQuietMs : undefined;
+      if (waitMs && (await staysQuiet(next, waitMs))) return true;
       const chunk = await next;
       this.pending = undefined;
       if (!chunk) return false;
@@ -60,10 +63,10 @@ export class Terminal {
   }
 }
 
-function staysQuiet(next: Promise<unknown>): Promise<boolean> {
+function staysQuiet(next: Promise<unknown>, waitMs: number): Promise<boolean> {
   return new Promise((resolve) => {
     // On a busy worker the timer may be due before waiting data is read, so that gets its turn first.
-    const timer = setTimeout(() => setImmediate(resolve, true), quietMs);
+    const timer = setTimeout(() => setImmediate(resolve, true), waitMs);
     const spoke = (): void => {
       clearTimeout(timer);
       resolve(false);

@@ -28,7 +28,8 @@ export class Handshake {
     if (!offered[0]) throw new Error(`The VNC server refused the connection: ${await this.reason()}.`);
     const direct = this.choose(offered);
     if (this.version === 3) return direct ?? this.refuse(offered);
-    if (direct || !offered.includes(vencrypt)) {
+    // Only VeNCrypt's own list shows whether the server would rather have a user's login than its VNC password.
+    if (!offered.includes(vencrypt) || (direct && offered.indexOf(direct.id) < offered.indexOf(vencrypt))) {
       const security = direct ?? this.refuse(offered);
       this.socket.write(u8(security.id));
       return security;
@@ -74,10 +75,14 @@ export class Handshake {
     return security;
   }
 
+  /** As a viewer does, it takes the kind of login that the server lists first. */
   private choose(offered: number[]): Security | undefined {
-    return securities.find(
-      ({ id, login }) => offered.includes(id) && (!login || this.service.password !== undefined),
+    const { username, password } = this.service;
+    const usable = securities.filter(
+      ({ id, login }) => offered.includes(id) && (!login || (login === 'plain' ? username : password !== undefined)),
     );
+    const kind = offered.map((each) => usable.find(({ id }) => id === each)?.login).find(Boolean);
+    return usable.find(({ login }) => login === kind);
   }
 
   private refuse(offered: number[]): never {

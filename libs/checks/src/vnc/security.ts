@@ -12,7 +12,7 @@ export interface Security {
 
 export const vencrypt = 19;
 
-/** Best first. Those that test the password come before those that let anyone in. */
+/** For each kind of login, the cheapest first. */
 export const securities: readonly Security[] = [
   { id: 2, login: 'challenge' },
   { id: 261, tls: 'certificate', login: 'challenge' },
@@ -27,8 +27,7 @@ export const securities: readonly Security[] = [
 
 /** The challenge under DES, whose key is the password's first eight bytes with their bits reversed. */
 export function answerChallenge(challenge: Buffer, password: string): Buffer {
-  const key = Buffer.alloc(8);
-  key.write(password);
+  const key = Buffer.concat([Buffer.from(password)], 8);
   const reversed = key.map((byte) => parseInt([...byte.toString(2).padStart(8, '0')].reverse().join(''), 2));
   // OpenSSL has dropped single DES, and triple DES with one key is the same cipher.
   return createCipheriv('des-ede3', Buffer.concat([reversed, reversed, reversed]), null).update(challenge);

@@ -1,9 +1,9 @@
 import { testCheck } from '@roundcall/core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { startTigerVnc } from '../../../../test/lab/desktops.js';
+import { startScreen, startTigerVnc } from '../../../../test/lab/desktops.js';
 import { testManners } from '../../../../test/lab/manners.js';
 import { needs } from '../../../../test/lab/needs.js';
-import type { LabServer } from '../../../../test/lab/server.js';
+import { startServer, type LabServer } from '../../../../test/lab/server.js';
 import { serve } from '../../../../test/lab/stand-in.js';
 import { Vnc } from './vnc.js';
 
@@ -14,10 +14,13 @@ const rejected = {
   error: 'VNC rejected the password. If you changed it, submit the change.',
 };
 
-describe.runIf(needs('Xtigervnc', 'tigervncpasswd', 'openssl'))('against TigerVNC', () => {
+describe.runIf(needs('root', 'unshare', 'Xvfb', 'Xtigervnc', 'xtigervncviewer', 'tigervncpasswd', 'openssl'))('against TigerVNC', () => {
   let server: LabServer;
   beforeAll(async () => void (server = await startTigerVnc('VncAuth')));
   afterAll(() => server.remove());
+  let screen: LabServer;
+  beforeAll(async () => void (screen = await startScreen()));
+  afterAll(() => screen.remove());
 
   testManners(Vnc, () => ({ ...right, port: server.port }));
 
@@ -25,24 +28,43 @@ describe.runIf(needs('Xtigervnc', 'tigervncpasswd', 'openssl'))('against TigerVN
     expect((await testCheck(Vnc, { host: '::1', port: server.port })).error).toMatch(/asks for a password/);
   });
 
-  test.each([['VncAuth'], ['TLSVnc'], ['X509Vnc'], ['VncAuth', '-Protocol3.3']])(
-    'tests the password with %s %s',
-    async (...settings) => {
-      const { port, remove } = await startTigerVnc(...(settings as [string]));
-      onTestFinished(remove);
-      expect(await testCheck(Vnc, { ...right, port })).toMatchObject(up);
-      expect(await testCheck(Vnc, { ...right, port, password: 'guess' })).toMatchObject(rejected);
-    },
-  );
+  /** It stays open once it has a desktop, and exits if it gets none. */
+  async function viewer({ port, dir }: LabServer, password: string): Promise<string> {
+    const command = ['xtigervncviewer', '-AlertOnFatalError=0', '-X509CA', `${dir}/lab.crt`, `localhost::${port}`];
+    const env = { HOME: dir, DISPLAY: `:${/^\d+$/m.exec(screen.output())?.[0]}`, VNC_USERNAME: 'alice', VNC_PASSWORD: password };
+    const running = await startServer({ prepare: () => command, env, ready: /Using pixel format/ }).catch(() => undefined);
+    await running?.remove();
+    return running ? 'up' : 'down';
+  }
 
-  test.each([['None'], ['TLSNone'], ['None', '-Protocol3.3']])(
-    'needs no password with %s %s',
-    async (...settings) => {
-      const { port, remove } = await startTigerVnc(...(settings as [string]));
-      onTestFinished(remove);
-      expect(await testCheck(Vnc, { port })).toMatchObject(up);
-    },
-  );
+  test.each<[types: string, flags?: string[], own?: string, given?: string, status?: string]>([
+    ['VncAuth'],
+    ['TLSVnc'],
+    ['X509Vnc'],
+    ['VncAuth', ['-Protocol3.3']],
+    ['VncAuth', [], 'passworäx', 'passworäy'],
+    ['X509Vnc', ['-GnuTLSPriority=NORMAL:-VERS-ALL:+VERS-TLS1.3']],
+    ['TLSVnc', ['-GnuTLSPriority=SECURE256']],
+    ['TLSPlain', [], 'other'],
+    ['X509Plain,VncAuth', [], 'other'],
+    ['VncAuth,Plain', [], 'other', 'other'],
+    ['TLSVnc,VncAuth', [], 'other', 'wonderland', 'down'],
+    ['Plain', [], 'other', 'other', 'down'],
+  ])("agrees with TigerVNC's viewer on %s %j %s", async (types, flags, own, password = right.password, status = 'up') => {
+    const other = await startTigerVnc(types, flags, own);
+    onTestFinished(other.remove);
+    expect(await viewer(other, password)).toBe(status);
+    const login = { ...right, username: 'alice', port: other.port };
+    expect(await testCheck(Vnc, { ...login, password })).toMatchObject(status === 'up' ? up : rejected);
+    // PAM takes seconds to refuse.
+    if (!types.includes('Plain')) expect(await testCheck(Vnc, { ...login, password: 'guess' })).toMatchObject(rejected);
+  });
+
+  test.each([['None', []], ['TLSNone', []], ['None', ['-Protocol3.3']]])('needs no password with %s %j', async (types, flags) => {
+    const { port, remove } = await startTigerVnc(types, flags);
+    onTestFinished(remove);
+    expect(await testCheck(Vnc, { port })).toMatchObject(up);
+  });
 });
 
 test.each([

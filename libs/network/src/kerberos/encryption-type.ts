@@ -7,6 +7,7 @@ export interface EncryptionType {
   /** How often a password is hashed, unless the KDC says otherwise. */
   iterations: number;
   keyFrom(password: string, salt: Buffer, iterations: number): Promise<Buffer>;
+  pseudoRandom(key: Buffer, input: Buffer): Buffer;
   checksum(key: Buffer, usage: number, data: Buffer): Buffer;
   encrypt(key: Buffer, usage: number, message: Buffer): Buffer;
   /** Undefined if the message was not made with this key. */

@@ -1,9 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { application, Fields, integer, record, text } from './der.js';
+import { cmac } from './cmac.js';
+import { application, Fields, integer, octets, record, text } from './der.js';
 import { frame } from './gss-token.js';
 import { KerberosClient } from './kerberos-client.js';
 import { encryptionType, encryptionTypes, Key } from './key.js';
+import { answerSpake } from './spake.js';
+import { ber } from '../bytes/ber.js';
 import { u8 } from '../bytes/fields.js';
 
 const bytes = fc.uint8Array({ maxLength: 100, size: 'max' }).map((array) => Buffer.from(array));
@@ -44,5 +47,28 @@ test.each([...encryptionTypes.values()])('with type $id, refuses any answer in a
         expect(() => client.unseal(token)).toThrow(/^The server's reply/);
       }
     }),
+  );
+});
+
+test.each([
+  ['', 'bb1d6929e95937287fa37d129b756746'],
+  ['6bc1bee22e409f96e93d7e117393172a', '070a16b46b4d4144f79bdd9dd04a287c'],
+])('signs "%s" as the examples in RFC 4493 do', (message, expected) => {
+  const key = Buffer.from('2b7e151628aed2a6abf7158809cf4f3c', 'hex');
+  expect(cmac(key, Buffer.from(message, 'hex')).toString('hex')).toBe(expected);
+});
+
+test('answers any SPAKE challenge, or refuses it in a sentence', () => {
+  const key = Key.random(encryptionType(18));
+  const point = fc.oneof(bytes, fc.nat(255).map((first) => Buffer.concat([u8(first)], 32)));
+  fc.assert(
+    fc.property(point, (theirs) => {
+      try {
+        return answerSpake(key, ber(0xa1, record({ 0: integer(1), 1: octets(theirs) })), u8(0)).proof[0] === 0xa2;
+      } catch (error) {
+        return (error as Error).message === "The server's reply is not valid Kerberos.";
+      }
+    }),
+    { numRuns: 40 },
   );
 });

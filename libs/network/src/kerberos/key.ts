@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { malformed } from '../bytes/cursor.js';
-import { aesTypes } from './aes.js';
+import { blockCiphers } from './block-ciphers.js';
 import { integer, octets, protocol, record, type Fields } from './der.js';
 import type { EncryptionType } from './encryption-type.js';
 import { rc4Hmac } from './rc4-hmac.js';
 
 /** In the order of preference. */
-export const encryptionTypes = new Map([...aesTypes, rc4Hmac].map((type) => [type.id, type]));
+export const encryptionTypes = new Map([...blockCiphers, rc4Hmac].map((type) => [type.id, type]));
 
 export function encryptionType(id: number): EncryptionType {
   const type = encryptionTypes.get(id);

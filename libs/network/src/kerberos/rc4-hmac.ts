@@ -1,4 +1,4 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { createHash, createHmac, randomBytes } from 'node:crypto';
 import { join, u32le } from '../bytes/fields.js';
 import { hmacMd5, ntHash } from '../ntlm/ntlm-client.js';
 import { rc4 } from '../ntlm/rc4.js';
@@ -15,6 +15,7 @@ export const rc4Hmac: EncryptionType = {
   macBytes: 16,
   iterations: 1,
   keyFrom: async (password) => ntHash(password),
+  pseudoRandom: (key, input) => createHmac('sha1', key).update(input).digest(),
   checksum: (key, usage, data) =>
     hmacMd5(
       hmacMd5(key, Buffer.from('signaturekey\0')),

@@ -5,12 +5,14 @@ export const errorMessage = 30;
 export const errorCodes = {
   unknownClient: 6,
   unknownService: 7,
+  noSharedType: 14,
   revoked: 18,
   wrongPassword: 24,
   needsProof: 25,
   badIntegrity: 31,
   skew: 37,
   wrongRealm: 68,
+  needsMoreProof: 91,
 };
 
 const meanings = new Map([
@@ -19,12 +21,13 @@ const meanings = new Map([
   [errorCodes.unknownService, 'it does not know the service'],
   [8, 'two accounts have that name'],
   [12, 'a policy forbids it, such as logon hours, a smart card or armouring'],
-  [14, "it shares no encryption type with the check. Allow AES, and set the account's password again"],
+  [errorCodes.noSharedType, "it shares no encryption type with the check. Allow AES, and set the account's password again"],
   [16, 'it does not take passwords'],
   [errorCodes.revoked, 'the account is disabled, expired or locked out'],
   [23, 'the password has expired or must be changed'],
   [errorCodes.wrongPassword, 'the password is wrong'],
   [errorCodes.needsProof, 'it wants more proof than a password'],
+  [errorCodes.needsMoreProof, 'it wants more proof than a password'],
   [29, 'it is not ready'],
   [errorCodes.badIntegrity, "its key differs from the KDC's"],
   [41, "its key differs from the KDC's"],

@@ -17,7 +17,9 @@ import {
 } from './der.js';
 import type { Kdc } from './kdc.js';
 import { encryptionType, encryptionTypes, Key } from './key.js';
+import { rc4Hmac } from './rc4-hmac.js';
 import { errorCodes, KerberosRefusal } from './refusal.js';
+import { answerSpake, spakeSupport } from './spake.js';
 
 // The two exchanges with a KDC, as in RFC 4120.
 
@@ -39,7 +41,7 @@ export interface Ticket {
 
 const message = { authenticator: 2, login: 10, loginReply: 11, ticket: 12, ticketReply: 13, use: 14 };
 const usage = { timestamp: 1, loginReply: 3, requestChecksum: 6, ticketRequest: 7, ticketReply: 8 };
-const extra = { ticket: 1, timestamp: 2, oldSalts: 11, salts: 19, wantsPac: 128, cookie: 133 };
+const extra = { ticket: 1, timestamp: 2, oldSalts: 11, salts: 19, wantsPac: 128, cookie: 133, spake: 151 };
 const nameType = { user: 1, service: 2, enterprise: 10 };
 const canonicalize = 15;
 // Twice the highest default. The KDC picks the count, and could otherwise hold a thread for hours.
@@ -47,6 +49,7 @@ export const maxIterations = 65_536;
 
 const principal = (type: number, ...parts: string[]): Buffer =>
   record({ 0: integer(type), 1: list(...parts.map(text)) });
+const clientNamed = (user: string): Buffer => user.includes('@') ? principal(nameType.enterprise, user) : principal(nameType.user, ...user.split('/'));
 const extraData = (type: number, value: Buffer): Buffer => record({ 1: integer(type), 2: octets(value) });
 const findExtra = (extras: Fields[], type: number): Buffer | undefined =>
   extras.find((each) => each.integer(1) === type)?.octets(2);
@@ -57,7 +60,7 @@ function now(): [seconds: Buffer, microseconds: Buffer] {
   return [time(ms), integer((ms % 1000) * 1000 + randomInt(1000))];
 }
 
-function requestBody(realm: string, service: string[], client?: Buffer): { body: Buffer; nonce: number } {
+function requestBody(realm: string, service: string[], client?: Buffer, types: number[] = [...encryptionTypes.keys()]): { body: Buffer; nonce: number } {
   const nonce = randomInt(2 ** 31);
   const body = record({
     0: flags(canonicalize),
@@ -67,7 +70,7 @@ function requestBody(realm: string, service: string[], client?: Buffer): { body:
     // As long as the KDC allows, whatever its clock says.
     5: time(0),
     7: integer(nonce),
-    8: list(...[...encryptionTypes.keys()].map(integer)),
+    8: list(...types.map(integer)),
   });
   return { body, nonce };
 }
@@ -107,29 +110,53 @@ async function keyFor({ user, realm, password }: KerberosLogin, extras: Fields[]
   return new Key(type, await type.keyFrom(password, salt, iterations));
 }
 
-/** Gets a ticket-granting ticket. It asks at most twice, and tries the password once. */
+/** The hints in a refusal with this code. Any other error goes on. */
+function hintsIn(error: unknown, code: number): Fields[] {
+  if (!(error instanceof KerberosRefusal && error.code === code)) throw error;
+  return error.data ? Fields.listOf(error.data) : [];
+}
+
+type Ask = (hints: Fields[], ...proofs: Buffer[]) => Promise<Buffer>;
+
+/** Proves the password with SPAKE where that is on offer, as kinit does, and else with an encrypted time. */
+async function prove(ask: Ask, hints: Fields[], key: Key, body: Buffer): Promise<{ answer: Buffer; key: Key }> {
+  let next: Fields[] = [];
+  if (findExtra(hints, extra.spake))
+    await ask(hints, extraData(extra.spake, spakeSupport)).catch((error: unknown) => {
+      // This is how a KDC says that it has only other groups.
+      if (error instanceof KerberosRefusal && error.code === errorCodes.wrongPassword) {
+        if (findExtra(hints, extra.timestamp)) return;
+        throw new Error('The KDC takes only SPAKE, in groups that kinit lacks by default. Allow edwards25519.');
+      }
+      next = hintsIn(error, errorCodes.needsMoreProof);
+    });
+  const challenge = findExtra(next, extra.spake);
+  if (challenge) {
+    const { proof, replyKey } = answerSpake(key, challenge, body);
+    return { answer: await ask(next, extraData(extra.spake, proof)), key: replyKey };
+  }
+  const [seconds, microseconds] = now();
+  const proof = key.encrypt(usage.timestamp, record({ 0: seconds, 1: microseconds }));
+  return { answer: await ask(hints, extraData(extra.timestamp, proof)), key };
+}
+
+/** Gets a ticket-granting ticket. It asks at most three times, and tries the password once. */
 export async function logIn(kdc: Kdc, login: KerberosLogin): Promise<Ticket> {
   const { user, realm } = login;
-  const client = user.includes('@')
-    ? principal(nameType.enterprise, user)
-    : principal(nameType.user, ...user.split('/'));
-  const { body, nonce } = requestBody(realm, ['krbtgt', realm], client);
+  const { body, nonce } = requestBody(realm, ['krbtgt', realm], clientNamed(user));
   const wantsPac = extraData(extra.wantsPac, record({ 0: ber(tags.boolean, u8(0xff)) }));
+  const ask: Ask = (last, ...proofs) => {
+    const cookie = findExtra(last, extra.cookie);
+    const extras = [...(cookie ? [extraData(extra.cookie, cookie)] : []), ...proofs, wantsPac];
+    return kdc.ask(request(message.login, body, extras));
+  };
   let key: Key | undefined;
   let hints: Fields[] = [];
-  const answer = await kdc.ask(request(message.login, body, [wantsPac])).catch(async (error: unknown) => {
-    if (!(error instanceof KerberosRefusal && error.code === errorCodes.needsProof)) throw error;
-    if (error.data) hints = Fields.listOf(error.data);
-    key = await keyFor(login, hints);
-    const [seconds, microseconds] = now();
-    const proof = extraData(
-      extra.timestamp,
-      key.encrypt(usage.timestamp, record({ 0: seconds, 1: microseconds })),
-    );
-    const cookie = findExtra(hints, extra.cookie);
-    return kdc.ask(
-      request(message.login, body, [...(cookie ? [extraData(extra.cookie, cookie)] : []), proof, wantsPac]),
-    );
+  const answer = await ask([]).catch(async (error: unknown) => {
+    hints = hintsIn(error, errorCodes.needsProof);
+    const proven = await prove(ask, hints, await keyFor(login, hints), body);
+    key = proven.key;
+    return proven.answer;
   });
   const reply = Fields.of(answer, message.loginReply);
   const id = reply.record(6).integer(0);
@@ -138,6 +165,18 @@ export async function logIn(kdc: Kdc, login: KerberosLogin): Promise<Ticket> {
   const secrets = key.decrypt(usage.loginReply, reply.record(6));
   if (!secrets) throw new KerberosRefusal(errorCodes.wrongPassword);
   return ticketIn(reply, secrets, nonce);
+}
+
+/** Whether the KDC has an RC4 key for the user, which is the hash that NTLM uses too. No password is tried. */
+export async function hasNtHash(kdc: Kdc, { user, realm }: Omit<KerberosLogin, 'password'>): Promise<boolean> {
+  const { body } = requestBody(realm, ['krbtgt', realm], clientNamed(user), [rc4Hmac.id]);
+  try {
+    await kdc.ask(request(message.login, body, []));
+  } catch (error) {
+    if (error instanceof KerberosRefusal && error.code === errorCodes.noSharedType) return false;
+    hintsIn(error, errorCodes.needsProof);
+  }
+  return true;
 }
 
 interface Use {

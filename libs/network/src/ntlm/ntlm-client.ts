@@ -3,6 +3,7 @@ import { md4 } from 'js-md4';
 import { Cursor, malformed } from '../bytes/cursor.js';
 import { join, u16le, u32le, u8, utf16, zeros } from '../bytes/fields.js';
 import { rc4 } from './rc4.js';
+import { upperCase } from './upper-case.js';
 
 export interface NtlmLogin {
   /** It may name its domain, as `DOMAIN\user` or `user@domain`. Empty for an anonymous login. */
@@ -26,12 +27,13 @@ export interface ServerNames {
   computer?: string;
   /** Undefined for a server that is in no domain. */
   domain?: string;
+  isSamba?: boolean;
 }
 
 export const ntlmSignature = Buffer.from('NTLMSSP\0');
 // Unicode, target, sign, NTLM, always sign, extended session security, version, 128 bits, key exchange, 56 bits.
 const usualFlags = 0xe2088215;
-const flag = { sign: 0x10, seal: 0x20, anonymous: 0x800, keyExchange: 0x40000000 };
+const flag = { sign: 0x10, seal: 0x20, anonymous: 0x800, extendedSecurity: 0x80000, version: 0x2000000, keyExchange: 0x40000000 };
 const pair = {
   end: 0,
   computer: 1,
@@ -45,6 +47,8 @@ const pair = {
 };
 // Windows 10, NTLM revision 15.
 const version = join(u8(10, 0), u16le(19041), u8(0, 0, 0, 15));
+// Windows 6.1, with no build number.
+const sambaRelease = 0x0106;
 const maxChallengeBytes = 8192;
 const micOffset = 72;
 
@@ -63,12 +67,8 @@ export function splitDomain(username: string, domain: string = ''): { domain: st
 }
 
 /** NTOWFv2 in MS-NLMP. */
-export function responseKey(user: string, domain: string, password: string): Buffer {
-  // Windows changes case letter by letter, so ß stays as it is.
-  const upper = [...user].map((letter) =>
-    letter.toUpperCase().length > letter.length ? letter : letter.toUpperCase(),
-  );
-  return hmacMd5(ntHash(password), utf16(upper.join('') + domain));
+export function responseKey(user: string, domain: string, password: string, oldCase: boolean = false): Buffer {
+  return hmacMd5(ntHash(password), utf16(upperCase(user, oldCase) + domain));
 }
 
 function parseChallenge(message: Buffer): { flags: number; nonce: Buffer; pairs: Map<number, Buffer> } {
@@ -124,6 +124,11 @@ export class NtlmClient {
     this.greeting = join(ntlmSignature, u32le(1, this.flags, 0, 40, 0, 40), version);
   }
 
+  /** Known after `authenticate`. A server may have only NTLMv1's way of sealing, which this client lacks. */
+  get canSeal(): boolean {
+    return (this.flags & flag.extendedSecurity) !== 0;
+  }
+
   negotiate(): Buffer {
     return this.greeting;
   }
@@ -137,7 +142,9 @@ export class NtlmClient {
     const timestamp = pairs.get(pair.timestamp);
     const withMic = Boolean((seal || channelBinding) && timestamp);
     if (withMic) pairs.set(pair.flags, u32le(2));
-    this.serverNames = namesIn(pairs);
+    const release = flags & flag.version && challenge.length >= 56 ? challenge.readUInt32LE(48) : undefined;
+    const isSamba = release === sambaRelease;
+    this.serverNames = { ...namesIn(pairs), isSamba };
     const computer = servicePort ? this.serverNames.computer : pairs.get(pair.computer)?.toString('utf16le');
     if (computer)
       pairs.set(pair.targetName, utf16(`${service}/${computer}${servicePort ? `:${servicePort}` : ''}`));
@@ -146,7 +153,7 @@ export class NtlmClient {
     const list = [...pairs].map(([id, value]) => join(u16le(id, value.length), value));
     const blob = join(u8(1, 1), zeros(6), timestamp ?? fileTime(), clientNonce, zeros(4), ...list, zeros(8));
 
-    const key = responseKey(user, domain, password);
+    const key = responseKey(user, domain, password, isSamba || (release !== undefined && release % 256 < 6));
     const proof = hmacMd5(key, nonce, blob);
     const lanManager = timestamp ? zeros(24) : join(hmacMd5(key, nonce, clientNonce), clientNonce);
     const baseKey = user ? hmacMd5(key, proof) : zeros(16);

@@ -94,6 +94,8 @@ describe.runIf(needs(...controllerPrograms, 'kinit', 'ldapsearch', 'smbclient'))
     test.each([
       [{ domain: 'CORP', ...search }, {}],
       [{ domain: 'corp.test.', ...search }, { username: 'CORP\\alice' }],
+      [search, { username: 'corp.test\\alice' }],
+      [{ ...search, domain: undefined, baseDn: corp.baseDn }, {}],
       [search, { port: 3268 }],
       [search, { port: 3269 }],
       [{ ...search, tls: false }, {}],
@@ -128,6 +130,13 @@ describe.runIf(needs(...controllerPrograms, 'kinit', 'ldapsearch', 'smbclient'))
       expect(await ldapsearch(username)).toBe('down');
     });
 
+    test.each(['yıldız', 'ștefan groß', 'νίκος µÿ', 'გიო太郎'])('agrees with smbclient on the name %s', async (username) => {
+      await dc.addUser(username, password);
+      expect(await smbclient(username)).toBe('up');
+      for (const [type, options] of [[Smb, { auth: 'ntlm' }], [Ldap, { auth: 'ntlm' }], [Kerberos, {}]] as const)
+        expect(await check(type, options, { username })).toMatchObject(up);
+    });
+
     test('lets in a protected user, who may use only Kerberos', async () => {
       expect([await ldapsearch('guarded'), await smbclient('guarded')]).toEqual(['up', 'up']);
       expect(await check(Ldap, search, { username: 'guarded' })).toMatchObject(up);
@@ -136,6 +145,7 @@ describe.runIf(needs(...controllerPrograms, 'kinit', 'ldapsearch', 'smbclient'))
 
     describe.each([
       [[noCertificate]],
+      [[noCertificate, 'ntlmssp_server:ntlm2 = no']],
       [['ldap server require strong auth = no', 'server max protocol = SMB3_02']],
       [
         [
@@ -174,6 +184,16 @@ describe.runIf(needs(...controllerPrograms, 'kinit', 'ldapsearch', 'smbclient'))
           expect(await badPasswords()).toBeLessThanOrEqual(1);
         }
       });
+    });
+
+    test('turns to Kerberos for a user who has no hash for NTLM', async () => {
+      await configure(noCertificate, 'nt hash store = never');
+      await dc.addUser('hashless', password);
+      expect([await ldapsearch('hashless'), await smbclient('hashless')]).toEqual(['up', 'up']);
+      for (const type of [Smb, Ldap]) {
+        expect((await check(type, { auth: 'ntlm' }, { username: 'hashless' })).status).toBe('down');
+        expect(await check(type, {}, { username: 'hashless' })).toMatchObject(up);
+      }
     });
 
     describe('with no NTLM and no certificate', () => {

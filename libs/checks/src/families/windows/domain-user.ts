@@ -2,6 +2,7 @@ import type { Service } from '@roundcall/core';
 import { quote, rejectedLogin, type Target } from '@roundcall/network';
 import {
   errorCodes,
+  hasNtHash,
   Kdc,
   KerberosRefusal,
   logIn,
@@ -64,6 +65,18 @@ export class DomainUser {
     return ticketFor(this.kdc, await this.logIn(), principal);
   }
 
+  /** False too for a user whom the KDC does not know. */
+  async lacksNtHash(): Promise<boolean> {
+    for await (const name of this.names()) {
+      try {
+        return !(await hasNtHash(this.kdc, name));
+      } catch (error) {
+        if (!(error instanceof KerberosRefusal)) throw error;
+      }
+    }
+    return false;
+  }
+
   private async tryNames(): Promise<Ticket> {
     const { username, service } = this;
     let failure: UserRefused | undefined;
@@ -93,7 +106,7 @@ export class DomainUser {
     const suffix = at > 0 ? user.slice(at + 1) : undefined;
     if (suffix) yield { user: user.slice(0, at), realm: suffix === realm ? realm : asRealm(suffix) };
     const home =
-      domain || (realm ?? given ?? this.serversDomain ?? (await this.controllerNames()).domain ?? suffix);
+      (domain !== '.' && domain) || (realm ?? given ?? this.serversDomain ?? (await this.controllerNames()).domain ?? suffix);
     if (home) yield { user, realm: home === realm ? realm : asRealm(home) };
   }
 }

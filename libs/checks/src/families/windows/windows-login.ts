@@ -6,7 +6,7 @@ import { codeOf, messageOf } from '@roundcall/input';
 import { quote, rejectedLogin } from '@roundcall/network';
 import { errorCodes, KerberosRefusal, type Ticket } from '@roundcall/network/kerberos';
 import type { ServerNames } from '@roundcall/network/ntlm';
-import { reverseName } from './discovery.js';
+import { reverseName, tryBriefly } from './discovery.js';
 import { DomainUser, noAnswerFrom, UserRefused } from './domain-user.js';
 import { kerberos, LoginRefused, ntlm, type Mechanism } from './mechanisms.js';
 import { kdcOf, type WindowsOptions } from './options.js';
@@ -63,7 +63,8 @@ export class WindowsLogin {
     } catch (error) {
       if (!(error instanceof LoginRefused)) throw error;
       const standsAlone = this.told.length > 0 && !this.domain() && !options.kdc;
-      if (error.final || options.auth === 'ntlm' || (standsAlone && !error.reason)) throw this.explain(error);
+      if (options.auth === 'ntlm' || (standsAlone && !error.reason)) throw this.explain(error);
+      if (error.final && (error.reason || !(await this.lacksNtHash()))) throw this.explain(error);
       return this.withKerberos(attempt, error);
     }
   }
@@ -78,7 +79,7 @@ export class WindowsLogin {
   /** `earlier` is how the server refused another kind of login. */
   async withKerberos<Session>(attempt: Attempt<Session>, earlier?: LoginRefused): Promise<Session> {
     const { protocol, advice } = this.about;
-    const user = new DomainUser(this.service, kdcOf(this.service), this.username, this.domain());
+    const user = this.user();
     await this.fromKdc(user.logIn()).catch((error: unknown) => {
       if (error instanceof UserRefused && error.refusal.code === errorCodes.wrongPassword)
         throw new Error(rejectedLogin(protocol, this.service.username));
@@ -101,6 +102,16 @@ export class WindowsLogin {
         { cause: error },
       );
     }
+  }
+
+  private user(): DomainUser {
+    return new DomainUser(this.service, kdcOf(this.service), this.username, this.domain());
+  }
+
+  /** Samba can be told to keep no hash for NTLM, and then calls every password wrong. */
+  private async lacksNtHash(): Promise<boolean> {
+    if (!this.domain() || !this.told.some(({ isSamba }) => isSamba)) return false;
+    return Boolean(await tryBriefly(this.service, this.user().lacksNtHash()));
   }
 
   private domain(): string | undefined {
