@@ -3,6 +3,7 @@ import type { NamedTeam, Statuses } from '@roundcall/routes';
 import { useReply } from '../api/routes.js';
 import { Cells } from '../scoreboard/cells.js';
 import { useNearRows } from '../scoreboard/near-rows.js';
+import { TeamName } from '../scoreboard/team-name.js';
 import { Field } from '../ui/form.js';
 import { Empty, Loaded } from '../ui/loaded.js';
 import { Card, Page } from '../ui/page.js';
@@ -12,18 +13,21 @@ import { labelOf } from './finding-parts.js';
 import '../scoreboard/scoreboard.css';
 import './targets.css';
 
+const mostWithUptimes = 12;
+
 function Targets({ services, teams }: Statuses): ReactNode {
   const frame = useRef<HTMLDivElement>(null);
   const isNear = useNearRows(frame, teams.length);
   if (teams.length === 0) return <Empty title="No teams to show" />;
-  const standing = (name: string): number =>
+  const uptimes = services.length <= mostWithUptimes;
+const standing = (name: string): number =>
     teams.filter((team) =>
       team.services.some(
         (service) => service.name === name && (service.status === 'up' || service.status === 'partial'),
       ),
     ).length;
   return (
-    <div className="grid targets uptimes" ref={frame} role="group" aria-label="Targets" tabIndex={0}>
+    <div className={uptimes ? 'grid targets uptimes' : 'grid targets'} ref={frame} role="group" aria-label="Targets" tabIndex={0}>
       <table
         aria-label="Targets"
         style={{ minWidth: `calc(var(--name) + ${services.length} * var(--cell))` }}
@@ -36,7 +40,7 @@ function Targets({ services, teams }: Statuses): ReactNode {
             {services.map((name) => (
               <th key={name} scope="col" className="service" title={name}>
                 <span>{name}</span>
-                <small>{standing(name)} standing</small>
+                <small>{standing(name)} {uptimes ? 'standing' : 'up'}</small>
               </th>
             ))}
           </tr>
@@ -45,9 +49,9 @@ function Targets({ services, teams }: Statuses): ReactNode {
           {teams.map((team, row) => (
             <tr key={team.number}>
               <th scope="row" title={team.name}>
-                <span className="muted">{team.number}</span> <bdi>{team.name}</bdi>
+                <div><span className="muted">{team.number}</span> <TeamName team={team} /></div>
               </th>
-              {isNear(row) && <Cells columns={services} services={team.services} uptimes />}
+              {isNear(row) && <Cells columns={services} services={team.services} uptimes={uptimes} />}
             </tr>
           ))}
         </tbody>
