@@ -5,6 +5,7 @@ import { text as readText } from 'node:stream/consumers';
 import { afterAll, describe, expect, test } from 'vitest';
 import { AgentCheck, builtInCheckNames, readCheckFiles } from '@roundcall/monitoring/agent-checks';
 import { ignoredKeys, keysOf } from '@roundcall/agent-checks';
+import { docText } from '../metrics/doc-examples.js';
 import { agentFolder, checkThat, oneInstance } from './agent-folder.js';
 import { runBuiltIn } from './built-in.js';
 
@@ -127,6 +128,13 @@ test.each(builtInCheckNames.filter((name) => !['redisdb', 'cert_check'].includes
     expect([file.instances.length > 0, file.warnings]).toEqual([true, []]);
   },
 );
+
+test('the manual names every check, and every key that changes what one does', () => {
+  const withoutEffect = ['built_by', 'threads_count', 'use_mount', 'ignore_ssl_warning'];
+  const keys = Object.values(keysOf).flatMap((keys) => Object.keys(keys).filter((key) => keys[key].always === undefined));
+  const manual = docText('agent');
+  expect([...builtInCheckNames, ...keys].filter((name) => !withoutEffect.includes(name) && !new RegExp(`\`${name}[\`:]`).test(manual))).toEqual([]);
+});
 
 test("Datadog's folders are read, and each ignored key is named with its file and line", async () => {
   const folder = agentFolder({

@@ -7,8 +7,10 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { AgentCheck } from '@roundcall/monitoring/agent-checks';
 import { makeCertificate } from '../lab/certificate.js';
 import { startChrony } from '../lab/chrony.js';
+import { startEmbeddedPostgres } from '../lab/embedded-postgres.js';
 import { startMariaDb } from '../lab/mariadb.js';
 import { needs } from '../lab/needs.js';
+import { postgresqlPrograms, startPostgresql } from '../lab/postgresql.js';
 import { agentFolder } from './agent-folder.js';
 import { runBuiltIn } from './built-in.js';
 
@@ -149,5 +151,21 @@ describe.runIf(needs('mariadbd', 'mariadb-install-db', 'openssl'))('mysql, again
         CRITICAL,
         expect.stringContaining('login'),
       ]);
+  });
+});
+
+describe.runIf(needs('root', `${postgresqlPrograms}/postgres`, 'unshare', 'openssl'))('postgres', () => {
+  test("takes libpq's modes for ssl", async () => {
+    const [secure, plain] = await Promise.all([startPostgresql(), startEmbeddedPostgres()]);
+    onTestFinished(async () => void (await Promise.all([secure.remove(), plain.remove()])));
+    const { port, username, password } = new URL(plain.url);
+    const statusesAt = async (login: object) => {
+      const statuses = [];
+      for (const ssl of ['disable', 'prefer', 'require', true, 'verify-full'])
+        statuses.push((await verdictOf('postgres', { host, ...login, ssl }))[0]);
+      return statuses;
+    };
+    expect(await statusesAt({ port: secure.port, username: 'tls_only', password: 'wonderland' })).toEqual([CRITICAL, OK, OK, OK, CRITICAL]);
+    expect(await statusesAt({ port, username, password })).toEqual([OK, OK, CRITICAL, CRITICAL, CRITICAL]);
   });
 });

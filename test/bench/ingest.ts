@@ -3,13 +3,13 @@ import { createServer, type AddressInfo } from 'node:net';
 import { pipeline } from 'node:stream/promises';
 import pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
-import { copyDataOf, copySql } from '@roundcall/store/metrics';
+import { copyDataOf, copySql, MetricsDatabase, packAfterMs, Space } from '@roundcall/store/metrics';
 import { benchMetric, postLoad, type Load } from '../../apps/cli/src/bench/ingest-load.js';
-import { reportOn } from '../../apps/cli/src/bench/ingest-report.js';
+import { reportOn, type IngestReport } from '../../apps/cli/src/bench/ingest-report.js';
 import { adminToken, Up } from '../engine/engine.js';
 import { query } from '../lab/embedded-postgres.js';
-import { MetricsClient } from '../metrics/metrics-client.js';
-import { memoryMb } from './figures.js';
+import { iso, MetricsClient } from '../metrics/metrics-client.js';
+import { figure, memoryMb, table } from './figures.js';
 
 const [hosts, metrics] = [200, 100];
 const [teams, services, roundSeconds] = [20, 10, 5];
@@ -20,8 +20,6 @@ const policies = Array.from({ length: 100 }, (_, n) => ({
   dimensions: n % 3 ? {} : { host: `host${n % 10}*` },
   retentionPolicy: ['1d', '7d', '30d', '3m', '1y'][n % 5],
 }));
-
-const whole = (value: number): string => Math.round(value).toLocaleString('en');
 
 /** The same columns and index in one plain table, with nothing parsed, looked up or checked. Gives rows a second. */
 async function bareCopy(url: string, rows: number): Promise<number> {
@@ -64,21 +62,44 @@ export async function run({ quick }: { quick: boolean }): Promise<string> {
     })),
     retention: { policies },
   });
+  const url = up.databaseUrl;
+  const database = new MetricsDatabase({ connectionString: url }, 1);
   try {
-    const url = up.databaseUrl;
     const api = new MetricsClient(up.url);
-    const load: Load = { hosts, metrics, rate: 0, seconds: quick ? 15 : 300, connections: 64 };
-    const posted = await postLoad({ url: up.url, token: adminToken }, load);
+    const staff = { url: up.url, token: adminToken };
+    const load: Load = { hosts, metrics, rate: 0, seconds: quick ? 12 : 45, connections: 64 };
+    // Just old enough for `compact`, and too new for the half-hourly packing.
+    const plain = await postLoad(staff, { ...load, ageMs: packAfterMs });
+    const bytes = await new Space(database).bytes();
+
+    const packingEnded = new AbortController();
+    const began = performance.now();
+    const [{ packed, seconds: packingSeconds }, packing] = await Promise.all([
+      api
+        .compact()
+        .then(({ packed }) => ({ packed, seconds: (performance.now() - began) / 1000 }))
+        .finally(() => packingEnded.abort()),
+      postLoad(staff, { ...load, seconds: 3600, signal: packingEnded.signal }),
+    ]);
     await up.pause();
     const peakMb = memoryMb(up.process.pid!, 'VmHWM');
-    const report = await reportOn((path) => api.call('GET', path), load, posted);
+    const reports: IngestReport[] = [];
+    for (const posted of [plain, packing])
+      reports.push(await reportOn((path) => api.call('GET', path), load, posted));
 
-    // The first and the last of the persister's 5 s periods are only partly under load.
-    const periods = await api.values('roundcall.persister.completed', {
-      start_time: new Date(posted.start).toISOString(),
-    });
-    const loaded = periods.slice(periods.findIndex(Boolean) + 1, periods.findLastIndex(Boolean));
-    const slowest = loaded.length > 0 ? whole(Math.min(...loaded) / 5) : 'no whole period';
+    /** The first and the last of the persister's 5 s periods are only partly under load. */
+    const slowestIn = async (start: number, end: number): Promise<string> => {
+      const periods = await api.values('roundcall.persister.completed', {
+        start_time: iso(start),
+        end_time: iso(end),
+      });
+      const loaded = periods.slice(periods.findIndex(Boolean) + 1);
+      return loaded.length > 0 ? figure(Math.min(...loaded) / 5) : 'no whole period';
+    };
+    const slowest = [
+      await slowestIn(plain.start + packAfterMs, packing.start),
+      await slowestIn(packing.start, packing.end),
+    ];
     const [rounds] = await query(
       url,
       `SELECT count(*)::int AS count, count(*) FILTER (WHERE closed_at > deadline)::int AS late,
@@ -86,28 +107,43 @@ export async function run({ quick }: { quick: boolean }): Promise<string> {
          (SELECT count(*)::int FROM results WHERE status <> 'up') AS failed
        FROM rounds`,
     );
-    const [{ bytes }] = await query(
-      url,
-      `SELECT (SELECT sum(pg_total_relation_size(relid)) FROM pg_partition_tree('measurements'))::float8
-         + pg_total_relation_size('metric_series') + pg_total_relation_size('metric_spans') AS bytes`,
-    );
-    const copyRate = await bareCopy(url, report.sent);
+    const copyRate = await bareCopy(url, plain.sent);
 
-    const { median, p99 } = report.latencyMs;
+    const each = (cell: (report: IngestReport) => string): string[] => reports.map(cell);
     return [
-      `| Ingest for ${load.seconds} s: ${hosts} hosts, batches of ${metrics}, ${policies.length} policies | Measured | Target |`,
-      '|---|---|---|',
-      `| Durable measurements a second | ${whole(report.rate)} | 11,600, toward 50,000 |`,
-      `| The same in the slowest 5 s | ${slowest} | |`,
-      `| A bare \`COPY\` of as many rows, a second | ${whole(copyRate)} | |`,
-      `| Sent, and of those not stored | ${whole(report.sent)}, ${report.difference} | none lost |`,
-      `| Time to a batch's 204 with ${load.connections} in flight, median and 99th percentile | ${whole(median)} ms, ${whole(p99)} ms | |`,
-      `| Rounds of ${teams * services} checks that closed late | ${rounds.late} of ${rounds.count}; the longest took ${rounds.longest.toFixed(2)} s | 0 |`,
-      `| Checks of a working service that were not up | ${rounds.failed} | 0 |`,
-      `| Peak memory of the API, with the scheduler | ${whole(peakMb)} MB | 400 MB |`,
-      `| Bytes on disk per measurement, with indexes | ${whole(bytes / report.stored)} | |`,
+      table(
+        [`${hosts} hosts, batches of ${metrics}, ${policies.length} policies`, 'Alone', 'While packing', 'Target'],
+        [
+          ['Seconds of load', ...each(({ seconds }) => figure(seconds)), ''],
+          ['Durable measurements a second', ...each(({ rate }) => figure(rate)), '50,000'],
+          ['The same in the slowest 5 s', ...slowest, ''],
+          ['Measurements packed a second', '', figure(packed / packingSeconds), ''],
+          ['Sent, and of those not stored', ...each(({ sent, difference }) => `${figure(sent)}, ${difference}`), 'none lost'],
+          [
+            `Time to a batch's 204 with ${load.connections} in flight, median and 99th percentile`,
+            ...each(({ latencyMs: { median, p99 } }) => `${figure(median)} ms, ${figure(p99)} ms`),
+            '',
+          ],
+        ],
+      ),
+      '',
+      table(
+        ['Over both', 'Measured', 'Target'],
+        [
+          [
+            `Rounds of ${teams * services} checks that closed late`,
+            `${rounds.late} of ${rounds.count}; the longest took ${rounds.longest.toFixed(2)} s`,
+            0,
+          ],
+          ['Checks of a working service that were not up', rounds.failed, 0],
+          ['Peak memory of the API, with the scheduler', `${figure(peakMb)} MB`, '400 MB'],
+          ['Bytes on disk per measurement before packing, with indexes', figure(bytes / plain.sent), ''],
+          ['A bare `COPY` of as many rows as were sent alone, a second', figure(copyRate), ''],
+        ],
+      ),
     ].join('\n');
   } finally {
+    await database.close();
     await up.remove();
     target.close();
   }

@@ -1,3 +1,4 @@
+import type { Compacted } from '@roundcall/store/metrics';
 import { adminToken } from '../engine/engine.js';
 
 export const iso = (ms: number): string => new Date(ms).toISOString();
@@ -24,6 +25,11 @@ export class MetricsClient {
 
   post(measurements: unknown): Promise<void> {
     return this.call('POST', '/v2.0/metrics', measurements);
+  }
+
+  /** Packs all that is over an hour old, however long that takes. */
+  async compact(): Promise<Compacted> {
+    return (await this.call('POST', '/api/v1/metrics/compact')).compacted ?? this.compact();
   }
 
   putPolicies(policies: unknown): Promise<unknown> {

@@ -2,7 +2,7 @@ import type { AgentCheckClass, BuiltInCheckName } from '@roundcall/monitoring/ag
 
 export { ignoredKeys } from './ignored-keys.js';
 export { wrongValues } from './wrong-values.js';
-export { keysOf, type Keys } from './keys.js';
+export { keysOf, synonymsOf, type Keys } from './keys.js';
 
 // Each loads when it is first named, so an agent pays only for the libraries of the checks that it runs.
 const modules: Record<BuiltInCheckName, () => Promise<{ default: AgentCheckClass }>> = {

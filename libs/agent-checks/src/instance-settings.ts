@@ -13,6 +13,8 @@ import { InputError, messageOf } from '@roundcall/input';
 import { compilePattern } from '@roundcall/network/text';
 import type { Keys } from './keys.js';
 
+const sslModes = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'];
+
 /** Reads an instance's settings, with `init_config` behind them. Each error names the key and the fix. */
 export class InstanceSettings {
   constructor(
@@ -60,7 +62,7 @@ export class InstanceSettings {
   }
 
   flag(key: string, fallback: boolean = false): boolean {
-    const flag = flagOf(this.text(key) ?? fallback);
+    const flag = flagOf(this.raw(key) ?? fallback);
     if (flag === undefined) throw this.wrong(key, 'true or false');
     return flag;
   }
@@ -87,6 +89,15 @@ export class InstanceSettings {
     const ms = durationOf(this.raw(key) ?? fallback);
     if (!ms) throw this.wrong(key, 'a number of seconds above 0');
     return ms / 1000;
+  }
+
+  /** One of libpq's modes, for which true and false may stand. */
+  sslMode(key: string): string {
+    const text = this.text(key) ?? 'disable';
+    const flag = flagOf(text);
+    if (flag !== undefined) return flag ? 'require' : 'disable';
+    if (!sslModes.includes(text)) throw this.wrong(key, `true, false, or one of ${sslModes.join(', ')}`);
+    return text;
   }
 
   pattern(key: string): RE2JS | undefined {
@@ -123,9 +134,9 @@ export class InstanceSettings {
     const declared = this.keys[key];
     // Otherwise a key could work and still be reported as ignored.
     if (!declared) throw new Error(`The check reads the key ${key}, which its schema lacks.`);
-    for (const spelling of declared.spellings ?? [key]) {
-      const value = this.instance[spelling] ?? this.check.initConfig[spelling] ?? undefined;
-      if (value !== undefined) return [spelling, value];
+    for (const section of [this.instance, this.check.initConfig]) {
+      const spelling = (declared.spellings ?? [key]).find((name) => (section[name] ?? null) !== null);
+      if (spelling) return [spelling, section[spelling]];
     }
     return undefined;
   }

@@ -10,6 +10,7 @@ export type Kind =
   | 'count'
   | 'number'
   | 'seconds'
+  | 'sslMode'
   | 'pattern'
   | 'patterns'
   /** The check, or the agent, reads it in its own way. */
@@ -26,6 +27,10 @@ export interface Key {
 }
 
 export type Keys = Record<string, Key>;
+
+/** Every name that means what this one does. */
+export const synonymsOf = (keys: Keys | undefined, name: string): string[] =>
+  Object.values(keys ?? {}).find(({ spellings }) => spellings?.includes(name))?.spellings ?? [name];
 
 const keys = (table: Record<string, Kind | Key>): Keys =>
   Object.fromEntries(
@@ -172,7 +177,7 @@ export const keysOf: Record<BuiltInCheckName, Keys> = {
     stream: 'flag',
   }),
   tcp_check: keys({ ...server, host: 'text', port: 'port', collect_response_time: 'flag' }),
-  postgres: keys({ ...server, ...trust, ...login, dbname: 'text' }),
+  postgres: keys({ ...server, ...trust, ...login, ssl: 'sslMode', dbname: 'text' }),
   redis,
   redisdb: redis,
   mysql: keys({

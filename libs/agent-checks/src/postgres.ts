@@ -40,7 +40,15 @@ const types = { getTypeParser: () => String };
 
 type Row = Record<string, string | null>;
 
-async function open(target: Target, security: TlsSettings | undefined): Promise<Socket> {
+/** Datadog's newer files give `ssl` one of libpq's modes. */
+function securityOf(settings: InstanceSettings): (TlsSettings & { optional: boolean }) | undefined {
+  const mode = settings.sslMode('ssl');
+  if (mode === 'disable') return undefined;
+  const verifyTls = mode.startsWith('verify') || settings.verifiesTls();
+  return { verifyTls, optional: !verifyTls && mode !== 'require' };
+}
+
+async function open(target: Target, security: ReturnType<typeof securityOf>): Promise<Socket> {
   if (target.host.startsWith('/'))
     return connectLocal(
       target.host.includes('/.s.PGSQL.') ? target.host : `${target.host}/.s.PGSQL.${target.port}`,
@@ -50,8 +58,10 @@ async function open(target: Target, security: TlsSettings | undefined): Promise<
   if (!security) return socket;
   const reader = new Reader(socket);
   socket.write(sslRequest);
-  if ((await reader.bytes(1)).toString() !== 'S') throw new Error('PostgreSQL does not offer TLS.');
+  const answer = (await reader.bytes(1)).toString();
   reader.release();
+  if (answer === 'N' && security.optional) return socket;
+  if (answer !== 'S') throw new Error('PostgreSQL does not offer TLS.');
   return startTls(socket, target, { ...security, maxWireBytes });
 }
 
@@ -98,7 +108,7 @@ export default class Postgres extends ServerCheck {
     const user = settings.text('username') ?? 'postgres';
     const secret = settings.text('password');
     const database = settings.text('dbname') ?? 'postgres';
-    const security = settings.flag('ssl', false) ? { verifyTls: settings.verifiesTls() } : undefined;
+    const security = securityOf(settings);
     const dimensions = settings.dimensions({ postgres_host: host, postgres_port: port });
     // A function, or pg would offer the server this process's PGPASSWORD or ~/.pgpass.
     const password = (): string => {

@@ -1,4 +1,4 @@
-import { explain, findFault } from '@roundcall/core';
+import { attachContact, contactOf, explain, findFault } from '@roundcall/core';
 import {
   AgentCheck,
   reportService,
@@ -95,6 +95,8 @@ export abstract class ServerCheck extends AgentCheck {
   private async within(timeoutMs: number, probe: Probe, signal?: AbortSignal): Promise<Answer> {
     const { host, port } = probe;
     const controller = new AbortController();
+    const contact = signal && contactOf(signal);
+    if (contact) attachContact(controller.signal, contact);
     let timer: NodeJS.Timeout | undefined;
     try {
       const found = await new Promise<Finding>((resolve, reject) => {

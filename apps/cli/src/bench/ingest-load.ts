@@ -11,6 +11,10 @@ export interface Load {
   seconds: number;
   connections: number;
   ttl?: number;
+  /** How old each measurement is when it is sent. */
+  ageMs?: number;
+  /** Ends the load early. */
+  signal?: AbortSignal;
 }
 
 export interface Target {
@@ -48,12 +52,13 @@ export async function postLoad({ url, token }: Target, load: Load): Promise<Post
   const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' };
   const names = Array.from({ length: load.metrics }, (_, index) => `{"name":"${benchMetric(index)}"`);
   const newest: number[] = [];
-  const posted: Posted = { start: Date.now(), end: 0, seconds: 0, sent: 0, retries: 0, latenciesMs: [] };
+  const clock = (): number => Date.now() - (load.ageMs ?? 0);
+  const posted: Posted = { start: clock(), end: 0, seconds: 0, sent: 0, retries: 0, latenciesMs: [] };
   const began = performance.now();
   let batches = 0;
 
   function bodyOf(host: number): string {
-    const timestamp = (newest[host] = Math.max(Date.now(), (newest[host] ?? 0) + 1));
+    const timestamp = (newest[host] = Math.max(clock(), (newest[host] ?? 0) + 1));
     const shared = JSON.stringify({ dimensions: benchDimensions(host), timestamp, ttl: load.ttl }).slice(
       1,
       -1,
@@ -83,7 +88,7 @@ export async function postLoad({ url, token }: Target, load: Load): Promise<Post
   }
 
   async function keepPosting(): Promise<void> {
-    while (!pool.destroyed) {
+    while (!pool.destroyed && !load.signal?.aborted) {
       const batch = batches++;
       const due = load.rate > 0 ? (batch * load.metrics * 1000) / load.rate : 0;
       const elapsed = performance.now() - began;

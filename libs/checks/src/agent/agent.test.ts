@@ -53,6 +53,36 @@ test.each([
   expect(result).toMatchObject({ status, points, error: error && expect.stringContaining(error) });
 });
 
+test.each([
+  [{ check: 'http_check', instance: { match_patern: 'a' } }, 'Did you mean "match_pattern"?'],
+  [{ check: 'tcp_check', initConfig: { window: 5 } }, 'Each round is judged alone'],
+  [{ check: 'tcp_chek' }, 'Did you mean "tcp_check"?'],
+  [{ check: 'told', instance: { anything: 1 } }, undefined],
+  [{ check: 'http_check', instance: { content_match: 'a', reverse_content_match: true } }, undefined],
+])('validate warns of %j: %s', (options, warning) => {
+  expect(Agent.lacks(options)).toEqual(warning && expect.stringContaining(warning));
+});
+
+test('validate refuses a value that would fail every run, but not a template', () => {
+  const problemsWith = (port: string) =>
+    Agent.optionsSchema.safeParse({ check: 'tcp_check', instance: { port } }).error?.issues;
+  expect(problemsWith('ssh')).toMatchObject([{ path: ['instance', 'port'] }]);
+  expect(problemsWith('80{team}')).toBeUndefined();
+});
+
+test("a key in another agent's spelling wins over the service's own", async () => {
+  const silent = createServer((socket) => socket.on('error', () => {}).resume()).listen(0, '127.0.0.1');
+  onTestFinished(() => void silent.close());
+  await once(silent, 'listening');
+  const { port } = silent.address() as any;
+  for (const given of [
+    { instance: { socket_timeout: 0.1 } },
+    { initConfig: { default_timeout: 0.1 } },
+    { instance: { socket_timeout: 0.1 }, initConfig: { timeout: 3 } },
+  ])
+    expect((await testCheck(Agent, { port, options: { check: 'redis', ...given } })).error).toMatch(/within (100 ms|0\.1 s)/);
+});
+
 test("a built-in's name cannot be taken", () => {
   expect(() =>
     registerAgentCheck(

@@ -11,7 +11,7 @@ import {
 } from '@roundcall/monitoring/agent-checks';
 import { InputError, suggest } from '@roundcall/input';
 import { z } from 'zod';
-import { ignoredKeys, keysOf, loadBuiltInCheck, wrongValues, type Keys } from '@roundcall/agent-checks';
+import { ignoredKeys, keysOf, loadBuiltInCheck, synonymsOf, wrongValues, type Keys } from '@roundcall/agent-checks';
 import { bracketed, defaultMaxBytes, NetworkType } from '@roundcall/network';
 
 const shape = z.strictObject({
@@ -35,6 +35,7 @@ const shape = z.strictObject({
 });
 type Options = z.infer<typeof shape>;
 
+const template = /\{(team|info\.)/;
 const sections = ['instance', 'initConfig'] as const;
 // Each round gets a fresh check, which would never count enough failures to be down.
 const acrossRuns = ['threshold', 'window'];
@@ -48,7 +49,7 @@ const schema = shape.superRefine((options, context) => {
   for (const section of keys ? sections : []) {
     // A value with a template is checked once it is filled in for a team.
     const plain = Object.entries(options[section] ?? {}).filter(
-      ([, value]) => !/\{(team|info\.)/.test(JSON.stringify(value) ?? ''),
+      ([, value]) => !template.test(JSON.stringify(value) ?? ''),
     );
     for (const { key, reason } of wrongValues(keys ?? {}, Object.fromEntries(plain)))
       context.addIssue({
@@ -59,9 +60,15 @@ const schema = shape.superRefine((options, context) => {
   }
 });
 
-function describeIgnored(options: Options): string | undefined {
+const suggestCheck = (name: string): string =>
+  suggest(name, [...builtInCheckNames, ...registeredChecks().keys()]);
+
+function describeUnmet(options: Options): string | undefined {
   const keys = keysFor(options.check);
-  if (!keys) return undefined;
+  if (!keys)
+    return registeredChecks().has(options.check) || template.test(options.check)
+      ? undefined
+      : `names the agent check "${options.check}", which is not built in.${suggestCheck(options.check)} Its slots will be void unless a plugin adds it with registerAgentCheck.`;
   const given = sections.map((section) => options[section] ?? {});
   const ignored = given.flatMap((section) => [
     ...ignoredKeys(keys, section, given),
@@ -79,9 +86,8 @@ async function findCheck(name: string): Promise<AgentCheckClass> {
   const type =
     registeredChecks().get(name) ?? (isBuiltInCheck(name) ? await loadBuiltInCheck(name) : undefined);
   if (type) return type;
-  const known = [...builtInCheckNames, ...registeredChecks().keys()];
   throw new EngineFault(
-    `This worker has no agent check "${name}".${suggest(name, known)} A plugin adds one with registerAgentCheck.`,
+    `This worker has no agent check "${name}".${suggestCheck(name)} A plugin adds one with registerAgentCheck.`,
   );
 }
 
@@ -90,7 +96,7 @@ export class Agent extends NetworkType<Options> {
   // It hands the work to a class that a plugin may bring, and workers load plugins only for types of this kind.
   static override kind = 'multi';
   static override optionsSchema = schema;
-  static override lacks = (options?: Options): string | undefined => options && describeIgnored(options);
+  static override lacks = (options?: Options): string | undefined => options && describeUnmet(options);
 
   override async doCheck(service: Service<Options>): Promise<void> {
     const { check: name, serviceCheck: wanted } = service.options;
@@ -144,13 +150,14 @@ export class Agent extends NetworkType<Options> {
         timeout: Math.max(1, Math.floor(this.timeLeft(service))) / 1000,
         max_bytes: defaultMaxBytes,
       };
-      const defaults = Object.entries(ofService).filter(
-        ([key, value]) => value !== undefined && options.initConfig?.[key] === undefined,
-      );
+      const keys = keysFor(options.check);
+      const isGiven = (key: string): boolean =>
+        synonymsOf(keys, key).some((name) => sections.some((section) => options[section]?.[name] !== undefined));
+      const defaults = Object.entries(ofService).filter(([key, value]) => value !== undefined && !isGiven(key));
       // A copy, so that what a check does to its settings cannot reach another team's.
       const { instance: given, initConfig } = structuredClone(options);
       const instance = { ...Object.fromEntries(defaults), ...given };
-      for (const key of keysFor(options.check) ? acrossRuns : []) Object.assign(instance, { [key]: 1 });
+      for (const key of keys ? acrossRuns : []) Object.assign(instance, { [key]: 1 });
       const agentConfig = { hostname: host, sourceAddresses };
       return {
         check: new type({ name: options.check, initConfig, instances: [instance], agentConfig, log: quiet }),
