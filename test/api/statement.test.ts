@@ -106,6 +106,22 @@ test('a team gets no scorecard while the board is frozen', async () => {
   expect(await up.json('GET', '/teams/2/scorecard')).toMatchObject({ rank: 2, total: { points: -113.7, median: -28.3 } });
 });
 
+test('nor do the final results and the scorecard come while grades are withheld', async () => {
+  const seen = async () => [
+    (await up.json('GET', '/scoreboard')).provisional,
+    (await call(up, 'GET /teams/2/scorecard', { token: blue })).status,
+  ];
+  await up.json('PATCH', '/board', { frozen: false });
+  expect(await seen()).toEqual([undefined, 200]);
+  const { yaml } = await up.json('GET', '/competition/config');
+  await up.json('PUT', '/competition/config', { yaml: `${yaml}\nfindings: { outcomes: { root: 100 } }\n` });
+  expect(await seen()).toEqual([true, 409]);
+  await up.json('PATCH', '/board', { grades: true });
+  expect(await seen()).toEqual([undefined, 200]);
+  await up.json('PATCH', '/board', { frozen: true });
+  expect(await seen()).toEqual([true, 409]);
+});
+
 test('a reset needs the name, keeps accounts and the log, and says how to get the record back', async () => {
   const before = (await up.json('GET', '/export/standings.json')).teams;
   expect(await up.command('reset')).toMatchObject({ code: 2, stderr: expect.stringContaining('--confirm') });

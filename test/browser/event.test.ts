@@ -109,7 +109,7 @@ describe.runIf(needs('chromium', 'root', 'sshd', 'unshare'))('an event, played f
     await staff.getByLabel('Reason', { exact: true }).fill('Incident report');
     await button(staff, 'Adjust').click();
     await expect.poll(() => ranking(hall)).toEqual(['1 Falcons 32.25 Up', '2 Otters 30 Up']);
-    await team.getByText('Incident report').waitFor();
+    await team.getByRole('cell', { name: 'Incident report' }).waitFor();
   });
 
   test('a freeze holds the public board, while staff and the team see the next round', async () => {

@@ -6,7 +6,7 @@ export type { UserWithPassword } from './accounts/users.js';
 export { audit, commandLine } from './audit/audit-log.js';
 export { bumpRevision, competitionOf, serviceOf, teamOf, type Current } from './competition/competitions.js';
 export type { Move } from './competition/controls.js';
-export { publicName } from './competition/public-board.js';
+export { holdsBack, publicName } from './competition/public-board.js';
 export * from './competition/apply-file.js';
 export * from './competition/refused-changes.js';
 export { statementCsv, type ExportFormat, type ExportSubject } from './export/exports.js';

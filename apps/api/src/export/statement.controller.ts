@@ -2,7 +2,7 @@ import { Controller, Get, Inject, Query, Res } from '@nestjs/common';
 import type { Response } from 'express';
 import { compareWithField, toHundredths, toPoints, type StatementLine } from '@roundcall/core/scoring';
 import { statementRoutes as routes, type Scorecard, type Statement } from '@roundcall/routes';
-import { readStandings, readStatement, statementCsv, Store } from '@roundcall/store';
+import { holdsBack, readStandings, readStatement, statementCsv, Store } from '@roundcall/store';
 import { Rule } from '../access/rule.js';
 import { Refusal } from '../http/refusals.js';
 import { NumberParam, parseInput } from '../http/request-input.js';
@@ -48,8 +48,8 @@ export class StatementController {
   scorecard(@NumberParam('team') number: number, @Official() official: boolean): Promise<Scorecard> {
     const { scores } = this.store;
     return scores.snapshot(async (sql, current) => {
-      // A rank or a median would tell what a freeze holds back.
-      if (!official && (current.state !== 'ended' || current.board.frozen))
+      // A rank or a median would tell what a freeze holds back, and be wrong without the grades.
+      if (!official && (current.state !== 'ended' || holdsBack(current)))
         throw new Refusal(
           409,
           'The scorecard comes when the competition has ended and the final scoreboard is public.',

@@ -102,7 +102,7 @@ function Results({ official }: { official: boolean }): ReactNode {
   return (
     <Loaded query={query}>
       {(board) =>
-        board.state === 'ended' && !board.frozen ? (
+        board.state === 'ended' && !board.provisional ? (
           <Reveal board={board} warning={official && <PublicBoardDiffers live={board} />} />
         ) : (
           <Page title="Results">
@@ -123,13 +123,13 @@ function Results({ official }: { official: boolean }): ReactNode {
 function PublicBoardDiffers({ live }: { live: PublicScoreboard }): ReactNode {
   const settings = useReply('GET /board').data;
   const graded = Object.keys(live.teams[0]?.categories ?? {}).length > 0;
+  const toDo = [
+    ...(settings?.frozen ? ['unfreeze the public board'] : []),
+    ...(graded && settings?.grades === false ? ['release the grades'] : []),
+  ];
   return (
-    settings &&
-    (settings.frozen || (graded && !settings.grades)) && (
-      <Notice>
-        These are the true standings. Afterwards, unfreeze the public board and release the grades in the
-        control room.
-      </Notice>
+    toDo.length > 0 && (
+      <Notice>These are the true standings. Afterwards, {toDo.join(' and ')} in the control room.</Notice>
     )
   );
 }

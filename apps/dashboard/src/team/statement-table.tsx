@@ -7,6 +7,7 @@ import { Loaded } from '../ui/loaded.js';
 import { Notice } from '../ui/notice.js';
 import { StatusBadge } from '../ui/status.js';
 import { Table, type Column } from '../ui/table.js';
+import './statement.css';
 
 const mostLines = 50_000;
 

@@ -26,6 +26,12 @@ export function publicName({ board }: Current, team: { number: number; name: str
   return board.hideNames ? `Team ${team.number}` : team.name;
 }
 
+/** Whether the public's totals may differ from the true ones. It goes by the file, so that it tells of no grade. */
+export function holdsBack({ board, competition }: Current): boolean {
+  const { injects = [], findings, flags } = competition?.config ?? {};
+  return board.frozen || (!board.grades && (injects.length > 0 || Boolean(findings ?? flags)));
+}
+
 /** What the public sees. A freeze stores the board itself, so no later void, adjustment or edit can show through. */
 export class PublicBoard {
   constructor(
@@ -63,7 +69,8 @@ export class PublicBoard {
       name: publicName(current, team),
       ...(shortName && !current.board.hideNames && { shortName }),
     }));
-    return { ...board, state: current.state, frozen, teams };
+    const provisional = current.state === 'ended' && holdsBack(current);
+    return { ...board, state: current.state, frozen, ...(provisional && { provisional }), teams };
   }
 
   history(sql: Sql, current: Current): Promise<History> {

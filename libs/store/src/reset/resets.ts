@@ -43,10 +43,15 @@ export class Resets {
         const id = await keepRecord(this.pool, sql, current.round, author);
         await this.clear(sql);
         const restore = `roundcall backup --kept ${id} kept-${id}.backup && roundcall restore kept-${id}.backup --data kept-${id}`;
-        const message = `The competition is paused before round 1. Its record up to round ${current.round} is kept. To get it back, in a data folder of its own, run: ${restore}`;
+        const { state } = await this.competitions.current(sql);
+        const standing =
+          state === 'ended'
+            ? 'The competition is back before round 1, but its rounds.end has passed. Change that to play.'
+            : 'The competition is paused before round 1.';
+        const message = `${standing} Its record up to round ${current.round} is kept. To get it back, in a data folder of its own, run: ${restore}`;
         await audit(sql, author, 'competition.reset', [message]);
         return {
-          state: (await this.competitions.current(sql)).state,
+          state,
           kept: { id, round: current.round },
           restore,
           message,
