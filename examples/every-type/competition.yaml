@@ -22,7 +22,7 @@ services:
     type: agent
     host: 127.0.{team}.5
     port: 80
-    options: { check: http }
+    options: { check: http_check }
 
   - name: prices
     type: any # each team's info says which protocol it serves the file with

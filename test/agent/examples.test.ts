@@ -6,7 +6,7 @@ import { join, resolve } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import { testCheck } from '@roundcall/core';
-import { importCheck, readCheckFile, runCheck } from '@roundcall/monitoring/agent-checks';
+import { importCheck, runCheck } from '@roundcall/monitoring/agent-checks';
 import { loadPlugins } from '@roundcall/loader';
 import { Agent } from '../../libs/checks/src/agent/agent.js';
 import { agentFolder } from './agent-folder.js';

@@ -131,9 +131,15 @@ test.each(builtInCheckNames.filter((name) => !['redisdb', 'cert_check'].includes
 
 test('the manual names every check, and every key that changes what one does', () => {
   const withoutEffect = ['built_by', 'threads_count', 'use_mount', 'ignore_ssl_warning'];
-  const keys = Object.values(keysOf).flatMap((keys) => Object.keys(keys).filter((key) => keys[key].always === undefined));
+  const keys = Object.values(keysOf).flatMap((keys) =>
+    Object.keys(keys).filter((key) => keys[key].always === undefined),
+  );
   const manual = docText('agent');
-  expect([...builtInCheckNames, ...keys].filter((name) => !withoutEffect.includes(name) && !new RegExp(`\`${name}[\`:]`).test(manual))).toEqual([]);
+  expect(
+    [...builtInCheckNames, ...keys].filter(
+      (name) => !withoutEffect.includes(name) && !new RegExp(`\`${name}[\`:]`).test(manual),
+    ),
+  ).toEqual([]);
 });
 
 test("Datadog's folders are read, and each ignored key is named with its file and line", async () => {

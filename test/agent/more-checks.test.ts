@@ -165,7 +165,13 @@ describe.runIf(needs('root', `${postgresqlPrograms}/postgres`, 'unshare', 'opens
         statuses.push((await verdictOf('postgres', { host, ...login, ssl }))[0]);
       return statuses;
     };
-    expect(await statusesAt({ port: secure.port, username: 'tls_only', password: 'wonderland' })).toEqual([CRITICAL, OK, OK, OK, CRITICAL]);
+    expect(await statusesAt({ port: secure.port, username: 'tls_only', password: 'wonderland' })).toEqual([
+      CRITICAL,
+      OK,
+      OK,
+      OK,
+      CRITICAL,
+    ]);
     expect(await statusesAt({ port, username, password })).toEqual([OK, OK, CRITICAL, CRITICAL, CRITICAL]);
   });
 });

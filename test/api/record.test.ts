@@ -22,7 +22,8 @@ async function restored(input: NodeJS.ReadableStream, secret: string) {
 
 describe('a record that someone edits in the database', () => {
   const edit = (sql: string) => played.store.sql.query(sql);
-  const rule = (from: number, to = from) => played.store.rulings.add({ from, to, as: 'void', reason: 'A cable' }, 'staff');
+  const rule = (from: number, to = from) =>
+    played.store.rulings.add({ from, to, as: 'void', reason: 'A cable' }, 'staff');
   const slot = "round = 2 AND team = 2 AND service = 'web'";
   const copyOfSlot = (round: number, team: number) =>
     `INSERT INTO results (round, team, service, status, points, log, duration_ms, checked_at, tag)
@@ -35,27 +36,54 @@ describe('a record that someone edits in the database', () => {
     await play((team) => (team === 1 ? 'up' : 'down'), 4);
     await rule(4);
     await rulings.undo((await rule(3)).id!, 'staff');
-    await adjustments.add([1, 2].map((team) => ({ team, points: -5, reason: 'Late' })), 'staff');
+    await adjustments.add(
+      [1, 2].map((team) => ({ team, points: -5, reason: 'Late' })),
+      'staff',
+    );
     expect(await differences()).toEqual([]);
   });
 
   test.each([
-    [`UPDATE results SET status = 'up', points = 100 WHERE ${slot}`, 'Round 2, team 2, web: the result was changed'],
-    [`UPDATE results SET error = 'It was fine.' WHERE ${slot}`, 'Round 2, team 2, web: the result was changed'],
-    ['UPDATE results SET points = 101 WHERE round > 1 AND team = 1', 'Round 2, team 1, web: the result holds 1.01 points, but its slot was worth 1.'],
+    [
+      `UPDATE results SET status = 'up', points = 100 WHERE ${slot}`,
+      'Round 2, team 2, web: the result was changed',
+    ],
+    [
+      `UPDATE results SET error = 'It was fine.' WHERE ${slot}`,
+      'Round 2, team 2, web: the result was changed',
+    ],
+    [
+      'UPDATE results SET points = 101 WHERE round > 1 AND team = 1',
+      'Round 2, team 1, web: the result holds 1.01 points, but its slot was worth 1.',
+    ],
     [`DELETE FROM results WHERE ${slot}`, 'Round 2, team 2, web: the result was removed.'],
-    [`DELETE FROM results WHERE ${slot}; ${copyOfSlot(2, 2)}`, 'Round 2, team 2, web: the result was changed or added'],
+    [
+      `DELETE FROM results WHERE ${slot}; ${copyOfSlot(2, 2)}`,
+      'Round 2, team 2, web: the result was changed or added',
+    ],
     [copyOfSlot(2, 3), 'Round 2, team 3, web: a result was added'],
     [copyOfSlot(5, 2), 'Round 5, team 2, web'],
-    [`UPDATE rounds SET plan = jsonb_set(plan, '{0,sla,penalty}', '0') WHERE number = 2`, 'The plan of round 2 was changed.'],
+    [
+      `UPDATE rounds SET plan = jsonb_set(plan, '{0,sla,penalty}', '0') WHERE number = 2`,
+      'The plan of round 2 was changed.',
+    ],
     ['UPDATE rounds SET rules = 1 WHERE number = 1', 'The plan of round 1 was changed.'],
     [`UPDATE rulings SET status = 'up' WHERE id = 1`, 'Ruling 1 was changed.'],
     ['DELETE FROM rulings WHERE id = 1', 'Ruling 1 was removed.'],
-    ['UPDATE rulings SET undone_at = now() WHERE id = 1', 'The undo of ruling 1 was added without the secret.'],
+    [
+      'UPDATE rulings SET undone_at = now() WHERE id = 1',
+      'The undo of ruling 1 was added without the secret.',
+    ],
     ['UPDATE rulings SET undone_at = NULL', 'The undo of ruling 2 was removed.'],
-    [`INSERT INTO rulings (first_round, last_round, reason, author) VALUES (2, 2, 'Forged', 'staff')`, 'Ruling 3 was added without the secret.'],
+    [
+      `INSERT INTO rulings (first_round, last_round, reason, author) VALUES (2, 2, 'Forged', 'staff')`,
+      'Ruling 3 was added without the secret.',
+    ],
     ['UPDATE adjustments SET points = 500 WHERE id = 2', 'Adjustment 2 was changed.'],
-    [`INSERT INTO adjustments (team, round, points, reason, author) VALUES (2, 4, 1, 'Forged', 'staff')`, 'Adjustment 3 was added without the secret.'],
+    [
+      `INSERT INTO adjustments (team, round, points, reason, author) VALUES (2, 4, 1, 'Forged', 'staff')`,
+      'Adjustment 3 was added without the secret.',
+    ],
     [
       `DELETE FROM adjustments WHERE id = 2; DELETE FROM signatures WHERE kind = 'adjustment' AND key = 2`,
       'An entry was removed after adjustment 1.',
@@ -78,7 +106,9 @@ describe('a record that someone edits in the database', () => {
     const round = await openRound(() => 'down');
     await edit(`UPDATE results SET status = 'up', points = 100 WHERE round = 5 AND team = 2`);
     await played.store.rounds.close(round!);
-    expect(await differences()).toEqual([expect.stringContaining('Round 5, team 2, web: the result was changed')]);
+    expect(await differences()).toEqual([
+      expect.stringContaining('Round 5, team 2, web: the result was changed'),
+    ]);
   });
 
   test.each([
@@ -115,37 +145,57 @@ describe("the first release's record, with voids of every kind", () => {
   const seen = JSON.parse(readFileSync(`${fixture}.json`, 'utf8'));
   const upgraded = () => restored(createReadStream(`${fixture}.backup`), played.secret);
   const totalsOf = async ({ scores }: Store) =>
-    [...(await scores.snapshot((sql, current) => scores.byTeam(sql, current))).values()].map(({ total }) => total);
+    [...(await scores.snapshot((sql, current) => scores.byTeam(sql, current))).values()].map(
+      ({ total }) => total,
+    );
 
   test('keeps every point at the upgrade, and after new voids elsewhere', async () => {
     const { store } = await upgraded();
     const { scores, rulings } = store;
     let text = '';
     for await (const piece of store.exports.text('results', 'json')) text += piece;
-    const earned = JSON.parse(text).results.map((r: any) => `${r.round} ${r.team} ${r.service} ${r.status} ${r.points}`);
+    const earned = JSON.parse(text).results.map(
+      (r: any) => `${r.round} ${r.team} ${r.service} ${r.status} ${r.points}`,
+    );
     expect(earned).toEqual(seen.earned.split('\n'));
     expect(await totalsOf(store)).toEqual(seen.totals);
     expect(await scores.snapshot((sql, current) => scores.history(sql, current))).toEqual(seen.history);
     expect(await rulings.voids()).toEqual(seen.voids);
-    const lines = await scores.snapshot((sql, current) => readStatement(sql, current, scores, 2, { grades: true }));
+    const lines = await scores.snapshot((sql, current) =>
+      readStatement(sql, current, scores, 2, { grades: true }),
+    );
     expect(lines.reduce((sum, { points }) => sum + points, 0)).toBeCloseTo(seen.totals[1]);
 
     const { id } = await rulings.void({ round: 9, team: 3, service: null }, 'Later', 'staff');
     expect(await totalsOf(store)).toEqual(seen.totalsAfterVoidingRound9OfTeam3);
     await rulings.undoVoid(id, 'staff');
-    await rulings.undo((await rulings.add({ from: 1, to: 27, as: 'down', reason: 'All' }, 'staff')).id!, 'staff');
+    await rulings.undo(
+      (await rulings.add({ from: 1, to: 27, as: 'down', reason: 'All' }, 'staff')).id!,
+      'staff',
+    );
     expect(await totalsOf(store)).toEqual(seen.totals);
-    expect(await scores.verify()).toMatchObject({ differences: [], notes: [expect.stringContaining('at round 27')] });
+    expect(await scores.verify()).toMatchObject({
+      differences: [],
+      notes: [expect.stringContaining('at round 27')],
+    });
   });
 
   test('is signed once, and its new rounds follow the new rules', async () => {
     const { store, open } = await upgraded();
     const { config, types } = (await store.competitions.current()).competition!;
-    await store.competitions.apply({ config: { ...config, rounds: { ...config.rounds, count: 28 } }, types }, 'file');
+    await store.competitions.apply(
+      { config: { ...config, rounds: { ...config.rounds, count: 28 } }, types },
+      'file',
+    );
     await store.rounds.close((await store.rounds.open())!);
-    const { changes } = await store.rulings.add({ from: 28, to: 28, teams: [1], as: 'up', reason: 'Seen' }, 'staff');
+    const { changes } = await store.rulings.add(
+      { from: 28, to: 28, teams: [1], as: 'up', reason: 'Seen' },
+      'staff',
+    );
     // Team 2 was never judged on "never", which no longer pays. Team 3's own service now does.
-    const earned = (await store.results.ofRound(28)).map(({ team, service, points }) => `${team} ${service} ${points}`);
+    const earned = (await store.results.ofRound(28)).map(
+      ({ team, service, points }) => `${team} ${service} ${points}`,
+    );
     expect(earned).toEqual(expect.arrayContaining(['2 never 0', '3 own 3']));
     expect(changes.map(({ team }) => team)).toEqual([1, 3]);
     expect((await store.scores.verify()).differences).toEqual([]);

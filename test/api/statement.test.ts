@@ -7,7 +7,8 @@ import { WebRange } from './web-range.js';
 
 let range: WebRange, up: Up, blue: string;
 
-const csvOf = async (path: string) => parse<Record<string, string>>((await call(up, `GET ${path}`)).text, { columns: true });
+const csvOf = async (path: string) =>
+  parse<Record<string, string>>((await call(up, `GET ${path}`)).text, { columns: true });
 const post = (path: string, body: object) => call(up, `POST ${path}`, { body });
 
 beforeAll(async () => {
@@ -52,30 +53,42 @@ test('a phase scales what slots are worth and has its own SLA, and later penalti
 test('a preview changes nothing, and a ruling is listed with the older voids and undone whole', async () => {
   const ruling = { from: 3, to: 4, teams: [2], as: 'up', reason: '=Our fault' };
   const effect = { slots: 2, changes: [{ team: 2, before: -114, after: -81 }] };
-  expect(await post('/rulings', { ...ruling, preview: true })).toMatchObject({ status: 200, json: { ...effect, id: null } });
+  expect(await post('/rulings', { ...ruling, preview: true })).toMatchObject({
+    status: 200,
+    json: { ...effect, id: null },
+  });
   expect(await up.json('GET', '/rulings')).toEqual({ rulings: [] });
   const old = await up.json('POST', '/rounds/5/void', { team: 1, reason: 'A cable' });
   const made = await up.json('POST', '/rulings', ruling);
   expect(made).toMatchObject(effect);
-  expect((await up.json('GET', '/rulings')).rulings).toMatchObject([ruling, { id: old.id, from: 5, to: 5, as: 'void' }]);
+  expect((await up.json('GET', '/rulings')).rulings).toMatchObject([
+    ruling,
+    { id: old.id, from: 5, to: 5, as: 'void' },
+  ]);
   expect((await up.json('GET', '/voids')).voids).toEqual([old]);
 
-  expect((await csvOf('/export/results.csv')).filter(({ team }) => team === '2').map(Object.values).map((cells) => cells.slice(-2).join())).toEqual([
-    '0,',
-    '100,',
-    "0,'=Our fault",
-    "0,'=Our fault",
-    '1,',
+  expect(
+    (await csvOf('/export/results.csv'))
+      .filter(({ team }) => team === '2')
+      .map(Object.values)
+      .map((cells) => cells.slice(-2).join()),
+  ).toEqual(['0,', '100,', "0,'=Our fault", "0,'=Our fault", '1,']);
+  expect(await csvOf('/export/standings.csv')).toMatchObject([
+    { 'points web': '60' },
+    { 'points web': '20' },
   ]);
-  expect(await csvOf('/export/standings.csv')).toMatchObject([{ 'points web': '60' }, { 'points web': '20' }]);
-  expect((await up.json('DELETE', `/rulings/${made.id}`)).changes).toEqual([{ team: 2, before: -81, after: -114 }]);
+  expect((await up.json('DELETE', `/rulings/${made.id}`)).changes).toEqual([
+    { team: 2, before: -81, after: -114 },
+  ]);
 });
 
 test('adjustments for several teams are made together or not at all', async () => {
   expect((await post('/adjustments', { teams: [1, 9], points: 1, reason: 'No' })).status).toBe(404);
   for (const who of [{}, { team: 1, teams: [2] }, { teams: [1, 1] }, { teams: [] }])
     expect((await post('/adjustments', { ...who, points: 1, reason: 'No' })).status).toBe(400);
-  const refused = await post('/adjustments/rows', { text: '1,5,Fine\n2,"1,000",Vague\nFalcon,1,Typo\n2,1\n2,0,None' });
+  const refused = await post('/adjustments/rows', {
+    text: '1,5,Fine\n2,"1,000",Vague\nFalcon,1,Typo\n2,1\n2,0,None',
+  });
   expect(refused.json.rows.map(({ row }: any) => row)).toEqual([2, 3, 4, 5]);
   expect(await up.json('GET', '/adjustments')).toEqual({ adjustments: [] });
 
@@ -88,22 +101,25 @@ test('adjustments for several teams are made together or not at all', async () =
 test('the pages of a statement, and its file, hold the same lines and add up to the total', async () => {
   const whole = await up.json('GET', '/teams/2/statement');
   const paged = [];
-  for (let after = ''; after !== null; ) {
+  for (let after = ''; after !== null;) {
     const page = await up.json('GET', `/teams/2/statement?limit=3${after && `&after=${after}`}`);
     expect(page.total).toBe(-113.7);
     paged.push(...page.lines);
     after = page.next;
   }
   expect(paged).toEqual(whole.lines);
-  expect((await csvOf('/teams/2/statement.csv')).map(({ text, points }) => ({ text, points: Number(points) }))).toEqual(
-    paged.map(({ text, points }) => ({ text, points })),
-  );
+  expect(
+    (await csvOf('/teams/2/statement.csv')).map(({ text, points }) => ({ text, points: Number(points) })),
+  ).toEqual(paged.map(({ text, points }) => ({ text, points })));
 });
 
 test('a team gets no scorecard while the board is frozen', async () => {
   await up.json('PATCH', '/board', { frozen: true });
   expect((await call(up, 'GET /teams/2/scorecard', { token: blue })).status).toBe(409);
-  expect(await up.json('GET', '/teams/2/scorecard')).toMatchObject({ rank: 2, total: { points: -113.7, median: -28.3 } });
+  expect(await up.json('GET', '/teams/2/scorecard')).toMatchObject({
+    rank: 2,
+    total: { points: -113.7, median: -28.3 },
+  });
 });
 
 test('nor do the final results and the scorecard come while grades are withheld', async () => {
@@ -128,8 +144,16 @@ test('a reset needs the name, keeps accounts and the log, and says how to get th
   expect((await post('/competition/reset', { confirm: 'statement!' })).status).toBe(400);
   const { code, stdout } = await up.command('reset', '--confirm', 'Statement');
   expect(code).toBe(0);
-  expect(await up.scoreboard()).toMatchObject({ state: 'paused', round: 0, frozen: false, teams: [{ total: 0 }, { total: 0 }] });
-  expect((await call(up, 'GET /teams/2/statement', { token: blue })).json).toMatchObject({ total: 0, lines: [] });
+  expect(await up.scoreboard()).toMatchObject({
+    state: 'paused',
+    round: 0,
+    frozen: false,
+    teams: [{ total: 0 }, { total: 0 }],
+  });
+  expect((await call(up, 'GET /teams/2/statement', { token: blue })).json).toMatchObject({
+    total: 0,
+    lines: [],
+  });
   expect((await up.json('GET', '/audit')).entries.map(({ action }: any) => action)).toEqual(
     expect.arrayContaining(['competition.reset', 'ruling.add', 'ruling.undo']),
   );

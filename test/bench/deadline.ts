@@ -42,7 +42,16 @@ async function rush(cluster: Cluster, teams: Actor[], mebibytes: number, windowM
        extract(epoch FROM closed_at - opened_at)::float8 AS took FROM rounds) rounds`,
   );
   return table(
-    ['Uploads', 'Stored whole', 'Marked late', 'Last receipt, s', 'Latest round start, s behind', 'Longest round, s', 'Voids', 'API at its peak, MB'],
+    [
+      'Uploads',
+      'Stored whole',
+      'Marked late',
+      'Last receipt, s',
+      'Latest round start, s behind',
+      'Longest round, s',
+      'Voids',
+      'API at its peak, MB',
+    ],
     [
       [
         `${teams.length} × ${mebibytes} MiB in ${windowMs / 1000} s`,
@@ -61,7 +70,8 @@ async function rush(cluster: Cluster, teams: Actor[], mebibytes: number, windowM
 /** A grade makes the API build the board again, so each read after one pays the whole cost. */
 async function boardCost(cluster: Cluster, teams: Actor[], versions: number): Promise<string> {
   await cluster.json('POST', '/injects', { name: 'notes', points: 10 });
-  for (const index of teams.keys()) await cluster.json('PUT', `/teams/${index + 1}/injects/notes/grade`, { scores: { Points: 5 } });
+  for (const index of teams.keys())
+    await cluster.json('PUT', `/teams/${index + 1}/injects/notes/grade`, { scores: { Points: 5 } });
   async function measure(): Promise<(string | number)[]> {
     const samples: number[] = [];
     for (let turn = 0; turn < 21; turn++) {
@@ -75,7 +85,9 @@ async function boardCost(cluster: Cluster, teams: Actor[], versions: number): Pr
   let sent = 0;
   await inParallel(teams.length * versions, 4, () => {
     const index = sent++ % teams.length;
-    return teams[index].json(`POST ${submissionsTo(index + 1, 'notes')}`, { text: 'Our notes. '.repeat(100) });
+    return teams[index].json(`POST ${submissionsTo(index + 1, 'notes')}`, {
+      text: 'Our notes. '.repeat(100),
+    });
   });
   return table(['Submissions', 'Building the scoreboard, ms'], [few, await measure()]);
 }
@@ -84,7 +96,12 @@ export async function run({ quick }: Settings): Promise<string> {
   const count = quick ? 40 : 200;
   const web = await startNginx();
   const cluster = await Cluster.start(
-    { name: 'Deadline', rounds: { paused: true, interval: intervalMs / 1000 }, teams: count, services: servicesOn(web.port, 5) },
+    {
+      name: 'Deadline',
+      rounds: { paused: true, interval: intervalMs / 1000 },
+      teams: count,
+      services: servicesOn(web.port, 5),
+    },
     { workers: 1 },
   );
   try {

@@ -112,13 +112,22 @@ export async function run({ quick }: { quick: boolean }): Promise<string> {
     const each = (cell: (report: IngestReport) => string): string[] => reports.map(cell);
     return [
       table(
-        [`${hosts} hosts, batches of ${metrics}, ${policies.length} policies`, 'Alone', 'While packing', 'Target'],
+        [
+          `${hosts} hosts, batches of ${metrics}, ${policies.length} policies`,
+          'Alone',
+          'While packing',
+          'Target',
+        ],
         [
           ['Seconds of load', ...each(({ seconds }) => figure(seconds)), ''],
           ['Durable measurements a second', ...each(({ rate }) => figure(rate)), '50,000'],
           ['The same in the slowest 5 s', ...slowest, ''],
           ['Measurements packed a second', '', figure(packed / packingSeconds), ''],
-          ['Sent, and of those not stored', ...each(({ sent, difference }) => `${figure(sent)}, ${difference}`), 'none lost'],
+          [
+            'Sent, and of those not stored',
+            ...each(({ sent, difference }) => `${figure(sent)}, ${difference}`),
+            'none lost',
+          ],
           [
             `Time to a batch's 204 with ${load.connections} in flight, median and 99th percentile`,
             ...each(({ latencyMs: { median, p99 } }) => `${figure(median)} ms, ${figure(p99)} ms`),

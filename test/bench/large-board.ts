@@ -34,17 +34,33 @@ export async function run({ quick }: Settings): Promise<string> {
     // The first round changes every cell, so no later one costs more.
     const played = playNow(engine);
     const updates = await Promise.all(
-      views.map(({ page, meter }) => meter(() => played.then(() => page.locator('.grid .mark.up').first().waitFor()))),
+      views.map(({ page, meter }) =>
+        meter(() => played.then(() => page.locator('.grid .mark.up').first().waitFor())),
+      ),
     );
     const rows = [];
     for (const [index, { name, page, meter }] of views.entries()) {
       const scrolling = await meter(() => scroll(page));
       const finding = await meter(() => page.getByLabel('Find a team').fill(String(teams - 1)));
-      const loading = await meter(() => page.reload().then(() => page.locator('.grid .mark.up').first().waitFor()));
-      rows.push([name, figure(loading), figure(updates[index]), figure(scrolling / frames, 1), figure(finding)]);
+      const loading = await meter(() =>
+        page.reload().then(() => page.locator('.grid .mark.up').first().waitFor()),
+      );
+      rows.push([
+        name,
+        figure(loading),
+        figure(updates[index]),
+        figure(scrolling / frames, 1),
+        figure(finding),
+      ]);
     }
     return table(
-      [`${figure(teams)} × 20, CPU ms on the main thread`, 'Loading', 'A round', 'A frame of scrolling', 'Finding a team'],
+      [
+        `${figure(teams)} × 20, CPU ms on the main thread`,
+        'Loading',
+        'A round',
+        'A frame of scrolling',
+        'Finding a team',
+      ],
       rows,
     );
   } finally {

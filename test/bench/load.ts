@@ -56,9 +56,7 @@ export function nodePids(engine: Engine): number[] {
   const roots = (engine instanceof Cluster ? engine.processes : [(engine as Up).process]).filter(
     ({ running }) => running,
   );
-  return roots
-    .flatMap(({ pid }) => [pid, ...descendants(pid)])
-    .filter(isNode);
+  return roots.flatMap(({ pid }) => [pid, ...descendants(pid)]).filter(isNode);
 }
 
 export interface Played {

@@ -62,7 +62,9 @@ export async function run({ quick }: Settings): Promise<string> {
     // Many series come a moment at a time, as agents send them, so each measurement lands on another page.
     const steps = hosts >= 200 ? 1 : Math.floor(rowsPerWrite / hosts);
     for (let from = first; from < first + spanMs; from += steps * stepMs) {
-      const times = Array.from({ length: steps }, (_, n) => from + n * stepMs).filter((at) => at < first + spanMs);
+      const times = Array.from({ length: steps }, (_, n) => from + n * stepMs).filter(
+        (at) => at < first + spanMs,
+      );
       await writer.write(
         ids.flatMap((series, n) =>
           times.map((at) => {

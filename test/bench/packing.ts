@@ -42,7 +42,11 @@ async function record(workspace: Workspace, loops: number): Promise<Series[]> {
   const folder = ['--config', workspace.path('agent')];
   const settings = { api_url: url, token: 'any', statsd_port: false, check_freq: recordedLoopMs / 1000 };
   workspace.write('agent/agent.yaml', settings);
-  for (const [name, instance] of Object.entries({ io: {}, process: { pid: process.pid }, http_check: { url } }))
+  for (const [name, instance] of Object.entries({
+    io: {},
+    process: { pid: process.pid },
+    http_check: { url },
+  }))
     workspace.write(`agent/conf.d/${name}.yaml`, { instances: [instance] });
   await roundcall(['agent', 'setup', '--system_only', ...folder]);
   const agent = new Process(['agent', 'run', ...folder]);
@@ -86,7 +90,9 @@ async function bytesInRoundcall(workspace: Workspace, hosts: Series[][], loops: 
       for (const host of hosts)
         await api.post(
           host.flatMap(({ points, ...series }) =>
-            points.slice(loop, loop + loopsPerPacking).map(([timestamp, value]) => ({ ...series, timestamp, value })),
+            points
+              .slice(loop, loop + loopsPerPacking)
+              .map(([timestamp, value]) => ({ ...series, timestamp, value })),
           ),
         );
       bytes = (await api.compact()).bytesAfter;
@@ -142,10 +148,20 @@ export async function run({ quick }: Settings): Promise<string> {
     const all = hosts.flat();
     const count = all.reduce((sum, { points }) => sum + points.length, 0);
     const constant = recorded.filter(({ points }) => points.every(([, value]) => value === points[0][1]));
-    const row = (store: string, bytes: number, target = '') => [store, figure(bytes), figure(bytes / count, 2), target];
+    const row = (store: string, bytes: number, target = '') => [
+      store,
+      figure(bytes),
+      figure(bytes / count, 2),
+      target,
+    ];
     return [
       table(
-        [`${figure(count)} measurements in ${figure(all.length)} series`, 'Bytes, with indexes', 'For each', 'Target'],
+        [
+          `${figure(count)} measurements in ${figure(all.length)} series`,
+          'Bytes, with indexes',
+          'For each',
+          'Target',
+        ],
         [
           row('roundcall, packed', await bytesInRoundcall(workspace, hosts, loops), 'at most 6'),
           findProgram('promtool')

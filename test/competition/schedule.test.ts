@@ -13,8 +13,14 @@ const read = (more: string) =>
 const [nine, ten, eleven] = ['09', '10', '11'].map((hour) => `2027-03-06T${hour}:00:00-05:00`);
 
 test.each([
-  ['phases: [{ name: a, from: 1, until: 5 }, { name: b, from: 5, until: 9 }]', 'phases[1] overlaps phases[0].'],
-  [`phases: [{ name: a, from: ${ten}, until: ${eleven} }, { name: b, from: ${nine}, until: ${eleven} }]`, 'overlaps'],
+  [
+    'phases: [{ name: a, from: 1, until: 5 }, { name: b, from: 5, until: 9 }]',
+    'phases[1] overlaps phases[0].',
+  ],
+  [
+    `phases: [{ name: a, from: ${ten}, until: ${eleven} }, { name: b, from: ${nine}, until: ${eleven} }]`,
+    'overlaps',
+  ],
   [`phases: [{ name: a, from: 1, until: ${ten} }]`, 'both round numbers, or both times'],
   ['phases: [{ name: a, from: 5, until: 4 }]', 'must not be less than "from"'],
   ['phases: [{ name: a, from: 0, until: 4 }]', 'phases[0].from'],
@@ -34,7 +40,9 @@ phases:
   - { name: c, from: ${ten}, until: ${eleven}, multiplier: 0 }`);
   expect(warnings[0]?.message).toContain('may overlap phases[0]');
   const planAt = (time: string, round: number) =>
-    planRound(competition!.config, Date.parse(time), round).map(({ points, sla }) => `${points} ${sla?.threshold}`).join();
+    planRound(competition!.config, Date.parse(time), round)
+      .map(({ points, sla }) => `${points} ${sla?.threshold}`)
+      .join();
   expect([planAt(nine, 2), planAt(nine, 3), planAt(ten, 3), planAt(eleven, 3)]).toEqual([
     '0.08 2,1.5 9',
     '0.1 1,2 9',

@@ -60,13 +60,15 @@ afterAll(async () => {
 });
 
 // These tell of running processes and their own metrics, or of the plugin's new folder, which `up` applies.
-const ofTheMoment = /^\/(watch|v2\.0\/metrics(\/names|\/dimensions\/names)?|metrics\/latest|competition(\/config)?|audit)$/;
+const ofTheMoment =
+  /^\/(watch|v2\.0\/metrics(\/names|\/dimensions\/names)?|metrics\/latest|competition(\/config)?|audit)$/;
 
 test('a running competition restores into a new folder, where every route gives what it gave, and plays on', async () => {
   const { up, token } = played;
   const other = new Workspace();
   expect(await roundcall(['restore', file, '--data', other.path('data')])).toMatchObject({ code: 0 });
-  for (const name of ['counter.mjs', 'template.txt']) other.write(name, readFileSync(up.workspace.path(name)));
+  for (const name of ['counter.mjs', 'template.txt'])
+    other.write(name, readFileSync(up.workspace.path(name)));
   const yaml = readFileSync(up.workspace.path('competition.yaml'), 'utf8');
   const restored = await Up.start(yaml, { workspace: other, flags: ['--workers', '1'] });
   onTestFinished(() => restored.remove());
@@ -75,10 +77,12 @@ test('a running competition restores into a new folder, where every route gives 
   for (const path of Object.keys(before).filter((path) => !ofTheMoment.test(path)))
     expect.soft(after[path], path).toEqual(before[path]);
   expect(after['/audit'].entries.slice(1)).toEqual(before['/audit'].entries);
-  expect(after['/teams/{team}/submissions/{id}/files/{file}']).toBe(createHash('sha256').update(paper).digest('hex'));
-  expect(after['/v2.0/metrics/measurements'].elements[0].measurements.map(([, value]: unknown[]) => value)).toEqual(
-    [24, 5, 3, 2, 0].map((hours) => measured.value + hours),
+  expect(after['/teams/{team}/submissions/{id}/files/{file}']).toBe(
+    createHash('sha256').update(paper).digest('hex'),
   );
+  expect(
+    after['/v2.0/metrics/measurements'].elements[0].measurements.map(([, value]: unknown[]) => value),
+  ).toEqual([24, 5, 3, 2, 0].map((hours) => measured.value + hours));
   expect((await restored.request('GET', '/clock', { token })).status).toBe(200);
   expect((await restored.request('GET', '/tokens', { token })).status).toBe(403);
 

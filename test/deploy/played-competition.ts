@@ -29,7 +29,12 @@ async function judgeEvent(up: Up): Promise<void> {
   const staff = new Actor(up);
   await staff.send(submissionsTo(1, 'policy'), { text: 'Ours', files: [['paper.pdf', paper]] });
   await staff.json('PUT /teams/1/injects/policy/grade', { scores: { Points: 7.5 }, comment: 'Fair' });
-  await staff.send('/findings', { teams: '1', outcomes: 'root', text: 'A shell', files: [['proof.txt', 'uid=0']] });
+  await staff.send('/findings', {
+    teams: '1',
+    outcomes: 'root',
+    text: 'A shell',
+    files: [['proof.txt', 'uid=0']],
+  });
   await staff.json('POST /findings/1/decision', { approve: true });
   await staff.send('/teams/1/incidents', { text: 'We saw it', files: [['auth.log', 'Accepted']] });
   await staff.json('POST /incidents/1/decision', { finding: 1 });
@@ -42,7 +47,11 @@ async function judgeEvent(up: Up): Promise<void> {
 /** A day's measurements are packed, and the newest is not. */
 async function monitor(up: Up): Promise<void> {
   const staff = new Actor(up);
-  const hoursAgo = (hours: number) => ({ ...measured, value: measured.value + hours, timestamp: Date.now() - hours * 3_600_000 });
+  const hoursAgo = (hours: number) => ({
+    ...measured,
+    value: measured.value + hours,
+    timestamp: Date.now() - hours * 3_600_000,
+  });
   await staff.json('POST /v2.0/metrics', [0, 2, 3, 5, 24].map(hoursAgo));
   const { compacted } = await staff.json('POST /metrics/compact');
   if (compacted.packed !== 4) throw new Error(`It packed ${compacted.packed} measurements.`);
@@ -85,7 +94,14 @@ export async function playCompetition(): Promise<{ up: Up; token: string; remove
   await up.json('POST', '/adjustments', { team: 2, points: -2.25, reason: 'A back\\slash, and \\N' });
   await up.json('POST', '/rounds/1/void', { team: 1, service: 'web', reason: 'A cable' });
   const { token } = await up.json('POST', '/tokens', { name: 'red team', role: 'red' });
-  await up.json('POST', '/rulings', { from: 2, to: 2, teams: [2], services: ['web'], as: 'up', reason: 'Our fault' });
+  await up.json('POST', '/rulings', {
+    from: 2,
+    to: 2,
+    teams: [2],
+    services: ['web'],
+    as: 'up',
+    reason: 'Our fault',
+  });
   await judgeEvent(up);
   await monitor(up);
   return { up, token, remove: () => (target.close(), up.remove()) };

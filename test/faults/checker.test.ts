@@ -46,12 +46,20 @@ test.each<[string, (history: History) => unknown, string[]]>([
   ['the truth', () => undefined, []],
   ['a void that its fault explains', (history) => voidAfter(history, 'worker-cut-off', 'cut_off'), []],
   ['a void of another cause', (history) => voidAfter(history, 'worker-cut-off', 'contract'), ['void']],
-  ['a void that costly replies bought', (history) => voidAfter(history, 'costly-replies', 'stalled'), ['void']],
+  [
+    'a void that costly replies bought',
+    (history) => voidAfter(history, 'costly-replies', 'stalled'),
+    ['void'],
+  ],
   ['a void before any fault', (history) => voidOne(history, 1), ['void']],
   ['a void in the round after a fault', (history) => voidOne(history, 3), ['void']],
   ['a stall while the targets lagged', (history) => voidOne(history, 5, 'stalled'), []],
   ['a crash while they lagged', (history) => voidOne(history, 5, 'crash'), ['void']],
-  ['too many timeouts while they lagged', (history) => numbers(3).forEach(() => blame(history, 5, 'It timed out.')), ['undecidable']],
+  [
+    'too many timeouts while they lagged',
+    (history) => numbers(3).forEach(() => blame(history, 5, 'It timed out.')),
+    ['undecidable'],
+  ],
   [
     'a false outage',
     (history) => Object.assign(first(history, 'up'), { status: 'down', points: 0 }),
@@ -76,7 +84,11 @@ test.each<[string, (history: History) => unknown, string[]]>([
   ['a gap', (history) => dropRound(history, 4), ['round order']],
   ['overlapping rounds', ({ rounds }) => (rounds[0]!.closedAt = 21), ['round order']],
   ['totals that differ', ({ verify }) => (verify.code = 1), ['verify']],
-  ['voids in both rounds after a fault', (history) => [3, 4].map((round) => voidOne(history, round)), ['void', 'void', 'recovery']],
+  [
+    'voids in both rounds after a fault',
+    (history) => [3, 4].map((round) => voidOne(history, round)),
+    ['void', 'void', 'recovery'],
+  ],
   ['1% void after a kill', (history) => voidOne(history, 2), ['retry']],
 ])('the checker judges %s', (_, spoil, rules) => {
   const history = trueHistory();

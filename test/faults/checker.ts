@@ -31,7 +31,16 @@ export interface History {
 }
 
 export interface Violation {
-  rule: 'verdict' | 'void' | 'undecidable' | 'one result' | 'round order' | 'verify' | 'recovery' | 'retry' | 'process';
+  rule:
+    | 'verdict'
+    | 'void'
+    | 'undecidable'
+    | 'one result'
+    | 'round order'
+    | 'verify'
+    | 'recovery'
+    | 'retry'
+    | 'process';
   detail: string;
 }
 
@@ -45,7 +54,9 @@ const slotOf = ({ round, team, service }: Pick<Recorded, 'round' | 'team' | 'ser
 const isExplained = ({ episodes }: History, { round, cause }: Recorded) =>
   episodes.some(
     (episode) =>
-      round >= episode.round && round <= episode.endedIn && explains[episode.fault].some((one) => one === cause),
+      round >= episode.round &&
+      round <= episode.endedIn &&
+      explains[episode.fault].some((one) => one === cause),
   );
 
 /**
@@ -56,7 +67,11 @@ export function isUndecidable({ seed }: Field, history: History, result: Recorde
   const { round, team, service, status, cause, error } = result;
   if (!history.laggingRounds.includes(round)) return false;
   if (status === 'void') return (cause === 'stalled' || cause === 'cut_off') && !isExplained(history, result);
-  return status === 'down' && /timed out/.test(error ?? '') && behaviourOf(seed, round, team, service) === 'answers';
+  return (
+    status === 'down' &&
+    /timed out/.test(error ?? '') &&
+    behaviourOf(seed, round, team, service) === 'answers'
+  );
 }
 
 function* wrongVerdicts(field: Field, history: History) {

@@ -16,7 +16,8 @@ export const costlyPage = (bytes: number): string =>
 /** What hostile teams save as an editable value that stands in a pattern. */
 export const hostileValues = ['(', '.*', '(?:a{1000}){1000}', '\\', '{info.motto}', '[', '\\E(?i'];
 
-const head = (...headers: string[]) => `HTTP/1.1 200 OK\r\n${headers.map((line) => `${line}\r\n`).join('')}\r\n`;
+const head = (...headers: string[]) =>
+  `HTTP/1.1 200 OK\r\n${headers.map((line) => `${line}\r\n`).join('')}\r\n`;
 const bomb = gzipSync(Buffer.alloc(16 << 20));
 const filler = Buffer.alloc(2 << 20, 'A');
 

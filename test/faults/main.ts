@@ -37,8 +37,11 @@ async function enterNamespaces(): Promise<number> {
 }
 
 function describe(report: Report): string {
-  const { seed, queue, seconds, rounds, checks, undecidable, targetLagMs, voids, episodes, violations } = report;
-  const [wrong, unexplained] = ['verdict', 'void'].map((name) => violations.filter(({ rule }) => rule === name).length);
+  const { seed, queue, seconds, rounds, checks, undecidable, targetLagMs, voids, episodes, violations } =
+    report;
+  const [wrong, unexplained] = ['verdict', 'void'].map(
+    (name) => violations.filter(({ rule }) => rule === name).length,
+  );
   const causes = Object.entries(voids).map(([cause, count]) => `${count} ${cause}`);
   return [
     'round  voids  target lag  fault',

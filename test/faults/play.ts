@@ -96,7 +96,9 @@ export async function play(settings: Settings): Promise<Report> {
     queue: settings.queue,
     seconds: Math.round(process.uptime()),
     rounds: history.rounds.length,
-    checks: history.results.filter(({ status }) => status !== 'void').length - undecidable.filter(({ status }) => status !== 'void').length,
+    checks:
+      history.results.filter(({ status }) => status !== 'void').length -
+      undecidable.filter(({ status }) => status !== 'void').length,
     undecidable: undecidable.length,
     targetLagMs: Object.fromEntries(stage.targets.lagMs),
     voids,

@@ -53,7 +53,9 @@ export class Redis {
     const replica = await start(await freePort());
     await order(this.port, 'CONFIG', 'SET', 'repl-diskless-sync-delay', '0');
     await order(replica.port, 'REPLICAOF', '127.0.0.1', `${this.port}`);
-    await until('the replica', async () => (await ask(replica.port, 'INFO')).includes('master_link_status:up'));
+    await until('the replica', async () =>
+      (await ask(replica.port, 'INFO')).includes('master_link_status:up'),
+    );
     return async () => {
       const aside = await freePort();
       await order(replica.port, 'REPLICAOF', 'NO', 'ONE');

@@ -4,7 +4,17 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { chance } from './dice.js';
 import { costlyPage, costlyPattern, tricks } from './hostility.js';
 import { targetHost } from './network.js';
-import { behaviourOf, costlyService, editedService, isHostile, numbers, patientService, pointsPerCheck, refused, type Field } from './truth.js';
+import {
+  behaviourOf,
+  costlyService,
+  editedService,
+  isHostile,
+  numbers,
+  patientService,
+  pointsPerCheck,
+  refused,
+  type Field,
+} from './truth.js';
 
 // Slow answers keep checks in flight for a fault to catch.
 const slowestAnswerMs = 500;

@@ -13,7 +13,11 @@ const workspace = new Workspace();
 const name = `roundcall-${process.pid}`;
 const runcFlags = ['--root', workspace.path('runc')];
 const runc = (...args: string[]): string =>
-  execFileSync(programs.runc, [...runcFlags, ...args], { cwd: workspace.dir, encoding: 'utf8', stdio: 'pipe' });
+  execFileSync(programs.runc, [...runcFlags, ...args], {
+    cwd: workspace.dir,
+    encoding: 'utf8',
+    stdio: 'pipe',
+  });
 const inside = (...command: string[]): string => runc('exec', name, ...command);
 
 function get(path: string): string {
@@ -22,7 +26,9 @@ function get(path: string): string {
 }
 
 function writeSite(): string {
-  cpSync(`${repository}deploy/kubernetes/example/plugins`, workspace.path('site/plugins'), { recursive: true });
+  cpSync(`${repository}deploy/kubernetes/example/plugins`, workspace.path('site/plugins'), {
+    recursive: true,
+  });
   // The container has no network but its own loopback, so the engine's API is the team's server.
   const services = ['http', 'icmp', 'health'].map((type) => ({
     name: type,
@@ -30,7 +36,13 @@ function writeSite(): string {
     host: '127.0.0.1',
     ...(type !== 'icmp' && { port: 8080 }),
   }));
-  workspace.write('site/competition.yaml', { name: 'Image', rounds: { count: 1 }, plugins: ['plugins'], teams: 1, services });
+  workspace.write('site/competition.yaml', {
+    name: 'Image',
+    rounds: { count: 1 },
+    plugins: ['plugins'],
+    teams: 1,
+    services,
+  });
   return workspace.path('site');
 }
 
@@ -43,7 +55,15 @@ function writeBundle(container: string): void {
   const spec = JSON.parse(readFileSync(workspace.path('config.json'), 'utf8'));
   spec.root = { path: buildah('mount', container), readonly: true };
   spec.process = {
-    args: [...image.Entrypoint, 'up', '/etc/roundcall/competition.yaml', '--data', '/tmp/data', '--port', '8080'],
+    args: [
+      ...image.Entrypoint,
+      'up',
+      '/etc/roundcall/competition.yaml',
+      '--data',
+      '/tmp/data',
+      '--port',
+      '8080',
+    ],
     env: [...image.Env, `ROUNDCALL_ADMIN_TOKEN=${token}`],
     cwd: image.WorkingDir,
     user: { uid, gid },
@@ -59,15 +79,21 @@ function writeBundle(container: string): void {
 }
 
 async function playRound(): Promise<void> {
-  const engine = spawn(programs.runc, [...runcFlags, 'run', name], { cwd: workspace.dir, stdio: ['ignore', 'pipe', 'pipe'] });
+  const engine = spawn(programs.runc, [...runcFlags, 'run', name], {
+    cwd: workspace.dir,
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
   let output = '';
-  for (const pipe of [engine.stdout, engine.stderr]) pipe.on('data', (text) => (output += text)).pipe(process.stderr);
+  for (const pipe of [engine.stdout, engine.stderr])
+    pipe.on('data', (text) => (output += text)).pipe(process.stderr);
   const exited = once(engine, 'exit');
   try {
     await until('the round', () => engine.exitCode !== null || output.includes('Round 1 closed'), 180_000);
     assert.equal(engine.exitCode, null, 'The container stopped.');
     const { results } = JSON.parse(get('/api/v1/rounds/1/results'));
-    const verdicts = Object.fromEntries(results.map(({ service, status, error }: any) => [service, error ?? status]));
+    const verdicts = Object.fromEntries(
+      results.map(({ service, status, error }: any) => [service, error ?? status]),
+    );
     assert.deepEqual(verdicts, { http: 'up', icmp: 'up', health: 'GET /health answered 404.' });
     assert.match(get('/'), /<script/);
     assert.match(output, /PostgreSQL 17.*\/usr\/lib\/postgresql/);

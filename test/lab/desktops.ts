@@ -16,19 +16,33 @@ export function startScreen(): Promise<LabServer> {
  * `password` is its VNC password. The Plain types, which need `root`, know alice with `wonderland`.
  * Needs `Xtigervnc`, `tigervncpasswd` and `openssl`.
  */
-export function startTigerVnc(securityTypes: string, flags: readonly string[] = [], password = 'wonderland'): Promise<LabServer> {
+export function startTigerVnc(
+  securityTypes: string,
+  flags: readonly string[] = [],
+  password = 'wonderland',
+): Promise<LabServer> {
   return startServer({
     ready: /Listening for VNC connections/,
     prepare(place) {
       const { dir, port, write } = place;
-      const passwords = write('passwd.vnc', execFileSync('tigervncpasswd', ['-f'], { input: `${password}\n` }));
+      const passwords = write(
+        'passwd.vnc',
+        execFileSync('tigervncpasswd', ['-f'], { input: `${password}\n` }),
+      );
       const tls = securityTypes.includes('X509') ? makeCertificate(dir) : undefined;
       const command = [
         ...['Xtigervnc', ...display, '-geometry', '64x64', '-localhost', '-rfbport', `${port}`],
         ...['-rfbauth', passwords, '-PAMService', 'tigervnc', '-PlainUsers', 'alice'],
-        ...['-SecurityTypes', securityTypes, ...(tls ? ['-X509Cert', tls.cert, '-X509Key', tls.key] : []), ...flags],
+        ...[
+          '-SecurityTypes',
+          securityTypes,
+          ...(tls ? ['-X509Cert', tls.cert, '-X509Key', tls.key] : []),
+          ...flags,
+        ],
       ];
-      return securityTypes.includes('Plain') ? makeAccounts(place, { alice: 'wonderland' }).wrap(command) : command;
+      return securityTypes.includes('Plain')
+        ? makeAccounts(place, { alice: 'wonderland' }).wrap(command)
+        : command;
     },
   });
 }

@@ -10,14 +10,24 @@ export type Ganesha = LabServer & { portmapPort: number; mountPort: number; shar
  * It exports `share` to reserved ports only, and in version 4 calls it /files.
  * Needs `root`, `ganesha.nfsd`, `rpcbind` and `unshare`.
  */
-export async function startGanesha({ protocols = '3, 4', minorVersions = '0, 1, 2', rules = 'Access_Type = RO; Squash = root_squash; SecType = sys;' } = {}): Promise<Ganesha> {
+export async function startGanesha({
+  protocols = '3, 4',
+  minorVersions = '0, 1, 2',
+  rules = 'Access_Type = RO; Squash = root_squash; SecType = sys;',
+} = {}): Promise<Ganesha> {
   const mountPort = await freePort();
   const server = await startServer({
     ready: /NFS SERVER INITIALIZED/,
     prepare(place) {
       const { dir, port, write } = place;
       writeSharedFiles(place);
-      const links = { latest: 'docs', shortcut: 'docs/café.txt', 'docs/again': '../latest/./café.txt', loop: 'loop', outside: '../../etc/passwd' };
+      const links = {
+        latest: 'docs',
+        shortcut: 'docs/café.txt',
+        'docs/again': '../latest/./café.txt',
+        loop: 'loop',
+        outside: '../../etc/passwd',
+      };
       for (const [name, target] of Object.entries(links)) symlinkSync(target, `${dir}/share/${name}`);
       mkdirSync(`${dir}/run`);
       const config = `

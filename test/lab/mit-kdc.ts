@@ -32,8 +32,11 @@ export async function noKdc(): Promise<{ kdc: string; domain: string }> {
 
 /** MIT's KDC for the realm LAB.TEST. It knows alice, with the password `wonderland`. */
 export async function startMitKdc(settings: Settings = {}): Promise<MitKdc> {
-  const { listen = ['kdc_listen = 127.0.0.1:PORT', 'kdc_tcp_listen = 127.0.0.1:PORT'], under = [], config: own = '' } =
-    settings;
+  const {
+    listen = ['kdc_listen = 127.0.0.1:PORT', 'kdc_tcp_listen = 127.0.0.1:PORT'],
+    under = [],
+    config: own = '',
+  } = settings;
   const env: Record<string, string> = {};
   const run = (program: string, args: string[], input = ''): void =>
     void execFileSync(findProgram(program)!, args, { env, input, stdio: 'pipe' });
@@ -60,7 +63,11 @@ export async function startMitKdc(settings: Settings = {}): Promise<MitKdc> {
         [logging]
         kdc = STDERR\n`;
       const file = write('krb5.conf', config.replace(/^ +/gm, ''));
-      Object.assign(env, { KRB5_CONFIG: file, KRB5_KDC_PROFILE: write('kdc.conf', `${own}\n`), KRB5RCACHEDIR: dir });
+      Object.assign(env, {
+        KRB5_CONFIG: file,
+        KRB5_KDC_PROFILE: write('kdc.conf', `${own}\n`),
+        KRB5RCACHEDIR: dir,
+      });
       Object.assign(env, { KRB5CCNAME: `${dir}/tickets`, KRB5_KTNAME: `${dir}/keytab` });
       run('kdb5_util', ['create', '-s', '-P', 'master']);
       admin('addprinc +requires_preauth -pw wonderland alice');

@@ -26,7 +26,8 @@ export async function readEverything(
     const bytes = Buffer.from(await reply.arrayBuffer());
     if (!reply.ok) throw new Error(`GET ${filled} answered ${reply.status}: ${bytes}`);
     const type = reply.headers.get('content-type')!.split(';')[0]!;
-    if (!(type in get.responses[200].content)) throw new Error(`The document does not say that ${path} gives ${type}.`);
+    if (!(type in get.responses[200].content))
+      throw new Error(`The document does not say that ${path} gives ${type}.`);
     const text = String(bytes).replaceAll(engine.url, '');
     replies[path.replace('/api/v1', '')] = type.includes('json')
       ? JSON.parse(text)

@@ -69,8 +69,11 @@ test('every route is served from the definition that the pages use', () => {
 });
 
 test('docs/api.md says who may call each route that it lists', () => {
-  const rows = [...readFileSync(`${repository}docs/api.md`, 'utf8').matchAll(/^\| `([A-Z]+) (\/\S+)` +\| (.*?) +\|/gm)];
-  const besideStaff = (roles: string[] = ['no such route']) => roles.filter((role) => role !== 'staff').sort();
+  const rows = [
+    ...readFileSync(`${repository}docs/api.md`, 'utf8').matchAll(/^\| `([A-Z]+) (\/\S+)` +\| (.*?) +\|/gm),
+  ];
+  const besideStaff = (roles: string[] = ['no such route']) =>
+    roles.filter((role) => role !== 'staff').sort();
   expect(rows.length).toBeGreaterThan(100);
   for (const [, method, path, who] of rows) {
     const allowed = document.paths[`/api/v1${path}`]?.[method!.toLowerCase()]?.['x-allow'];
@@ -86,9 +89,20 @@ test('every reference leads somewhere, and every operation has an id of its own'
 
 test('the main replies have names, and a request is written out in place', () => {
   expect(Object.keys(document.components.schemas)).toEqual(
-    expect.arrayContaining(['Scoreboard', 'Result', 'TeamView', 'Statement', 'TeamInject', 'Finding', 'Alarm', 'Refusal']),
+    expect.arrayContaining([
+      'Scoreboard',
+      'Result',
+      'TeamView',
+      'Statement',
+      'TeamInject',
+      'Finding',
+      'Alarm',
+      'Refusal',
+    ]),
   );
-  expect(routesWhere(({ requestBody }) => /"\$ref":"[^"]*\D"/.test(JSON.stringify(requestBody ?? {})))).toEqual([]);
+  expect(
+    routesWhere(({ requestBody }) => /"\$ref":"[^"]*\D"/.test(JSON.stringify(requestBody ?? {}))),
+  ).toEqual([]);
 });
 
 test("a path's numbers are integers, and its names are text", () => {

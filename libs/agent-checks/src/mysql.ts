@@ -57,8 +57,11 @@ export default class Mysql extends ServerCheck {
       host,
       port,
       ask: async (target) => {
-        const connect = (): Promise<Socket> => (path ? connectLocal(path, target.signal) : connectTcp(target));
-        const session = await withFallback(tls, (mode) => openMysql(connect, target, { ...login, tls: mode, verifyTls, wireBytes }));
+        const connect = (): Promise<Socket> =>
+          path ? connectLocal(path, target.signal) : connectTcp(target);
+        const session = await withFallback(tls, (mode) =>
+          openMysql(connect, target, { ...login, tls: mode, verifyTls, wireBytes }),
+        );
         const fields = new Map<string, string>();
         await session.query(query, ([name, value]) => !fields.set(String(name).toLowerCase(), String(value)));
         session.close();

@@ -4,37 +4,49 @@ import { instant, oneLine, storableText, teamNumber } from './fields.js';
 import { defineRoutes, type TypesOf } from './route.js';
 
 const granted = { role, team: z.int().nullable().describe("The blue role's team.") };
-const caller = z.object({ username: z.string().describe("A user's name, or an API token's."), ...granted }).meta({ id: 'Caller' });
-const session = z.object({
-  user: caller.nullable(),
-  csrf: z
-    .string()
-    .nullable()
-    .describe('A request that relies on the cookie and is not a GET repeats it in X-CSRF-Token.'),
-}).meta({ id: 'Session' });
-const user = caller.extend({
-  id: z.int(),
-  inFile: z.boolean().describe('Such a user is removed, or given another role, by editing the competition.'),
-  inDirectory: z.boolean().describe('Such a user gets a role from the directory at each sign-in.'),
-  lastLoginAt: instant.nullable(),
-}).meta({ id: 'User' });
+const caller = z
+  .object({ username: z.string().describe("A user's name, or an API token's."), ...granted })
+  .meta({ id: 'Caller' });
+const session = z
+  .object({
+    user: caller.nullable(),
+    csrf: z
+      .string()
+      .nullable()
+      .describe('A request that relies on the cookie and is not a GET repeats it in X-CSRF-Token.'),
+  })
+  .meta({ id: 'Session' });
+const user = caller
+  .extend({
+    id: z.int(),
+    inFile: z
+      .boolean()
+      .describe('Such a user is removed, or given another role, by editing the competition.'),
+    inDirectory: z.boolean().describe('Such a user gets a role from the directory at each sign-in.'),
+    lastLoginAt: instant.nullable(),
+  })
+  .meta({ id: 'User' });
 const userWithPassword = z.object({
   user,
   password: z.string().optional().describe('A generated one, shown this once.'),
 });
-const apiToken = z.object({
-  id: z.int(),
-  name: z.string(),
-  ...granted,
-  author: z.string(),
-  createdAt: instant,
-}).meta({ id: 'ApiToken' });
-const sheetEntry = z.object({
-  team: z.int(),
-  teamName: z.string(),
-  username: z.string(),
-  password: z.string(),
-}).meta({ id: 'SheetEntry' });
+const apiToken = z
+  .object({
+    id: z.int(),
+    name: z.string(),
+    ...granted,
+    author: z.string(),
+    createdAt: instant,
+  })
+  .meta({ id: 'ApiToken' });
+const sheetEntry = z
+  .object({
+    team: z.int(),
+    teamName: z.string(),
+    username: z.string(),
+    password: z.string(),
+  })
+  .meta({ id: 'SheetEntry' });
 
 export type Caller = z.output<typeof caller>;
 export type Session = z.output<typeof session>;

@@ -6,31 +6,37 @@ import { instant, storableText } from './fields.js';
 import { dimensionValues } from './metric-fields.js';
 import { defineRoutes, type TypesOf } from './route.js';
 
-const alarm = z.object({
-  name: z.string(),
-  dimensions: dimensionValues,
-  since: instant,
-  text: z.string(),
-  source: z.enum(alarmSources),
-  silencedUntil: instant.nullable(),
-}).meta({ id: 'Alarm' });
-const silence = z.object({
-  id: z.int(),
-  name: z.string(),
-  dimensions: dimensionValues,
-  until: instant,
-  author: z.string(),
-}).meta({ id: 'Silence' });
-const heartbeat = z.object({
-  hostname: metricText,
-  timestamp: z.int().min(0).describe("The host's clock, in milliseconds since 1970."),
-  checkFreq: z.number().min(0.1).max(86_400).describe('Seconds until the next.'),
-  failures: z
-    .array(z.object({ check: metricText, instance: metricText.optional(), error: storableText(2000) }))
-    .max(alarmLimits.failures)
-    .default([])
-    .describe('Checks that cannot be loaded, or keep throwing.'),
-}).meta({ id: 'Heartbeat' });
+const alarm = z
+  .object({
+    name: z.string(),
+    dimensions: dimensionValues,
+    since: instant,
+    text: z.string(),
+    source: z.enum(alarmSources),
+    silencedUntil: instant.nullable(),
+  })
+  .meta({ id: 'Alarm' });
+const silence = z
+  .object({
+    id: z.int(),
+    name: z.string(),
+    dimensions: dimensionValues,
+    until: instant,
+    author: z.string(),
+  })
+  .meta({ id: 'Silence' });
+const heartbeat = z
+  .object({
+    hostname: metricText,
+    timestamp: z.int().min(0).describe("The host's clock, in milliseconds since 1970."),
+    checkFreq: z.number().min(0.1).max(86_400).describe('Seconds until the next.'),
+    failures: z
+      .array(z.object({ check: metricText, instance: metricText.optional(), error: storableText(2000) }))
+      .max(alarmLimits.failures)
+      .default([])
+      .describe('Checks that cannot be loaded, or keep throwing.'),
+  })
+  .meta({ id: 'Heartbeat' });
 
 export type Alarm = z.output<typeof alarm>;
 export type Silence = z.output<typeof silence>;

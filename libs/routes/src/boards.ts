@@ -50,11 +50,21 @@ const standings = z.object({
   ...heading,
   teams: z.array(boardTeam),
 }) satisfies ZodType<Scoreboard>;
-const scoreboard = standings.extend({ frozen: z.boolean() }).meta({ id: 'Scoreboard' });
+const scoreboard = standings
+  .extend({
+    frozen: z.boolean(),
+    provisional: z
+      .literal(true)
+      .optional()
+      .describe('The competition has ended, but a freeze or withheld grades hold the results back.'),
+  })
+  .meta({ id: 'Scoreboard' });
 const statuses = z
   .object({
     ...heading,
-    teams: z.array(z.object({ number: z.int(), name: z.string(), services })),
+    teams: z.array(
+      z.object({ number: z.int(), name: z.string(), shortName: z.string().optional(), services }),
+    ),
   })
   .meta({ id: 'Statuses' });
 const history: ZodType<History> = z

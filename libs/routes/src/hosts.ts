@@ -52,14 +52,16 @@ const serviceCheck = z.object({
   dimensions: dimensionValues,
   check_run_id: z.int().nullable(),
 }) satisfies z.ZodType<ServiceCheck<string>>;
-const host = z.object({
-  hostname: z.string(),
-  lastSeen: instant,
-  series: z.int(),
-  checks: z
-    .tuple([z.int(), z.int(), z.int(), z.int()])
-    .describe('How many of its service checks were last OK, warning, critical and unknown.'),
-}).meta({ id: 'Host' });
+const host = z
+  .object({
+    hostname: z.string(),
+    lastSeen: instant,
+    series: z.int(),
+    checks: z
+      .tuple([z.int(), z.int(), z.int(), z.int()])
+      .describe('How many of its service checks were last OK, warning, critical and unknown.'),
+  })
+  .meta({ id: 'Host' });
 
 export type Host = z.output<typeof host>;
 

@@ -44,20 +44,28 @@ const measurementsQuery = namesQuery.extend({
     .describe('Dimensions whose values each get an element, or * for one element a series.'),
 });
 
-const series = z.object({ id: z.string(), name: z.string(), dimensions: dimensionValues }).meta({ id: 'Series' });
+const series = z
+  .object({ id: z.string(), name: z.string(), dimensions: dimensionValues })
+  .meta({ id: 'Series' });
 const table = series.extend({ columns: z.array(z.string()) });
-const measurements = table.extend({
-  measurements: z.array(z.tuple([instant, z.number(), z.record(z.string(), z.unknown())])),
-}).meta({ id: 'Measurements' });
-const statistics = table.extend({
-  statistics: z.array(z.tuple([instant], z.number().nullable().describe('Null for a sum that overflows.'))),
-}).meta({ id: 'Statistics' });
-const checkHistory = z.object({
-  period: z.int().describe('Each value is the average over this many seconds.'),
-  points: z.array(
-    z.object({ timestamp: instant, up: z.number().nullable(), durationMs: z.number().nullable() }),
-  ),
-}).meta({ id: 'CheckHistory' });
+const measurements = table
+  .extend({
+    measurements: z.array(z.tuple([instant, z.number(), z.record(z.string(), z.unknown())])),
+  })
+  .meta({ id: 'Measurements' });
+const statistics = table
+  .extend({
+    statistics: z.array(z.tuple([instant], z.number().nullable().describe('Null for a sum that overflows.'))),
+  })
+  .meta({ id: 'Statistics' });
+const checkHistory = z
+  .object({
+    period: z.int().describe('Each value is the average over this many seconds.'),
+    points: z.array(
+      z.object({ timestamp: instant, up: z.number().nullable(), durationMs: z.number().nullable() }),
+    ),
+  })
+  .meta({ id: 'CheckHistory' });
 
 export type SeriesElement = z.output<typeof series>;
 export type MeasurementsElement = z.output<typeof measurements>;

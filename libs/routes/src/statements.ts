@@ -5,36 +5,42 @@ import { pageSize } from './fields.js';
 import { result, status } from './result.js';
 import { defineRoutes, type TypesOf } from './route.js';
 
-const line: ZodType<StatementLine> = z.object({
-  kind: z.enum(lineKinds),
-  points: z.number(),
-  text: z.string(),
-  service: z.string().optional(),
-  status: status.optional(),
-  category: z.string().optional(),
-  from: z.int().optional(),
-  to: z.int().optional(),
-}).meta({ id: 'StatementLine' });
-const statement = z.object({
-  total: z.number().describe('The sum of the lines of every page.'),
-  round: z.int().describe('The last round that it covers.'),
-  lines: z.array(line),
-  next: z.string().nullable().describe('Pass it as "after" for the next page.'),
-}).meta({ id: 'Statement' });
+const line: ZodType<StatementLine> = z
+  .object({
+    kind: z.enum(lineKinds),
+    points: z.number(),
+    text: z.string(),
+    service: z.string().optional(),
+    status: status.optional(),
+    category: z.string().optional(),
+    from: z.int().optional(),
+    to: z.int().optional(),
+  })
+  .meta({ id: 'StatementLine' });
+const statement = z
+  .object({
+    total: z.number().describe('The sum of the lines of every page.'),
+    round: z.int().describe('The last round that it covers.'),
+    lines: z.array(line),
+    next: z.string().nullable().describe('Pass it as "after" for the next page.'),
+  })
+  .meta({ id: 'Statement' });
 
 const compared = z.object({ name: z.string(), points: z.number(), median: z.number() });
-const scorecard = z.object({
-  competition: z.string(),
-  number: z.int(),
-  name: z.string(),
-  rank: z.int(),
-  teams: z.int().describe('How many were ranked.'),
-  total: compared.omit({ name: true }),
-  categories: z.array(compared).describe('The parts of the total.'),
-  services: z
-    .array(compared.extend({ uptime: z.number(), retired: z.boolean() }))
-    .describe('Points less penalties, beside the median of the teams that had the service.'),
-}).meta({ id: 'Scorecard' });
+const scorecard = z
+  .object({
+    competition: z.string(),
+    number: z.int(),
+    name: z.string(),
+    rank: z.int(),
+    teams: z.int().describe('How many were ranked.'),
+    total: compared.omit({ name: true }),
+    categories: z.array(compared).describe('The parts of the total.'),
+    services: z
+      .array(compared.extend({ uptime: z.number(), retired: z.boolean() }))
+      .describe('Points less penalties, beside the median of the teams that had the service.'),
+  })
+  .meta({ id: 'Scorecard' });
 
 export type Statement = z.output<typeof statement>;
 export type Scorecard = z.output<typeof scorecard>;

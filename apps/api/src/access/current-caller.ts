@@ -7,4 +7,5 @@ export const CurrentCaller = createParamDecorator(
     context.switchToHttp().getResponse<{ locals: { caller: Caller } }>().locals.caller,
 );
 
-export const isJudge = (caller: Caller | undefined): boolean => caller?.role === 'judge' || caller?.role === 'staff';
+export const isJudge = (caller: Caller | undefined): boolean =>
+  caller?.role === 'judge' || caller?.role === 'staff';

@@ -40,8 +40,7 @@ export class Schemas {
       },
     });
     // zod makes up names for schemas that hold themselves.
-    const nameOf = (id: string): string =>
-      id.startsWith('__schema') ? `${subject}Part${id.slice(8)}` : id;
+    const nameOf = (id: string): string => (id.startsWith('__schema') ? `${subject}Part${id.slice(8)}` : id);
     const { properties, $defs = {} } = JSON.parse(JSON.stringify(whole), (key, value: unknown) =>
       key === '$ref' && typeof value === 'string'
         ? `#/components/schemas/${nameOf(value.replace('#/$defs/', ''))}`

@@ -62,6 +62,7 @@ export class Boards {
       teams: byNumber.map((team) => ({
         number: team.number,
         name: publicName(current, team),
+        ...(team.shortName && !current.board.hideNames && { shortName: team.shortName }),
         services: team.services,
       })),
     };

@@ -20,7 +20,9 @@ export function addStaffCommands(program: Command): void {
     .command('export')
     .description('write the standings or every result, as CSV or JSON')
     .addArgument(
-      new Argument('[subject]', 'what to write').choices(['standings', 'results', 'grades', 'submissions', 'findings', 'incidents', 'announcements']).default('standings'),
+      new Argument('[subject]', 'what to write')
+        .choices(['standings', 'results', 'grades', 'submissions', 'findings', 'incidents', 'announcements'])
+        .default('standings'),
     )
     .addOption(
       new Option('--format <format>', 'by default csv, or json if --out ends in .json').choices([

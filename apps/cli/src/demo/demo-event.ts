@@ -8,7 +8,10 @@ const policy = 'password-policy';
 
 /** Writes the files that the injects hand out, and gives the keys of the competition file. */
 export function describeEvent(folder: string): object {
-  writeFileSync(join(folder, 'policy-template.md'), '# Password policy\n\n## Who it covers\n\n## The rules\n');
+  writeFileSync(
+    join(folder, 'policy-template.md'),
+    '# Password policy\n\n## Who it covers\n\n## The rules\n',
+  );
   return {
     weights: { services: 40, injects: 40, usability: 20 },
     injects: [
@@ -25,9 +28,29 @@ export function describeEvent(folder: string): object {
           { name: 'Clear', points: 40 },
         ],
       },
-      { name: 'domain', title: 'Which domain do you serve?', due: '2h', points: 10, answers: ['{info.domain}'], attempts: 3 },
-      { name: 'shop-visit', title: 'A customer visits your shop', category: 'usability', submit: false, points: 20 },
-      { name: 'asset-list', title: 'List your machines', text: 'Send a table of every machine and its services.', opens: '3m', due: '1h', points: 50 },
+      {
+        name: 'domain',
+        title: 'Which domain do you serve?',
+        due: '2h',
+        points: 10,
+        answers: ['{info.domain}'],
+        attempts: 3,
+      },
+      {
+        name: 'shop-visit',
+        title: 'A customer visits your shop',
+        category: 'usability',
+        submit: false,
+        points: 20,
+      },
+      {
+        name: 'asset-list',
+        title: 'List your machines',
+        text: 'Send a table of every machine and its services.',
+        opens: '3m',
+        due: '1h',
+        points: 50,
+      },
     ],
     findings: { outcomes: { root: 100, user: 25, credentials: 50 }, refund: 0.5 },
     flags: [{ name: 'database', points: 75 }],
@@ -41,11 +64,19 @@ async function submitWork({ judging }: Store): Promise<void> {
     const file = await judging.files.write(`team ${team}`, 'policy.md', Readable.from([Buffer.from(page)]));
     await judging.submissions.add(attempt, 'Our policy is attached.', [file], `team${team}`);
   }
-  for (const [team, answer] of [[1, 'falcons.example'], [2, 'otters.com']] as const) {
+  for (const [team, answer] of [
+    [1, 'falcons.example'],
+    [2, 'otters.com'],
+  ] as const) {
     const attempt = await judging.submissions.begin(team, 'domain', performance.now());
     await judging.submissions.add(attempt, answer, [], `team${team}`);
   }
-  await judging.grades.give(1, policy, { scores: { Complete: 50, Clear: 40 }, comment: 'Short and clear.' }, 'judge');
+  await judging.grades.give(
+    1,
+    policy,
+    { scores: { Complete: 50, Clear: 40 }, comment: 'Short and clear.' },
+    'judge',
+  );
   await judging.grades.give(2, policy, { scores: { Complete: 40, Clear: 25 } }, 'judge');
   await judging.grades.give(1, 'shop-visit', { scores: { Points: 15 } }, 'judge');
 }
@@ -53,7 +84,11 @@ async function submitWork({ judging }: Store): Promise<void> {
 async function attack({ judging }: Store): Promise<void> {
   const where = { host: 'shell', sourceAddress: '198.51.100.7' };
   const text = "Signed in over SSH with alice's default password, and read the staff list.";
-  const [first] = await judging.findings.add({ teams: [4, 6, 8], outcomes: ['user', 'credentials'], ...where, text }, [], 'red');
+  const [first] = await judging.findings.add(
+    { teams: [4, 6, 8], outcomes: ['user', 'credentials'], ...where, text },
+    [],
+    'red',
+  );
   if (first) await judging.findings.decide(first.id, { approve: true }, 'judge');
   await judging.findings.capture(7, { name: 'database', points: 75 }, 'red');
   const report = 'Someone signed in as alice from an address that is not ours. We changed her password.';

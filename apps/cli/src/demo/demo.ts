@@ -30,7 +30,12 @@ export async function demo(
     const users = logins.map((login) => ({ ...login, password: randomBytes(8).toString('hex') }));
     writeFileSync(
       file,
-      stringify({ ...range.competition, ...describeEvent(folder), selfTest: '5s', users: users.map(({ as, ...user }) => user) }),
+      stringify({
+        ...range.competition,
+        ...describeEvent(folder),
+        selfTest: '5s',
+        users: users.map(({ as, ...user }) => user),
+      }),
     );
     const greeting = users
       .map(
@@ -39,7 +44,11 @@ export async function demo(
       )
       .join('\n');
     const data = settings.data ?? join(folder, 'data');
-    await up(await readCompetition(file), { ...settings, data, play: playEvent, greeting: `\n${greeting}` }, stop);
+    await up(
+      await readCompetition(file),
+      { ...settings, data, play: playEvent, greeting: `\n${greeting}` },
+      stop,
+    );
   } finally {
     await range.stop();
     rmSync(folder, { recursive: true, force: true });

@@ -20,14 +20,20 @@ function Targets({ services, teams }: Statuses): ReactNode {
   const isNear = useNearRows(frame, teams.length);
   if (teams.length === 0) return <Empty title="No teams to show" />;
   const uptimes = services.length <= mostWithUptimes;
-const standing = (name: string): number =>
+  const standing = (name: string): number =>
     teams.filter((team) =>
       team.services.some(
         (service) => service.name === name && (service.status === 'up' || service.status === 'partial'),
       ),
     ).length;
   return (
-    <div className={uptimes ? 'grid targets uptimes' : 'grid targets'} ref={frame} role="group" aria-label="Targets" tabIndex={0}>
+    <div
+      className={uptimes ? 'grid targets uptimes' : 'grid targets'}
+      ref={frame}
+      role="group"
+      aria-label="Targets"
+      tabIndex={0}
+    >
       <table
         aria-label="Targets"
         style={{ minWidth: `calc(var(--name) + ${services.length} * var(--cell))` }}
@@ -40,7 +46,9 @@ const standing = (name: string): number =>
             {services.map((name) => (
               <th key={name} scope="col" className="service" title={name}>
                 <span>{name}</span>
-                <small>{standing(name)} {uptimes ? 'standing' : 'up'}</small>
+                <small>
+                  {standing(name)} {uptimes ? 'standing' : 'up'}
+                </small>
               </th>
             ))}
           </tr>
@@ -49,7 +57,9 @@ const standing = (name: string): number =>
           {teams.map((team, row) => (
             <tr key={team.number}>
               <th scope="row" title={team.name}>
-                <div><span className="muted">{team.number}</span> <TeamName team={team} /></div>
+                <div>
+                  <span className="muted">{team.number}</span> <TeamName team={team} />
+                </div>
               </th>
               {isNear(row) && <Cells columns={services} services={team.services} uptimes={uptimes} />}
             </tr>

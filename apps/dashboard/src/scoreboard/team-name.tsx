@@ -1,10 +1,12 @@
 import type { ReactNode } from 'react';
 import type { BoardTeam } from '@roundcall/core/scoring';
 
-export const labelOf = ({ name, shortName }: BoardTeam): string => shortName ?? name;
+type Named = Pick<BoardTeam, 'name' | 'shortName'>;
+
+export const labelOf = ({ name, shortName }: Named): string => shortName ?? name;
 
 /** A name that does not fit loses its middle, since long names tend to start alike and end apart. */
-export function TeamName({ team }: { team: BoardTeam }): ReactNode {
+export function TeamName({ team }: { team: Named }): ReactNode {
   const label = labelOf(team);
   const cut = label.length > 12 ? label.search(/\s(\S{1,6}\s\S{1,3}|\S{1,12})$/) : -1;
   return (

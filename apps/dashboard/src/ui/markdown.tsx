@@ -13,9 +13,7 @@ function Outward({ href, children }: { href?: string; children?: ReactNode }): R
   );
 }
 
-const Heading = ({ children }: { children?: ReactNode }): ReactNode => (
-  <p className="heading">{children}</p>
-);
+const Heading = ({ children }: { children?: ReactNode }): ReactNode => <p className="heading">{children}</p>;
 
 const components: Components = {
   a: Outward,

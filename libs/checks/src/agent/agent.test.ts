@@ -80,7 +80,9 @@ test("a key in another agent's spelling wins over the service's own", async () =
     { initConfig: { default_timeout: 0.1 } },
     { instance: { socket_timeout: 0.1 }, initConfig: { timeout: 3 } },
   ])
-    expect((await testCheck(Agent, { port, options: { check: 'redis', ...given } })).error).toMatch(/within (100 ms|0\.1 s)/);
+    expect((await testCheck(Agent, { port, options: { check: 'redis', ...given } })).error).toMatch(
+      /within (100 ms|0\.1 s)/,
+    );
 });
 
 test("a built-in's name cannot be taken", () => {

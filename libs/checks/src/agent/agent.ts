@@ -11,7 +11,14 @@ import {
 } from '@roundcall/monitoring/agent-checks';
 import { InputError, suggest } from '@roundcall/input';
 import { z } from 'zod';
-import { ignoredKeys, keysOf, loadBuiltInCheck, synonymsOf, wrongValues, type Keys } from '@roundcall/agent-checks';
+import {
+  ignoredKeys,
+  keysOf,
+  loadBuiltInCheck,
+  synonymsOf,
+  wrongValues,
+  type Keys,
+} from '@roundcall/agent-checks';
 import { bracketed, defaultMaxBytes, NetworkType } from '@roundcall/network';
 
 const shape = z.strictObject({
@@ -152,8 +159,12 @@ export class Agent extends NetworkType<Options> {
       };
       const keys = keysFor(options.check);
       const isGiven = (key: string): boolean =>
-        synonymsOf(keys, key).some((name) => sections.some((section) => options[section]?.[name] !== undefined));
-      const defaults = Object.entries(ofService).filter(([key, value]) => value !== undefined && !isGiven(key));
+        synonymsOf(keys, key).some((name) =>
+          sections.some((section) => options[section]?.[name] !== undefined),
+        );
+      const defaults = Object.entries(ofService).filter(
+        ([key, value]) => value !== undefined && !isGiven(key),
+      );
       // A copy, so that what a check does to its settings cannot reach another team's.
       const { instance: given, initConfig } = structuredClone(options);
       const instance = { ...Object.fromEntries(defaults), ...given };

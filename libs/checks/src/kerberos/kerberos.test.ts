@@ -94,10 +94,16 @@ describe.runIf(needs(...kdcPrograms, 'faketime'))("against MIT's KDC", () => {
   test.each([
     [`${spakeIn('edwards25519')}\n${noTimestamps}`, null],
     [`${spakeIn('P-256 edwards25519')}\n[kdcdefaults]\nspake_preauth_kdc_challenge = P-256`, null],
-    [`${spakeIn('edwards25519')}\n[kdcdefaults]\nspake_preauth_kdc_challenge = edwards25519\n${noTimestamps}`, null],
+    [
+      `${spakeIn('edwards25519')}\n[kdcdefaults]\nspake_preauth_kdc_challenge = edwards25519\n${noTimestamps}`,
+      null,
+    ],
     [spakeIn('P-384'), null],
     [`${spakeIn('P-384')}\n${noTimestamps}`, /Allow edwards25519/],
-    ['[libdefaults]\npermitted_enctypes = aes256-sha2 aes256-cts\n[kdcdefaults]\nkdc_max_dgram_reply_size = 100', null],
+    [
+      '[libdefaults]\npermitted_enctypes = aes256-sha2 aes256-cts\n[kdcdefaults]\nkdc_max_dgram_reply_size = 100',
+      null,
+    ],
   ])('agrees with kinit on a KDC with %j', async (config, error) => {
     const { port, kinit, remove } = await startMitKdc({ config });
     onTestFinished(remove);
@@ -107,9 +113,18 @@ describe.runIf(needs(...kdcPrograms, 'faketime'))("against MIT's KDC", () => {
   });
 
   test('proves a password with SPAKE under every kind of key', async () => {
-    const { port, admin, remove } = await startMitKdc({ config: `${spakeIn('edwards25519')}\n${noTimestamps}` });
+    const { port, admin, remove } = await startMitKdc({
+      config: `${spakeIn('edwards25519')}\n${noTimestamps}`,
+    });
     onTestFinished(remove);
-    const types = ['aes128-cts', 'aes256-sha2', 'aes128-sha2', 'camellia128-cts', 'camellia256-cts', 'arcfour-hmac'];
+    const types = [
+      'aes128-cts',
+      'aes256-sha2',
+      'aes128-sha2',
+      'camellia128-cts',
+      'camellia256-cts',
+      'arcfour-hmac',
+    ];
     admin(...types.map((type) => `addprinc +requires_preauth -e ${type}:normal -pw wonderland ${type}`));
     for (const username of types) expect(await check(port, {}, { username }), username).toMatchObject(up);
   });

@@ -39,7 +39,9 @@ export class Kerberos extends NetworkType<Options> {
     const user = new DomainUser(service, kdc);
     await this.step(service, 'login', user.logIn()).catch((error: unknown) => {
       // A system's error would be worded for the service's host.
-      throw codeOf(error) && kdc.host !== service.host ? new Error(noAnswerFrom(kdc), { cause: error }) : error;
+      throw codeOf(error) && kdc.host !== service.host
+        ? new Error(noAnswerFrom(kdc), { cause: error })
+        : error;
     });
     const principal = service.options.service;
     if (principal)

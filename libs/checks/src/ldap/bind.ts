@@ -1,5 +1,14 @@
 import type { Service } from '@roundcall/core';
-import { connectTcp, noTls, tlsModeOf, u8, UpgradeError, zeros, type TlsChoice, type TlsMode } from '@roundcall/network';
+import {
+  connectTcp,
+  noTls,
+  tlsModeOf,
+  u8,
+  UpgradeError,
+  zeros,
+  type TlsChoice,
+  type TlsMode,
+} from '@roundcall/network';
 import { certificateBinding } from '@roundcall/network/ntlm';
 import { tryBriefly } from '../families/windows/discovery.js';
 import { LoginRefused, type Mechanism } from '../families/windows/mechanisms.js';
@@ -40,7 +49,9 @@ const rootEntryOf = (server: LdapConnection): Promise<RootEntry> =>
 /** A name with no domain and no DN means nothing in a simple bind, so its refusal is not about the password. */
 function refusalOfSimple(result: Result, username: string): LoginRefused {
   const refusal = refusalOf(result);
-  return refusal.reason || /[=@\\]/.test(username) || !/\bdata /.test(result.message) ? refusal : new LoginRefused();
+  return refusal.reason || /[=@\\]/.test(username) || !/\bdata /.test(result.message)
+    ? refusal
+    : new LoginRefused();
 }
 
 /** Active Directory wants a bind either sealed or inside TLS, and refuses one that is both. */
@@ -125,7 +136,8 @@ export async function bind(service: LdapService, first: LdapConnection): Promise
       refusal = new LoginRefused();
   }
   server.socket.destroy();
-  const onlyGssapi = root.mechanisms.includes(gssapi) && !root.mechanisms.includes(spnego) && options.auth !== 'ntlm';
+  const onlyGssapi =
+    root.mechanisms.includes(gssapi) && !root.mechanisms.includes(spnego) && options.auth !== 'ntlm';
   if (refusal && !onlyGssapi && !root.mechanisms.includes(spnego)) throw login.explain(refusal);
 
   login.learn(root);
@@ -134,5 +146,7 @@ export async function bind(service: LdapService, first: LdapConnection): Promise
   const attempt = async (mechanism: Mechanism): Promise<LdapConnection> =>
     (onlyGssapi ? bindWithGssapi : bindWithSpnego)(await connect(service, tls), mechanism);
   // Other directories may list the mechanism, but have no NTLM behind it.
-  return (root.computer && !onlyGssapi) || options.auth === 'ntlm' ? login.run(attempt) : login.withKerberos(attempt, refusal);
+  return (root.computer && !onlyGssapi) || options.auth === 'ntlm'
+    ? login.run(attempt)
+    : login.withKerberos(attempt, refusal);
 }

@@ -150,7 +150,15 @@ describe.runIf(needs('slapd', 'ldapsearch', 'openssl'))('against slapd', () => {
   ])('agrees with ldapsearch on a server with only SASL: %j %j', async (mechanisms, more) => {
     const { port, remove } = await startSlapd({ config: `${onlySasl}\n${more}`, mechanisms });
     onTestFinished(remove);
-    const flags = ['-Y', mechanisms || 'SCRAM-SHA-256', '-U', 'alice', '-w', alice.password, ...(more ? ['-ZZ'] : [])];
+    const flags = [
+      '-Y',
+      mechanisms || 'SCRAM-SHA-256',
+      '-U',
+      'alice',
+      '-w',
+      alice.password,
+      ...(more ? ['-ZZ'] : []),
+    ];
     expect(await withSasl(port, flags)).toMatchObject({ status: 'up' });
     const options = { ...(await noKdc()), filter: 'uid=bob' };
     expect(await check(options, { port })).toMatchObject(up);
@@ -158,16 +166,27 @@ describe.runIf(needs('slapd', 'ldapsearch', 'openssl'))('against slapd', () => {
   });
 
   describe.runIf(needs(...kdcPrograms))('with only Kerberos', () => {
-    test.each([['GSS-SPNEGO', 'security sasl=128'], ['GSS-SPNEGO', 'security tls=1'], ['GSSAPI', 'security sasl=128'], ['GSSAPI', 'security tls=1']])('agrees with ldapsearch on %s with %j', async (mechanisms, more) => {
+    test.each([
+      ['GSS-SPNEGO', 'security sasl=128'],
+      ['GSS-SPNEGO', 'security tls=1'],
+      ['GSSAPI', 'security sasl=128'],
+      ['GSSAPI', 'security tls=1'],
+    ])('agrees with ldapsearch on %s with %j', async (mechanisms, more) => {
       const kdc = await startMitKdc();
       onTestFinished(kdc.remove);
       kdc.admin('addprinc -randkey ldap/localhost', `ktadd -k ${kdc.keytab} ldap/localhost`);
-      const { port, remove } = await startSlapd({ config: `${onlySasl}\n${more}`, mechanisms, env: { ...kdc.env } });
+      const { port, remove } = await startSlapd({
+        config: `${onlySasl}\n${more}`,
+        mechanisms,
+        env: { ...kdc.env },
+      });
       onTestFinished(remove);
       await kdc.kinit('alice', alice.password);
       const flags = ['-Y', mechanisms, ...(more.includes('tls') ? ['-ZZ'] : [])];
       expect(await withSasl(port, flags, kdc.env)).toMatchObject({ status: 'up' });
-      expect(await check({ ...kdc.options, serverName: 'localhost', filter: 'uid=bob' }, { port })).toMatchObject(up);
+      expect(
+        await check({ ...kdc.options, serverName: 'localhost', filter: 'uid=bob' }, { port }),
+      ).toMatchObject(up);
     });
   });
 

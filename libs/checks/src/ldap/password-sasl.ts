@@ -32,7 +32,10 @@ export async function bindWithPassword(
   const { first, prove } = begin(login, host);
   let result = await server.bindSasl(name, first === undefined ? undefined : Buffer.from(first));
   if (result.code !== resultCodes.bindGoesOn) return result;
-  result = await server.bindSasl(name, Buffer.from(await prove(result.token?.toString('utf8', 0, 4096) ?? '')));
+  result = await server.bindSasl(
+    name,
+    Buffer.from(await prove(result.token?.toString('utf8', 0, 4096) ?? '')),
+  );
   // Some servers want their own proof acknowledged.
   return result.code === resultCodes.bindGoesOn ? server.bindSasl(name) : result;
 }

@@ -132,9 +132,15 @@ describe.runIf(needs('openssl', tsql, ...acceptorPrograms))('against the stand-i
     ['LAB\\alice', 'guess', 'down'],
     ['LAB\\mallory', 'wonderland', 'down'],
   ])('agrees with FreeTDS on the Windows login %s with %s', async (username, password, status) => {
-    const port = await serve((socket) => serveTds(socket, { ...upTo('TLSv1.2'), acceptor: { ...acceptor, begin: () => acceptor.begin() } }));
-    expect(await freeTds(port, false, username, password)).toMatch(status === 'up' ? '1\ttea' : 'Login failed');
-    expect((await testCheck(Mssql, { ...alice, username, password, port, options: acceptor.kdc.options })).status).toBe(status);
+    const port = await serve((socket) =>
+      serveTds(socket, { ...upTo('TLSv1.2'), acceptor: { ...acceptor, begin: () => acceptor.begin() } }),
+    );
+    expect(await freeTds(port, false, username, password)).toMatch(
+      status === 'up' ? '1\ttea' : 'Login failed',
+    );
+    expect(
+      (await testCheck(Mssql, { ...alice, username, password, port, options: acceptor.kdc.options })).status,
+    ).toBe(status);
   });
 
   test('logs in with TLS 1.0', async () => {

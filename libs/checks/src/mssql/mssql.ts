@@ -45,7 +45,9 @@ export class Mssql extends DatabaseType<Options> {
       openSession(service, tls, mechanism).catch((error: unknown) => {
         if (!(error instanceof LoginRefused && mayBeSql && mechanism.name === 'NTLM')) throw error;
         // A SQL Server login may have an @ in its name too.
-        return openSession(service, tls).catch((second: unknown) => Promise.reject(findFault(second) ? second : error));
+        return openSession(service, tls).catch((second: unknown) =>
+          Promise.reject(findFault(second) ? second : error),
+        );
       }),
     );
   }

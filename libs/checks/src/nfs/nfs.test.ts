@@ -43,7 +43,9 @@ describe.runIf(needs('root', 'ganesha.nfsd', 'rpcbind', 'nfs-cat', 'unshare'))('
 
   async function compare(ganesha: Ganesha, file: string, status: string): Promise<void> {
     const { port, mountPort, share } = ganesha;
-    const { ok, output } = await runClient('nfs-cat', [`nfs://127.0.0.1${share}/${file}?nfsport=${port}&mountport=${mountPort}`]);
+    const { ok, output } = await runClient('nfs-cat', [
+      `nfs://127.0.0.1${share}/${file}?nfsport=${port}&mountport=${mountPort}`,
+    ]);
     expect(ok ? 'up' : 'down', output).toBe(status);
     const contains = ok ? output.slice(-20) : undefined;
     for (const options of [{ version: 3, share }, { version: 4 }])
@@ -58,7 +60,11 @@ describe.runIf(needs('root', 'ganesha.nfsd', 'rpcbind', 'nfs-cat', 'unshare'))('
 
   test.each([
     ['Access_Type = RO; Squash = all_squash; MaxRead = 4096; PrefRead = 4096;', 'large.bin', 'up'],
-    ['Access_Type = None; CLIENT { Clients = 127.0.0.1; Access_Type = RO; Squash = none; }', 'secret.txt', 'up'],
+    [
+      'Access_Type = None; CLIENT { Clients = 127.0.0.1; Access_Type = RO; Squash = none; }',
+      'secret.txt',
+      'up',
+    ],
     ['Access_Type = None; CLIENT { Clients = 192.0.2.1; Access_Type = RO; }', 'large.bin', 'down'],
     ['Access_Type = MDONLY_RO;', 'large.bin', 'down'],
     ['Access_Type = RO; SecType = krb5p;', 'large.bin', 'down'],

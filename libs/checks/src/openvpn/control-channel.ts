@@ -14,7 +14,7 @@ const maxPackets = 256;
 const nothing = Buffer.alloc(0);
 
 /**
- * OpenVPN's reliable stream of numbered packets, over which its TLS runs. 
+ * OpenVPN's reliable stream of numbered packets, over which its TLS runs.
  * It emits `reset` once the server has answered, and `delivered` whenever the server has all that was sent.
  */
 export class ControlChannel extends Duplex {

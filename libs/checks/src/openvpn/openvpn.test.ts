@@ -47,7 +47,10 @@ describe.runIf(needs('root', 'openvpn', 'openssl', '/dev/net/tun'))('against Ope
   test.each([
     ['tls-crypt-v2 server.key', true],
     ['tls-crypt-v2 server.key force-cookie', true],
-    ['auth-gen-token\nallow-compression no\ntls-cert-profile preferred\nremote-cert-tls client\nmax-packet-size 512', true],
+    [
+      'auth-gen-token\nallow-compression no\ntls-cert-profile preferred\nremote-cert-tls client\nmax-packet-size 512',
+      true,
+    ],
     ['tls-version-max 1.2\ntls-cipher TLS-ECDHE-RSA-WITH-AES-256-GCM-SHA384', true],
     ['tls-version-min 1.3\ntls-groups secp521r1\ntls-ciphersuites TLS_CHACHA20_POLY1305_SHA256', true],
     ['data-ciphers CHACHA20-POLY1305\nauth SHA512', true],

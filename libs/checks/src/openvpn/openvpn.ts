@@ -129,7 +129,10 @@ export class OpenVpn extends NetworkType<Options> {
       await step('login', logIn(secure, service));
       // Over UDP the server would otherwise keep the session, and count it towards `max-clients`.
       const goodbye = new Promise((resolve) => secure.write('EXIT\0', resolve));
-      await tidyUp(goodbye.then(() => once(channel, 'delivered')), this.timeLeft(service));
+      await tidyUp(
+        goodbye.then(() => once(channel, 'delivered')),
+        this.timeLeft(service),
+      );
     }
     this.judge(service);
   }

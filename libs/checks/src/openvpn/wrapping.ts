@@ -102,7 +102,10 @@ export function tlsCrypt(keyFile: string): Wrapping {
       const id = parsePacket(packet)?.id;
       if (id !== 0 && !(id === 1 && wantsKeyAgain)) return wrap(packet);
       const opcode = id === 0 ? withKey.reset : withKey.control;
-      return Buffer.concat([wrap(Buffer.concat([Buffer.of(opcode << 3), packet.subarray(1)])), bytes.subarray(256)]);
+      return Buffer.concat([
+        wrap(Buffer.concat([Buffer.of(opcode << 3), packet.subarray(1)])),
+        bytes.subarray(256),
+      ]);
     },
   };
 }

@@ -22,13 +22,7 @@ afterAll(() => screen?.remove());
 /** It needs a display even when it only logs in. */
 async function xfreerdp(port: number, home: string, password = alice.password, username = 'LAB\\alice') {
   screen ??= await startScreen();
-  const flags = [
-    `/v:127.0.0.1:${port}`,
-    `/u:${username}`,
-    `/p:${password}`,
-    '/cert:ignore',
-    '+auth-only',
-  ];
+  const flags = [`/v:127.0.0.1:${port}`, `/u:${username}`, `/p:${password}`, '/cert:ignore', '+auth-only'];
   return runClient(['xfreerdp', ...flags], {
     env: { HOME: home, DISPLAY: `:${/^\d+$/m.exec(screen.output())?.[0]}` },
   });
@@ -69,7 +63,14 @@ describe.runIf(needs('Xvfb', 'xfreerdp', 'freerdp-shadow-cli', 'winpr-hash'))(
   "against FreeRDP's server",
   () => {
     let server: LabServer;
-    beforeAll(async () => void (server = await startFreeRdp({ bob: 'pä55 wörd€😀', 'carol@lab.test': 'wonderland', 'dan smith': 'x'.repeat(127) })));
+    beforeAll(
+      async () =>
+        void (server = await startFreeRdp({
+          bob: 'pä55 wörd€😀',
+          'carol@lab.test': 'wonderland',
+          'dan smith': 'x'.repeat(127),
+        })),
+    );
     afterAll(() => server.remove());
     const check = (service = {}) =>
       testCheck(Rdp, {

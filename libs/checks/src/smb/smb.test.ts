@@ -133,4 +133,3 @@ describe.runIf(needs('root', 'smbd', 'smbclient', 'unshare', 'openssl'))('agains
     });
   });
 });
-

@@ -39,7 +39,11 @@ export function getPdu(id: number, dotted?: string): Buffer {
 
 function valueOf(element: Element): Value | undefined {
   const { tag, content } = element;
-  const shown = (type: string, text: string, printed: string = text): Value => ({ type, bytes: Buffer.from(text), printed });
+  const shown = (type: string, text: string, printed: string = text): Value => ({
+    type,
+    bytes: Buffer.from(text),
+    printed,
+  });
   const numberType = numeric.get(tag);
   if (absent.has(tag)) return undefined;
   if (numberType) return shown(numberType, `${numberOf(element)}`);
@@ -49,7 +53,8 @@ function valueOf(element: Element): Value | undefined {
   if (tag === opaque && content.length === 7 && content.indexOf(floatStart) === 0)
     return shown('Opaque: Float', content.readFloatBE(3).toFixed(6));
   const text = content.toString('latin1');
-  if (!/[^\t\n\r -~]/.test(text)) return { type: 'STRING', bytes: content, printed: `"${text.replace(/["\\]/g, '\\$&')}"` };
+  if (!/[^\t\n\r -~]/.test(text))
+    return { type: 'STRING', bytes: content, printed: `"${text.replace(/["\\]/g, '\\$&')}"` };
   const pairs = content.toString('hex').toUpperCase().match(/../g) ?? [];
   return { type: 'Hex-STRING', bytes: content, printed: pairs.join(' ') };
 }

@@ -70,14 +70,19 @@ describe.runIf(needs('snmpd', 'snmpget'))('against snmpd', () => {
     expect((await check({ oid, matches })).error).toBeNull();
   });
 
-  test.each(['1.3.6.1.2.1.1.4.0', '1.3.6.1.2.1.1.6.0', '1.3.6.1.2.1.1.2.0', '1.3.6.1.2.1.2.2.1.1.1', '1.3.6.1.2.1.4.20.1.1.127.0.0.1'])(
-    'takes the OID and value of %s as snmpget prints them',
-    async (asked) => {
-      const [, oid, typed, contains] = /^(iso\S+) = (\S+: (.*\S))/m.exec(await snmpget('-v2c', '-cpublic')(asked))!;
-      expect((await check({ oid, contains })).error).toBeNull();
-      expect((await check({ oid, contains: typed })).error).toBeNull();
-    },
-  );
+  test.each([
+    '1.3.6.1.2.1.1.4.0',
+    '1.3.6.1.2.1.1.6.0',
+    '1.3.6.1.2.1.1.2.0',
+    '1.3.6.1.2.1.2.2.1.1.1',
+    '1.3.6.1.2.1.4.20.1.1.127.0.0.1',
+  ])('takes the OID and value of %s as snmpget prints them', async (asked) => {
+    const [, oid, typed, contains] = /^(iso\S+) = (\S+: (.*\S))/m.exec(
+      await snmpget('-v2c', '-cpublic')(asked),
+    )!;
+    expect((await check({ oid, contains })).error).toBeNull();
+    expect((await check({ oid, contains: typed })).error).toBeNull();
+  });
 
   test('quotes a wrong value', async () => {
     expect((await check({ contains: 'db01' })).error).toBe(
@@ -91,25 +96,32 @@ describe.runIf(needs('snmpd', 'snmpget'))('against snmpd', () => {
     );
   });
 
-  test.each(users)('logs in with %s (%s) and %s, and not with another password', async (name, auth, privacy) => {
-    const username = `${auth}-${privacy}`;
-    const secret =
-      privacy === 'none' ? ['-l', 'authNoPriv'] : ['-l', 'authPriv', '-x', privacy, '-X', 'wonderland'];
-    expect(
-      await snmpget('-v3', '-u', username, '-a', name, '-A', 'wonderland', ...secret)('1.3.6.1.2.1.1.5.0'),
-    ).toContain('web01');
-    const options = { version: 3, auth, privacy, contains: 'web01' };
-    expect((await check(options, { username, password: 'wonderland' })).error).toBeNull();
-    expect((await check(options, { username, password: 'something' })).error).toMatch(
-      /^SNMP rejected the login/,
-    );
-  });
+  test.each(users)(
+    'logs in with %s (%s) and %s, and not with another password',
+    async (name, auth, privacy) => {
+      const username = `${auth}-${privacy}`;
+      const secret =
+        privacy === 'none' ? ['-l', 'authNoPriv'] : ['-l', 'authPriv', '-x', privacy, '-X', 'wonderland'];
+      expect(
+        await snmpget('-v3', '-u', username, '-a', name, '-A', 'wonderland', ...secret)('1.3.6.1.2.1.1.5.0'),
+      ).toContain('web01');
+      const options = { version: 3, auth, privacy, contains: 'web01' };
+      expect((await check(options, { username, password: 'wonderland' })).error).toBeNull();
+      expect((await check(options, { username, password: 'something' })).error).toMatch(
+        /^SNMP rejected the login/,
+      );
+    },
+  );
 
   const zoe = { username: 'zoë', password: 'pä55 wörd' };
   const asZoe = ['-v3', '-u', zoe.username, '-a', 'SHA', '-A', zoe.password];
 
   test.each<[string[], object, object, RegExp?]>([
-    [[...asZoe, '-l', 'authPriv', '-x', 'AES', '-X', 'another one'], { version: 3, privacy: 'aes', privacyPassword: 'another one' }, zoe],
+    [
+      [...asZoe, '-l', 'authPriv', '-x', 'AES', '-X', 'another one'],
+      { version: 3, privacy: 'aes', privacyPassword: 'another one' },
+      zoe,
+    ],
     [[...asZoe, '-l', 'authNoPriv'], { version: 3 }, zoe, /must use more signing or encryption/],
     [['-v3', '-u', 'nobody'], { version: 3 }, { ...zoe, username: 'nobody' }, /does not know the user/],
     [['-v2c', '-cnarrow'], { community: 'narrow' }, {}, /has no object .* or hides it/],

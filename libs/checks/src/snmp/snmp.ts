@@ -11,7 +11,14 @@ import {
   textLike,
 } from '@roundcall/network';
 import { communityMessage, getPdu, parseCommunityMessage, type Pdu } from './pdu.js';
-import { ciphers, parseUserMessage, unknownEngine, userMessage, type Engine, type User } from './user-security.js';
+import {
+  ciphers,
+  parseUserMessage,
+  unknownEngine,
+  userMessage,
+  type Engine,
+  type User,
+} from './user-security.js';
 
 const schema = z.strictObject({
   oid: textLike(/^\.?([012]|iso)(\.\d{1,10}){1,127}$/, 'Give the OID in numbers, such as 1.3.6.1.2.1.1.5.0.')
@@ -35,7 +42,7 @@ const schema = z.strictObject({
   privacy: z
     .enum(['none', ...ciphers])
     .default('none')
-    .describe('For version 3: how messages are encrypted. Those that end in `c` are Cisco\'s variants.'),
+    .describe("For version 3: how messages are encrypted. Those that end in `c` are Cisco's variants."),
   privacyPassword: z
     .string()
     .min(1)
@@ -102,13 +109,17 @@ export class Snmp extends NetworkType<Options> {
       this.unlessSilent(service, asked, silence),
     );
     if (errorStatus === notAuthorised)
-      return this.judge(service, `${host} refused to give ${options.oid}: the login has no access, or must use more signing or encryption than this service does.`);
+      return this.judge(
+        service,
+        `${host} refused to give ${options.oid}: the login has no access, or must use more signing or encryption than this service does.`,
+      );
     if (errorStatus !== 0 && errorStatus !== noSuchName)
       return this.judge(service, `${host} refused to give ${options.oid}, with SNMP error ${errorStatus}.`);
     if (errorStatus === noSuchName || !value)
       return this.judge(service, `${host} answered, but has no object ${options.oid}, or hides it.`);
     const { type, printed, bytes } = value;
-    const problem = mismatch(options, `${type}: ${printed}`) && mismatch(options, printed) && mismatch(options, bytes);
+    const problem =
+      mismatch(options, `${type}: ${printed}`) && mismatch(options, printed) && mismatch(options, bytes);
     this.judge(service, problem && `${options.oid} is ${quote(bytes)}, which ${problem}.`);
   }
 }

@@ -40,7 +40,9 @@ function cipherSettings({ auth, privacy }: User, engine: Engine, salt: Buffer): 
     clock.writeUInt32BE(engine.boots, 0);
     clock.writeUInt32BE(engine.time, 4);
     const bits = Number(privacy.cipher.slice(3, 6) || 128);
-    const more = privacy.cipher.endsWith('c') ? localKey(auth.hash, key, engine.id) : createHash(auth.hash).update(key).digest();
+    const more = privacy.cipher.endsWith('c')
+      ? localKey(auth.hash, key, engine.id)
+      : createHash(auth.hash).update(key).digest();
     const long = Buffer.concat([key, more]);
     return [`aes-${bits}-cfb`, long.subarray(0, bits / 8), Buffer.concat([clock, salt])];
   }

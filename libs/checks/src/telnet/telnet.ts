@@ -89,7 +89,8 @@ export class Telnet extends NetworkType<Options> {
       const onText = (shown: Buffer): boolean => (output?.write(shown), false);
       const isKnown = (): boolean => asks() || isShell() || isRefused();
       // A question, such as for a second factor, would come again after Enter just as a prompt does.
-      const mayBeShell = (): boolean => isLast && !answered.has(shapeOf(terminal.line)) && /[^\s:?*]\s*$/.test(terminal.line);
+      const mayBeShell = (): boolean =>
+        isLast && !answered.has(shapeOf(terminal.line)) && /[^\s:?*]\s*$/.test(terminal.line);
       let open = await terminal.until(isKnown, onText, mayBeShell);
       // As a person would, it presses Enter at a line that it does not know. A shell then shows that line again.
       for (let last = ''; open && !isKnown(); open = await terminal.until(isKnown, onText, mayBeShell)) {
@@ -104,7 +105,11 @@ export class Telnet extends NetworkType<Options> {
     if (!asksPassword()) await answer(username);
     if (asksPassword()) await answer(password, welcome, true);
     if (!asksPassword()) return;
-    throw new Error(mustChange.test(terminal.recent) ? `Telnet refused the login for ${username}: the password must be changed.` : rejectedLogin('Telnet', username));
+    throw new Error(
+      mustChange.test(terminal.recent)
+        ? `Telnet refused the login for ${username}: the password must be changed.`
+        : rejectedLogin('Telnet', username),
+    );
   }
 
   private async run(command: string, { prompt }: Options, terminal: Terminal, output: Output): Promise<void> {
@@ -113,7 +118,9 @@ export class Telnet extends NetworkType<Options> {
     // Escapes and carriage returns take room on the wire and none in the output.
     terminal.allow(2 * output.maxBytes + 64 * 1024);
     terminal.type(command);
-    const isDone = (): boolean => printed.hasLine && (compilePattern(prompt).test(terminal.line) || shapeOf(terminal.line) === shapeOf(before));
+    const isDone = (): boolean =>
+      printed.hasLine &&
+      (compilePattern(prompt).test(terminal.line) || shapeOf(terminal.line) === shapeOf(before));
     const open = await terminal.until(isDone, (text) => printed.write(text));
     printed.end(open ? before : '');
   }

@@ -46,7 +46,11 @@ export class Terminal {
    * Reads until `isPrompt` holds while the server is quiet, or until `onText` returns true.
    * `mayBePrompt` needs a longer quiet. False if the server hung up first.
    */
-  async until(isPrompt: () => boolean, onText?: (text: Buffer) => boolean, mayBePrompt?: () => boolean): Promise<boolean> {
+  async until(
+    isPrompt: () => boolean,
+    onText?: (text: Buffer) => boolean,
+    mayBePrompt?: () => boolean,
+  ): Promise<boolean> {
     for (;;) {
       const next = (this.pending ??= this.reader.chunk(16 * 1024));
       const waitMs = isPrompt() ? quietMs : mayBePrompt?.() ? longQuietMs : undefined;

@@ -79,7 +79,8 @@ export class Handshake {
   private choose(offered: number[]): Security | undefined {
     const { username, password } = this.service;
     const usable = securities.filter(
-      ({ id, login }) => offered.includes(id) && (!login || (login === 'plain' ? username : password !== undefined)),
+      ({ id, login }) =>
+        offered.includes(id) && (!login || (login === 'plain' ? username : password !== undefined)),
     );
     const kind = offered.map((each) => usable.find(({ id }) => id === each)?.login).find(Boolean);
     return usable.find(({ login }) => login === kind);

@@ -14,58 +14,82 @@ const rejected = {
   error: 'VNC rejected the password. If you changed it, submit the change.',
 };
 
-describe.runIf(needs('root', 'unshare', 'Xvfb', 'Xtigervnc', 'xtigervncviewer', 'tigervncpasswd', 'openssl'))('against TigerVNC', () => {
-  let server: LabServer;
-  beforeAll(async () => void (server = await startTigerVnc('VncAuth')));
-  afterAll(() => server.remove());
-  let screen: LabServer;
-  beforeAll(async () => void (screen = await startScreen()));
-  afterAll(() => screen.remove());
+describe.runIf(needs('root', 'unshare', 'Xvfb', 'Xtigervnc', 'xtigervncviewer', 'tigervncpasswd', 'openssl'))(
+  'against TigerVNC',
+  () => {
+    let server: LabServer;
+    beforeAll(async () => void (server = await startTigerVnc('VncAuth')));
+    afterAll(() => server.remove());
+    let screen: LabServer;
+    beforeAll(async () => void (screen = await startScreen()));
+    afterAll(() => screen.remove());
 
-  testManners(Vnc, () => ({ ...right, port: server.port }));
+    testManners(Vnc, () => ({ ...right, port: server.port }));
 
-  test('says when the service has no password to give', async () => {
-    expect((await testCheck(Vnc, { host: '::1', port: server.port })).error).toMatch(/asks for a password/);
-  });
+    test('says when the service has no password to give', async () => {
+      expect((await testCheck(Vnc, { host: '::1', port: server.port })).error).toMatch(/asks for a password/);
+    });
 
-  /** It stays open once it has a desktop, and exits if it gets none. */
-  async function viewer({ port, dir }: LabServer, password: string): Promise<string> {
-    const command = ['xtigervncviewer', '-AlertOnFatalError=0', '-X509CA', `${dir}/lab.crt`, `localhost::${port}`];
-    const env = { HOME: dir, DISPLAY: `:${/^\d+$/m.exec(screen.output())?.[0]}`, VNC_USERNAME: 'alice', VNC_PASSWORD: password };
-    const running = await startServer({ prepare: () => command, env, ready: /Using pixel format/ }).catch(() => undefined);
-    await running?.remove();
-    return running ? 'up' : 'down';
-  }
+    /** It stays open once it has a desktop, and exits if it gets none. */
+    async function viewer({ port, dir }: LabServer, password: string): Promise<string> {
+      const command = [
+        'xtigervncviewer',
+        '-AlertOnFatalError=0',
+        '-X509CA',
+        `${dir}/lab.crt`,
+        `localhost::${port}`,
+      ];
+      const env = {
+        HOME: dir,
+        DISPLAY: `:${/^\d+$/m.exec(screen.output())?.[0]}`,
+        VNC_USERNAME: 'alice',
+        VNC_PASSWORD: password,
+      };
+      const running = await startServer({ prepare: () => command, env, ready: /Using pixel format/ }).catch(
+        () => undefined,
+      );
+      await running?.remove();
+      return running ? 'up' : 'down';
+    }
 
-  test.each<[types: string, flags?: string[], own?: string, given?: string, status?: string]>([
-    ['VncAuth'],
-    ['TLSVnc'],
-    ['X509Vnc'],
-    ['VncAuth', ['-Protocol3.3']],
-    ['VncAuth', [], 'passworäx', 'passworäy'],
-    ['X509Vnc', ['-GnuTLSPriority=NORMAL:-VERS-ALL:+VERS-TLS1.3']],
-    ['TLSVnc', ['-GnuTLSPriority=SECURE256']],
-    ['TLSPlain', [], 'other'],
-    ['X509Plain,VncAuth', [], 'other'],
-    ['VncAuth,Plain', [], 'other', 'other'],
-    ['TLSVnc,VncAuth', [], 'other', 'wonderland', 'down'],
-    ['Plain', [], 'other', 'other', 'down'],
-  ])("agrees with TigerVNC's viewer on %s %j %s", async (types, flags, own, password = right.password, status = 'up') => {
-    const other = await startTigerVnc(types, flags, own);
-    onTestFinished(other.remove);
-    expect(await viewer(other, password)).toBe(status);
-    const login = { ...right, username: 'alice', port: other.port };
-    expect(await testCheck(Vnc, { ...login, password })).toMatchObject(status === 'up' ? up : rejected);
-    // PAM takes seconds to refuse.
-    if (!types.includes('Plain')) expect(await testCheck(Vnc, { ...login, password: 'guess' })).toMatchObject(rejected);
-  });
+    test.each<[types: string, flags?: string[], own?: string, given?: string, status?: string]>([
+      ['VncAuth'],
+      ['TLSVnc'],
+      ['X509Vnc'],
+      ['VncAuth', ['-Protocol3.3']],
+      ['VncAuth', [], 'passworäx', 'passworäy'],
+      ['X509Vnc', ['-GnuTLSPriority=NORMAL:-VERS-ALL:+VERS-TLS1.3']],
+      ['TLSVnc', ['-GnuTLSPriority=SECURE256']],
+      ['TLSPlain', [], 'other'],
+      ['X509Plain,VncAuth', [], 'other'],
+      ['VncAuth,Plain', [], 'other', 'other'],
+      ['TLSVnc,VncAuth', [], 'other', 'wonderland', 'down'],
+      ['Plain', [], 'other', 'other', 'down'],
+    ])(
+      "agrees with TigerVNC's viewer on %s %j %s",
+      async (types, flags, own, password = right.password, status = 'up') => {
+        const other = await startTigerVnc(types, flags, own);
+        onTestFinished(other.remove);
+        expect(await viewer(other, password)).toBe(status);
+        const login = { ...right, username: 'alice', port: other.port };
+        expect(await testCheck(Vnc, { ...login, password })).toMatchObject(status === 'up' ? up : rejected);
+        // PAM takes seconds to refuse.
+        if (!types.includes('Plain'))
+          expect(await testCheck(Vnc, { ...login, password: 'guess' })).toMatchObject(rejected);
+      },
+    );
 
-  test.each([['None', []], ['TLSNone', []], ['None', ['-Protocol3.3']]])('needs no password with %s %j', async (types, flags) => {
-    const { port, remove } = await startTigerVnc(types, flags);
-    onTestFinished(remove);
-    expect(await testCheck(Vnc, { port })).toMatchObject(up);
-  });
-});
+    test.each([
+      ['None', []],
+      ['TLSNone', []],
+      ['None', ['-Protocol3.3']],
+    ])('needs no password with %s %j', async (types, flags) => {
+      const { port, remove } = await startTigerVnc(types, flags);
+      onTestFinished(remove);
+      expect(await testCheck(Vnc, { port })).toMatchObject(up);
+    });
+  },
+);
 
 test.each([
   ['RFB 003.008\n\0\0\0\0\x04Busy', 'The VNC server refused the connection: "Busy".'],

@@ -94,17 +94,22 @@ describe.runIf(
     expect(state).toMatchObject({ mechanism, openShells: 0 });
     expect((await check(port, { ...domain, tls }, { password: 'guess' })).error).toMatch(
       // Only a KDC can tell a wrong password from a missing right.
-      'refusesNtlm' in settings || mechanism ? /^WinRM rejected the login for alice.*change\.$/ : /^WinRM rejected .* an administrator/,
+      'refusesNtlm' in settings || mechanism
+        ? /^WinRM rejected the login for alice.*change\.$/
+        : /^WinRM rejected .* an administrator/,
     );
     expect(await pywinrm(port, transport, tls)).toMatchObject({ status: 'up', output: expect.any(String) });
   });
 
-  test.each(['ntlm', 'kerberos'])('logs in with %s as a user whose name and password are not ASCII', async (auth) => {
-    const login = { username: 'zoë', password: 'pä55 wörd€' };
-    acceptor.kdc.admin(`addprinc -pw "${login.password}" zoë`);
-    const options = { ...domain, auth, ...(auth === 'ntlm' && { domain: 'LAB' }) };
-    expect(await check((await start()).port, options, login)).toMatchObject(up);
-  });
+  test.each(['ntlm', 'kerberos'])(
+    'logs in with %s as a user whose name and password are not ASCII',
+    async (auth) => {
+      const login = { username: 'zoë', password: 'pä55 wörd€' };
+      acceptor.kdc.admin(`addprinc -pw "${login.password}" zoë`);
+      const options = { ...domain, auth, ...(auth === 'ntlm' && { domain: 'LAB' }) };
+      expect(await check((await start()).port, options, login)).toMatchObject(up);
+    },
+  );
 
   test.each([
     ['aes256-cts', windows],

@@ -20,7 +20,9 @@ export function writtenPaths(tree: Tree, config: CompetitionConfig, folder: stri
     }),
   ].filter(([full, text]) => full !== text && stored.includes(JSON.stringify(full)));
   // An inject's files are read from the folder as the file is applied.
-  return pairs.length > 0 || config.injects?.some(({ files }) => files) ? { folder, written: Object.fromEntries(pairs) } : undefined;
+  return pairs.length > 0 || config.injects?.some(({ files }) => files)
+    ? { folder, written: Object.fromEntries(pairs) }
+    : undefined;
 }
 
 /** The stored plugin that an edit's entry stands for, by its full path or as the file wrote it. */

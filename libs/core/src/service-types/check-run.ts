@@ -7,7 +7,7 @@ import { fault } from './faults.js';
 import { base, configure, create, endCheck, logIn, startCheck, typeNamed } from './hooks.js';
 import { hasNeeds, meetNeeds, typesBehind } from './needs.js';
 import { optionsKnownTo, pickOptions } from './options.js';
-import { ServiceRegistry } from './registry.js';
+import { hasOurWords, ServiceRegistry } from './registry.js';
 import type { Service } from './service.js';
 import type { ServiceType, ServiceTypeClass } from './service-type.js';
 import { Slot, type RunContext } from './slot.js';
@@ -44,7 +44,7 @@ export class CheckRun implements Contact {
   ) {
     this.first = checks[0];
     this.clock = new CheckClock(this.first.timeoutMs, options);
-    this.slots = checks.map((check) => new Slot(check, options, this.clock));
+    this.slots = checks.map((check) => new Slot(check, options, this.clock, hasOurWords));
     attachContact(this.clock.signal, this);
   }
 

@@ -1,5 +1,3 @@
-import type { ServiceTypeClass } from './service-type.js';
-
 /** Whether a subclass has the member itself. A plugin may bring its own ServiceType, so that is known by its depth. */
 function declares(type: object, has: (subclass: { prototype: object }) => boolean): boolean {
   const parent = Object.getPrototypeOf(type) as object;
@@ -7,7 +5,7 @@ function declares(type: object, has: (subclass: { prototype: object }) => boolea
 }
 
 /** Gives a type that names no `kind` the one that its hooks imply, since they would never be called otherwise. */
-export function inferKind(type: ServiceTypeClass): void {
+export function inferKind(type: { kind: string }): void {
   if (declares(type, (subclass) => Object.hasOwn(subclass, 'kind'))) return;
   const overrides = (hook: string): boolean =>
     declares(type, ({ prototype }) => Object.hasOwn(prototype, hook));

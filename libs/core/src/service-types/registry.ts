@@ -45,6 +45,11 @@ export function isBuiltIn(name: string): boolean {
   return entries.get(name)?.origin === builtInOrigin;
 }
 
+/** Whether the type's sentences are our own. Those of `agent` and `feed` are passed on from elsewhere. */
+export function hasOurWords(name: string): boolean {
+  return isBuiltIn(name) && entries.get(name)?.type.kind === 'standard';
+}
+
 export const ServiceRegistry = {
   register(name: string, type: ServiceTypeClass): void {
     addType(name, type, callerOf(ServiceRegistry.register));

@@ -3,7 +3,6 @@ import type { Check, Verdict, VoidCause } from './check.js';
 import { fault } from './faults.js';
 import { SlotDb } from './plugin-db.js';
 import { collectLogin, collectSecrets, collectSettings, redact, redactQuoted } from './redact.js';
-import { isBuiltIn, ServiceRegistry } from './registry.js';
 import type { Report, Service, Status } from './service.js';
 
 const maxErrorBytes = 2048;
@@ -61,6 +60,7 @@ export class Slot {
     readonly check: Check,
     private readonly context: RunContext,
     { signal, remainingMs }: Pick<Service, 'signal' | 'remainingMs'>,
+    private readonly hasOurWords: (typeName: string) => boolean,
   ) {
     this.typeName = check.type;
     this.db = new SlotDb(check);
@@ -84,9 +84,8 @@ export class Slot {
     this.service = service;
   }
 
-  /** Whether the type's sentences are our own. Those of `agent` and `feed` are passed on from elsewhere. */
   get speaksForUs(): boolean {
-    return isBuiltIn(this.typeName) && ServiceRegistry.get(this.typeName)?.kind === 'standard';
+    return this.hasOurWords(this.typeName);
   }
 
   markStarted(): void {

@@ -11,7 +11,12 @@ const stretch = promisify(pbkdf2);
 
 type Cipher = 'aes' | 'camellia';
 
-function cbc(create: typeof createCipheriv | typeof createDecipheriv, cipher: Cipher, key: Buffer, blocks: Buffer): Buffer {
+function cbc(
+  create: typeof createCipheriv | typeof createDecipheriv,
+  cipher: Cipher,
+  key: Buffer,
+  blocks: Buffer,
+): Buffer {
   return create(`${cipher}-${key.length * 8}-cbc`, key, zeros(block))
     .setAutoPadding(false)
     .update(blocks);
@@ -133,7 +138,13 @@ function withSha1(id: number, checksumId: number, keyBytes: number): EncryptionT
     derive: (key, label, bytes) => cbc(createCipheriv, 'aes', key, Buffer.concat([foldOnce(label)], bytes)),
     covered: (plain) => plain,
     saltPrefix: '',
-    pseudoRandom: (key, input) => cbc(createCipheriv, 'aes', profile.derive(key, prf, keyBytes), createHash('sha1').update(input).digest().subarray(0, block)),
+    pseudoRandom: (key, input) =>
+      cbc(
+        createCipheriv,
+        'aes',
+        profile.derive(key, prf, keyBytes),
+        createHash('sha1').update(input).digest().subarray(0, block),
+      ),
   };
   return fromProfile(profile, { id, checksumId, keyBytes, iterations: 4096 });
 }
@@ -153,7 +164,10 @@ function withSha2(id: number, keyBytes: number, hashBits: number): EncryptionTyp
         .subarray(0, bytes),
     covered: (_plain, sealed) => join(zeros(block), sealed),
     saltPrefix: `aes${keyBytes * 8}-cts-hmac-${hash}-${hashBits / 2}\0`,
-    pseudoRandom: (key, input) => createHmac(hash, key).update(join(u32be(1), prf, u8(0), input, u32be(hashBits))).digest(),
+    pseudoRandom: (key, input) =>
+      createHmac(hash, key)
+        .update(join(u32be(1), prf, u8(0), input, u32be(hashBits)))
+        .digest(),
   };
   return fromProfile(profile, { id, checksumId: id, keyBytes, iterations: 32_768 });
 }

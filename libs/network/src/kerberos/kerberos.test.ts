@@ -37,8 +37,10 @@ test.each([...encryptionTypes.values()])('type $id opens what it encrypts, and n
 test.each([...encryptionTypes.values()])('with type $id, refuses any answer in a sentence', (type) => {
   const key = Key.random(type);
   const ticket = { encoded: text(''), realm: '', key, client: { realm: text(''), name: text('') } };
-  const answer = (secrets: Buffer): Buffer => frame(u8(2, 0), application(15, record({ 2: key.encrypt(12, secrets) })));
-  const withKey = (junk: Buffer): Buffer => application(27, record({ 2: record({ 0: integer(18), 1: text(junk.toString()) }) }));
+  const answer = (secrets: Buffer): Buffer =>
+    frame(u8(2, 0), application(15, record({ 2: key.encrypt(12, secrets) })));
+  const withKey = (junk: Buffer): Buffer =>
+    application(27, record({ 2: record({ 0: integer(18), 1: text(junk.toString()) }) }));
   fc.assert(
     fc.property(bytes, (junk) => {
       const client = new KerberosClient(ticket);
@@ -60,11 +62,16 @@ test.each([
 
 test('answers any SPAKE challenge, or refuses it in a sentence', () => {
   const key = Key.random(encryptionType(18));
-  const point = fc.oneof(bytes, fc.nat(255).map((first) => Buffer.concat([u8(first)], 32)));
+  const point = fc.oneof(
+    bytes,
+    fc.nat(255).map((first) => Buffer.concat([u8(first)], 32)),
+  );
   fc.assert(
     fc.property(point, (theirs) => {
       try {
-        return answerSpake(key, ber(0xa1, record({ 0: integer(1), 1: octets(theirs) })), u8(0)).proof[0] === 0xa2;
+        return (
+          answerSpake(key, ber(0xa1, record({ 0: integer(1), 1: octets(theirs) })), u8(0)).proof[0] === 0xa2
+        );
       } catch (error) {
         return (error as Error).message === "The server's reply is not valid Kerberos.";
       }

@@ -21,7 +21,10 @@ const meanings = new Map([
   [errorCodes.unknownService, 'it does not know the service'],
   [8, 'two accounts have that name'],
   [12, 'a policy forbids it, such as logon hours, a smart card or armouring'],
-  [errorCodes.noSharedType, "it shares no encryption type with the check. Allow AES, and set the account's password again"],
+  [
+    errorCodes.noSharedType,
+    "it shares no encryption type with the check. Allow AES, and set the account's password again",
+  ],
   [16, 'it does not take passwords'],
   [errorCodes.revoked, 'the account is disabled, expired or locked out'],
   [23, 'the password has expired or must be changed'],

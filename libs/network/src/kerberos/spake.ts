@@ -56,10 +56,19 @@ export function answerSpake(key: Key, challenge: Buffer, body: Buffer): { proof:
   const derive = (index: number): Key => {
     const label = join(Buffer.from('SPAKEkey'), u32be(edwards25519, type.id));
     const seed = sha256(label, secret, shared, transcript, body, u32be(index), u8(1));
-    const pad = expand(new Key(type, seed.subarray(0, type.keyBytes)), Buffer.from('keyderiv'), type.keyBytes);
-    const mixed = expand(key, Buffer.from('SPAKE'), type.keyBytes).map((byte, at) => byte ^ pad.readUInt8(at));
+    const pad = expand(
+      new Key(type, seed.subarray(0, type.keyBytes)),
+      Buffer.from('keyderiv'),
+      type.keyBytes,
+    );
+    const mixed = expand(key, Buffer.from('SPAKE'), type.keyBytes).map(
+      (byte, at) => byte ^ pad.readUInt8(at),
+    );
     return new Key(type, Buffer.from(mixed));
   };
-  const response = record({ 0: octets(Buffer.from(ours)), 1: derive(1).encrypt(factorUsage, noSecondFactor) });
+  const response = record({
+    0: octets(Buffer.from(ours)),
+    1: derive(1).encrypt(factorUsage, noSecondFactor),
+  });
   return { proof: ber(choice.response, response), replyKey: derive(0) };
 }

@@ -49,7 +49,8 @@ export const maxIterations = 65_536;
 
 const principal = (type: number, ...parts: string[]): Buffer =>
   record({ 0: integer(type), 1: list(...parts.map(text)) });
-const clientNamed = (user: string): Buffer => user.includes('@') ? principal(nameType.enterprise, user) : principal(nameType.user, ...user.split('/'));
+const clientNamed = (user: string): Buffer =>
+  user.includes('@') ? principal(nameType.enterprise, user) : principal(nameType.user, ...user.split('/'));
 const extraData = (type: number, value: Buffer): Buffer => record({ 1: integer(type), 2: octets(value) });
 const findExtra = (extras: Fields[], type: number): Buffer | undefined =>
   extras.find((each) => each.integer(1) === type)?.octets(2);
@@ -60,7 +61,12 @@ function now(): [seconds: Buffer, microseconds: Buffer] {
   return [time(ms), integer((ms % 1000) * 1000 + randomInt(1000))];
 }
 
-function requestBody(realm: string, service: string[], client?: Buffer, types: number[] = [...encryptionTypes.keys()]): { body: Buffer; nonce: number } {
+function requestBody(
+  realm: string,
+  service: string[],
+  client?: Buffer,
+  types: number[] = [...encryptionTypes.keys()],
+): { body: Buffer; nonce: number } {
   const nonce = randomInt(2 ** 31);
   const body = record({
     0: flags(canonicalize),
@@ -119,14 +125,21 @@ function hintsIn(error: unknown, code: number): Fields[] {
 type Ask = (hints: Fields[], ...proofs: Buffer[]) => Promise<Buffer>;
 
 /** Proves the password with SPAKE where that is on offer, as kinit does, and else with an encrypted time. */
-async function prove(ask: Ask, hints: Fields[], key: Key, body: Buffer): Promise<{ answer: Buffer; key: Key }> {
+async function prove(
+  ask: Ask,
+  hints: Fields[],
+  key: Key,
+  body: Buffer,
+): Promise<{ answer: Buffer; key: Key }> {
   let next: Fields[] = [];
   if (findExtra(hints, extra.spake))
     await ask(hints, extraData(extra.spake, spakeSupport)).catch((error: unknown) => {
       // This is how a KDC says that it has only other groups.
       if (error instanceof KerberosRefusal && error.code === errorCodes.wrongPassword) {
         if (findExtra(hints, extra.timestamp)) return;
-        throw new Error('The KDC takes only SPAKE, in groups that kinit lacks by default. Allow edwards25519.');
+        throw new Error(
+          'The KDC takes only SPAKE, in groups that kinit lacks by default. Allow edwards25519.',
+        );
       }
       next = hintsIn(error, errorCodes.needsMoreProof);
     });
@@ -168,7 +181,10 @@ export async function logIn(kdc: Kdc, login: KerberosLogin): Promise<Ticket> {
 }
 
 /** Whether the KDC has an RC4 key for the user, which is the hash that NTLM uses too. No password is tried. */
-export async function hasNtHash(kdc: Kdc, { user, realm }: Omit<KerberosLogin, 'password'>): Promise<boolean> {
+export async function hasNtHash(
+  kdc: Kdc,
+  { user, realm }: Omit<KerberosLogin, 'password'>,
+): Promise<boolean> {
   const { body } = requestBody(realm, ['krbtgt', realm], clientNamed(user), [rc4Hmac.id]);
   try {
     await kdc.ask(request(message.login, body, []));

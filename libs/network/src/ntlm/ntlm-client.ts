@@ -33,7 +33,14 @@ export interface ServerNames {
 export const ntlmSignature = Buffer.from('NTLMSSP\0');
 // Unicode, target, sign, NTLM, always sign, extended session security, version, 128 bits, key exchange, 56 bits.
 const usualFlags = 0xe2088215;
-const flag = { sign: 0x10, seal: 0x20, anonymous: 0x800, extendedSecurity: 0x80000, version: 0x2000000, keyExchange: 0x40000000 };
+const flag = {
+  sign: 0x10,
+  seal: 0x20,
+  anonymous: 0x800,
+  extendedSecurity: 0x80000,
+  version: 0x2000000,
+  keyExchange: 0x40000000,
+};
 const pair = {
   end: 0,
   computer: 1,
@@ -67,7 +74,12 @@ export function splitDomain(username: string, domain: string = ''): { domain: st
 }
 
 /** NTOWFv2 in MS-NLMP. */
-export function responseKey(user: string, domain: string, password: string, oldCase: boolean = false): Buffer {
+export function responseKey(
+  user: string,
+  domain: string,
+  password: string,
+  oldCase: boolean = false,
+): Buffer {
   return hmacMd5(ntHash(password), utf16(upperCase(user, oldCase) + domain));
 }
 

@@ -6,7 +6,7 @@ const readOnly = '25006';
  * A pool's `onConnect`. It makes PostgreSQL's `settings` after the login, since a pooler refuses them as part of it.
  * A session that finds itself on a standby ends, so that the next one looks for the primary again.
  */
-export function startSession(settings: Record<string, string>): (client: pg.ClientBase) => void {
+export function startSession(settings: Record<string, string>): (client: pg.ClientBase) => unknown {
   return (pooled) => {
     const client = pooled as pg.Client;
     // The query that uses a broken connection reports it.

@@ -1,4 +1,6 @@
 // What a reset and `verify` do with the judges' part of the record.
+import { Readable } from 'node:stream';
+import { finished } from 'node:stream/promises';
 import { ConflictError } from '../competition/refused-changes.js';
 import type { Sql } from '../database/database.js';
 import { Files, type KeptFile } from './files.js';
@@ -25,7 +27,8 @@ export async function verifyFiles(sql: Sql): Promise<string[]> {
   const differences: string[] = [];
   for (const { owner, file } of sent) {
     try {
-      for await (const _ of files.read(file));
+      // Reading a file to its end checks its digest.
+      await finished(Readable.from(files.read(file)).resume());
     } catch (error) {
       if (!(error instanceof ConflictError)) throw error;
       differences.push(`The file ${JSON.stringify(file.name)} of ${owner} is not the one that was sent.`);

@@ -71,7 +71,12 @@ export const signedKinds = {
   decision: filed('Decision', 'decisions', 'kind, team, subject, detail, round'),
   submission: filed('Submission', 'submissions', 'team, inject, text, files', instant('began_at')),
   finding: filed('Finding', 'findings', 'team, outcomes, flag, cost, host, source_address, text, files'),
-  incident: filed('Incident report', 'incidents', 'team, host, source_address, text, files', instant('detected_at')),
+  incident: filed(
+    'Incident report',
+    'incidents',
+    'team, host, source_address, text, files',
+    instant('detected_at'),
+  ),
   announcement: filed('Announcement', 'announcements', 'title, text, audience, pinned', instant('shown_at')),
 } satisfies Record<string, SignedKind>;
 

@@ -10,9 +10,9 @@ const linkTo = (team: number, service?: string): string =>
 
 export default function LiveBoardPage(): ReactNode {
   // A judge may not open a team's pages.
-const isStaff = useUser()?.role === 'staff';
-return (
-<Loaded query={useReply('GET /live/scoreboard')}>
+  const isStaff = useUser()?.role === 'staff';
+  return (
+    <Loaded query={useReply('GET /live/scoreboard')}>
       {(board) => <Board board={board} live linkTo={isStaff ? linkTo : undefined} />}
     </Loaded>
   );

@@ -16,9 +16,10 @@ export function ResetButton({ name }: { name: string }): ReactNode {
         <>
           <p>
             {state === 'ended'
- ? 'The competition is back before round 1, but its rounds.end has passed. Change that to play.' : 'The competition is paused before round 1.'}{' '}
- The record of {plural(kept.round, 'round')} is kept.
-            This command, which is also in the audit log, gets it back in a data folder of its own:
+              ? 'The competition is back before round 1, but its rounds.end has passed. Change that to play.'
+              : 'The competition is paused before round 1.'}{' '}
+            The record of {plural(kept.round, 'round')} is kept. This command, which is also in the audit log,
+            gets it back in a data folder of its own:
           </p>
           <p>
             <code>{restore}</code>

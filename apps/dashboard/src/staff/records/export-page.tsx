@@ -25,12 +25,7 @@ export default function ExportPage(): ReactNode {
             <p className="muted">{text}</p>
             <div className="row">
               {(['csv', 'json'] as const).map((format) => (
-                <a
-                  key={format}
-                  className="button"
-                  href={urlOf(`/export/${name}.${format}`)}
-                  download
-                >
+                <a key={format} className="button" href={urlOf(`/export/${name}.${format}`)} download>
                   {name}.{format}
                 </a>
               ))}

@@ -48,7 +48,12 @@ const mechanisms: Record<string, (login: Credentials, peer: Peer) => Step[]> = {
   ],
   NTLM: ({ username, password }, { service, socket }) => {
     const name = { smtp: 'SMTPSVC', imap: 'IMAP', pop: 'POP' }[service];
-    const client = new NtlmClient({ username, password, service: name, channelBinding: certificateBinding(socket) });
+    const client = new NtlmClient({
+      username,
+      password,
+      service: name,
+      channelBinding: certificateBinding(socket),
+    });
     return [() => client.negotiate(), (challenge) => client.authenticate(challenge)];
   },
 };

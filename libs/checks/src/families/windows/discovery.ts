@@ -16,7 +16,9 @@ export function tryBriefly<Value>(
   { signal, remainingMs }: Service<WindowsOptions>,
   lookup: Promise<Value>,
 ): Promise<Value | undefined> {
-  return Promise.race([lookup, sleep(remainingMs() / 3, undefined, { signal })]).catch((error: unknown) => (findFault(error) ? Promise.reject(error) : undefined));
+  return Promise.race([lookup, sleep(remainingMs() / 3, undefined, { signal })]).catch((error: unknown) =>
+    findFault(error) ? Promise.reject(error) : undefined,
+  );
 }
 
 /** What the domain controller calls itself and its domain, which its LDAP tells anyone. */

@@ -130,12 +130,19 @@ describe.runIf(needs(...controllerPrograms, 'kinit', 'ldapsearch', 'smbclient'))
       expect(await ldapsearch(username)).toBe('down');
     });
 
-    test.each(['yıldız', 'ștefan groß', 'νίκος µÿ', 'გიო太郎'])('agrees with smbclient on the name %s', async (username) => {
-      await dc.addUser(username, password);
-      expect(await smbclient(username)).toBe('up');
-      for (const [type, options] of [[Smb, { auth: 'ntlm' }], [Ldap, { auth: 'ntlm' }], [Kerberos, {}]] as const)
-        expect(await check(type, options, { username })).toMatchObject(up);
-    });
+    test.each(['yıldız', 'ștefan groß', 'νίκος µÿ', 'გიო太郎'])(
+      'agrees with smbclient on the name %s',
+      async (username) => {
+        await dc.addUser(username, password);
+        expect(await smbclient(username)).toBe('up');
+        for (const [type, options] of [
+          [Smb, { auth: 'ntlm' }],
+          [Ldap, { auth: 'ntlm' }],
+          [Kerberos, {}],
+        ] as const)
+          expect(await check(type, options, { username })).toMatchObject(up);
+      },
+    );
 
     test('lets in a protected user, who may use only Kerberos', async () => {
       expect([await ldapsearch('guarded'), await smbclient('guarded')]).toEqual(['up', 'up']);

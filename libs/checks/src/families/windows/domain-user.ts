@@ -106,7 +106,8 @@ export class DomainUser {
     const suffix = at > 0 ? user.slice(at + 1) : undefined;
     if (suffix) yield { user: user.slice(0, at), realm: suffix === realm ? realm : asRealm(suffix) };
     const home =
-      (domain !== '.' && domain) || (realm ?? given ?? this.serversDomain ?? (await this.controllerNames()).domain ?? suffix);
+      (domain !== '.' && domain) ||
+      (realm ?? given ?? this.serversDomain ?? (await this.controllerNames()).domain ?? suffix);
     if (home) yield { user, realm: home === realm ? realm : asRealm(home) };
   }
 }

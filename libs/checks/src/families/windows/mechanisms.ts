@@ -67,7 +67,8 @@ export function ntlm(login: NtlmLogin, onNames?: (names: ServerNames) => void): 
           if (start < 0) throw new LoginRefused('it does not allow NTLM');
           const answer = client.authenticate(token.subarray(start));
           onNames?.(client.serverNames ?? {});
-          if (channel.seal && !client.canSeal) throw new LoginRefused('it does not allow NTLMv2 session security');
+          if (channel.seal && !client.canSeal)
+            throw new LoginRefused('it does not allow NTLMv2 session security');
           return wraps ? spnego.answer(answer) : answer;
         },
         sessionKey: () => client.sessionKey,
