@@ -16,7 +16,7 @@ export async function call(
 ) {
   const [method, path = ''] = route.split(' ');
   const raw = body === undefined || typeof body === 'string' || Buffer.isBuffer(body);
-  const reply = await fetch(`${url}${/^\/(api|v2\.0)\//.test(path) ? '' : '/api/v1'}${path}`, {
+  const reply = await fetch(`${url}${/^\/(api|v2\.0)(\/|$)/.test(path) ? '' : '/api/v1'}${path}`, {
     method,
     body: raw ? (body as string) : JSON.stringify(body),
     headers: {

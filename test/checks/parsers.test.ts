@@ -10,7 +10,7 @@ import { communityMessage, getPdu, parseCommunityMessage } from '../../libs/chec
 import { parseUserMessage, userMessage } from '../../libs/checks/src/snmp/user-security.js';
 import { CookieJar, deflateStart, readReply } from '@roundcall/network/http';
 import { elementsOf } from '../../libs/checks/src/winrm/messages.js';
-import { frameSealed, unframeSealed } from '../../libs/checks/src/winrm/transport.js';
+import { seal, unseal } from '../../libs/checks/src/winrm/sealing.js';
 
 const bytes = (minLength = 0, maxLength = 200) =>
   fc.uint8Array({ minLength, maxLength }).map((array) => Buffer.from(array));
@@ -252,12 +252,19 @@ test('NTP takes no datagram that lacks its nonce, and any other gives a finite o
 
 describe('WinRM', () => {
   test('a sealed message comes back as it went, and a damaged one is read or refused', async () => {
+    const signature = Buffer.alloc(16, 1);
+    const context: any = {
+      seal: (message: Buffer) => Buffer.concat([signature, message]),
+      unseal: (token: Buffer) => token.subarray(signature.length),
+      padding: () => 0,
+    };
+    const framed = (envelope: string) => seal(context, 'Negotiate', envelope).body;
     fc.assert(
-      fc.property(bytes(16), (sealed) => void expect(unframeSealed(frameSealed(sealed))).toEqual(sealed)),
+      fc.property(fc.string({ unit: 'grapheme' }), (envelope) => void expect(unseal(context, framed(envelope)).toString()).toBe(envelope)),
     );
     await fc.assert(
-      fc.asyncProperty(damaged(frameSealed(Buffer.alloc(40))), (body) =>
-        expectNoStumble(() => unframeSealed(body)),
+      fc.asyncProperty(damaged(framed('x'.repeat(40))), (body) =>
+        expectNoStumble(() => unseal(context, body)),
       ),
       runs,
     );

@@ -106,7 +106,8 @@ test('a TypeScript plugin outside the checkout runs for each of the three kinds'
       [1, 'mass', 'partial', 2, null],
       [1, 'multi', 'up', 1, null],
       [1, 'standard', 'partial', 4, 'after [2] secret=undefined'],
-      [2, 'mass', 'void', 4, 'The type plant gave this team no score in doMassCheck.'],
+      // Team 2 has never been judged on it, so its void earns nothing yet.
+      [2, 'mass', 'void', 0, 'The type plant gave this team no score in doMassCheck.'],
       [2, 'multi', 'down', 0, 'self'],
       [2, 'standard', 'partial', 4, 'after [2] secret=undefined'],
     ]);

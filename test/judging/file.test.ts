@@ -12,7 +12,7 @@ afterAll(() => workspace.remove());
 
 const head = `name: Cup
 teams: [{ number: 1, info: { serial: 7 } }, { number: 2, info: { serial: 8, pin: 1 } }]
-services: [{ name: web, type: http, host: box }]
+services: [{ name: web, type: http, host: 'box{team}' }]
 `;
 const validate = (text: string): Promise<Validation> =>
   validateCompetition(head + text, { folder: workspace.dir, env: {} });

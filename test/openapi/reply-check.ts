@@ -18,6 +18,8 @@ function differences(sent: any, parsed: any, path: string): string[] {
   if (isDeepStrictEqual(sent, parsed)) return [];
   if (!sent || !parsed || typeof sent !== 'object') return [path];
   const keys = new Set([...Object.keys(sent), ...Object.keys(parsed)]);
+  // Zod drops this key from every record, whatever the schema says.
+  keys.delete('__proto__');
   return [...keys].flatMap((key) => differences(sent[key], parsed[key], `${path}.${key}`));
 }
 

@@ -59,7 +59,7 @@ describe.runIf(needs('root', 'ganesha.nfsd', 'rpcbind', 'nfs-cat', 'unshare'))('
   ])('agrees with libnfs on %s', (file, status) => compare(server, file, status));
 
   test.each([
-    ['Access_Type = RO; Squash = all_squash; MaxRead = 4096; PrefRead = 4096;', 'large.bin', 'up'],
+    ['Access_Type = RO; Squash = all_squash; MaxRead = 8192; PrefRead = 8192;', 'large.bin', 'up'],
     [
       'Access_Type = None; CLIENT { Clients = 127.0.0.1; Access_Type = RO; Squash = none; }',
       'secret.txt',

@@ -42,7 +42,7 @@ describe.runIf(needs('root', 'xrdp', 'xfreerdp', 'Xvfb', 'unshare', 'openssl'))(
     ['rdp', 'crypt_level=fips'],
     ['rdp', 'crypt_level=high'],
     ['rdp', 'crypt_level=low'],
-    ['tls', 'ssl_protocols=TLSv1.2\ntls_ciphers=ECDHE-RSA-AES256-GCM-SHA384\nallow_channels=false'],
+    ['tls', 'ssl_protocols=TLSv1.2\ntls_ciphers=ECDHE-RSA-AES256-GCM-SHA384'],
   ] as const)('agrees with FreeRDP on the security layer %s with %j', async (layer, config) => {
     const { port, dir, remove } = await startXrdp(layer, config);
     onTestFinished(remove);

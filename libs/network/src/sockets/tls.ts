@@ -55,6 +55,15 @@ function reword(this: tls.TLSSocket, error: Error & { code?: string; reason?: st
   this.destroy(error);
 }
 
+/**
+ * Once the wire is closed, Node frees OpenSSL's state as soon as the TLS socket is destroyed.
+ * A check can end inside the handshake's callback, and OpenSSL would then return into freed memory.
+ */
+function freeOutsideOpenSsl(secure: tls.TLSSocket, wire: Duplex): void {
+  const destroy = secure._destroy.bind(secure);
+  secure._destroy = (error, done) => (wire.destroyed ? void setImmediate(destroy, error, done) : destroy(error, done));
+}
+
 /** `tls.connect` on an open stream, with its cost capped. It is destroyed when the signal aborts. */
 export function wrapInTls(
   socket: Duplex,
@@ -62,6 +71,7 @@ export function wrapInTls(
   options: tls.ConnectionOptions,
 ): tls.TLSSocket {
   const secure = tls.connect({ ...options, socket }).on('error', reword);
+  freeOutsideOpenSsl(secure, socket);
   capTlsCost(secure, socket, signal);
   onAbort(signal, () => secure.destroy());
   return secure;
