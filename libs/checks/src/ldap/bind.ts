@@ -86,6 +86,16 @@ async function bindWithGssapi(server: LdapConnection, mechanism: Mechanism): Pro
   return server;
 }
 
+/** For a server that does not say which of the two it has. */
+async function bindWithEither(service: LdapService, mechanism: Mechanism): Promise<LdapConnection> {
+  try {
+    return await bindWithGssapi(await connect(service), mechanism);
+  } catch (error) {
+    if (!(error instanceof LoginRefused)) throw error;
+    return bindWithSpnego(await connect(service), mechanism);
+  }
+}
+
 /** SASL takes an account's name. In a DN, that is mostly the first value. */
 function accountIn(username: string): string {
   return /^\w+=((?:\\.|[^,\\])+),/.exec(username)?.[1]?.replace(/\\(.)/g, '$1') ?? username;
@@ -110,8 +120,11 @@ export async function bind(service: LdapService, first: LdapConnection): Promise
 
   let server = first;
   let root = await rootEntryOf(server);
-  const wantsTls = result && resultCodes.needsTls.includes(result.code) && tlsOf(service) === 'optional';
-  if (wantsTls && (await mayAskForTls(service, root))) {
+  // A server that wants protection may show its root entry to nobody without it.
+  const hidesMechanisms = (): boolean =>
+    resultCodes.noSimpleBinds.includes(result?.code ?? 0) && root.mechanisms.length === 0;
+  const wantsTls = (result && resultCodes.needsTls.includes(result.code)) || hidesMechanisms();
+  if (wantsTls && result && tlsOf(service) === 'optional' && (await mayAskForTls(service, root))) {
     try {
       // On a new connection, since slapd may refuse TLS on one that has just searched.
       server = await connect(service, 'starttls');
@@ -136,6 +149,8 @@ export async function bind(service: LdapService, first: LdapConnection): Promise
       refusal = new LoginRefused();
   }
   server.socket.destroy();
+  if (hidesMechanisms() && options.auth !== 'ntlm')
+    return login.withKerberos((mechanism) => bindWithEither(service, mechanism), refusal);
   const onlyGssapi =
     root.mechanisms.includes(gssapi) && !root.mechanisms.includes(spnego) && options.auth !== 'ntlm';
   if (refusal && !onlyGssapi && !root.mechanisms.includes(spnego)) throw login.explain(refusal);

@@ -5,6 +5,7 @@ export const resultCodes = {
   /** Success, and the server's limits on size and effort, which still give the first entries. */
   answered: [0, 4, 11],
   needsTls: [8, 13],
+  noSimpleBinds: [7, 53],
   referral: 10,
   bindGoesOn: 14,
   noSuchObject: 32,
