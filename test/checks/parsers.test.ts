@@ -260,7 +260,10 @@ describe('WinRM', () => {
     };
     const framed = (envelope: string) => seal(context, 'Negotiate', envelope).body;
     fc.assert(
-      fc.property(fc.string({ unit: 'grapheme' }), (envelope) => void expect(unseal(context, framed(envelope)).toString()).toBe(envelope)),
+      fc.property(
+        fc.string({ unit: 'grapheme' }),
+        (envelope) => void expect(unseal(context, framed(envelope)).toString()).toBe(envelope),
+      ),
     );
     await fc.assert(
       fc.asyncProperty(damaged(framed('x'.repeat(40))), (body) =>

@@ -15,11 +15,18 @@ describe.runIf(needs('nginx', 'openssl'))('a check that ends with its TLS handsh
       teams: 20,
       services: [
         { name: 'tcp', type: 'tcp', ...target, options: { tls: true } },
-        { name: 'expiry', type: 'agent', ...target, options: { check: 'tls', instance: { days_warning: 0 } } },
+        {
+          name: 'expiry',
+          type: 'agent',
+          ...target,
+          options: { check: 'tls', instance: { days_warning: 0 } },
+        },
       ],
     });
     // glibc then overwrites what is freed, so that a later use of it crashes every time.
     const { stdout } = await roundcall(['scan', file, '--json'], { env: { MALLOC_PERTURB_: '165' } });
-    expect(JSON.parse(stdout).results.map(({ status, error }: any) => error ?? status)).toEqual(Array(40).fill('up'));
+    expect(JSON.parse(stdout).results.map(({ status, error }: any) => error ?? status)).toEqual(
+      Array(40).fill('up'),
+    );
   });
 });

@@ -61,7 +61,8 @@ function reword(this: tls.TLSSocket, error: Error & { code?: string; reason?: st
  */
 function freeOutsideOpenSsl(secure: tls.TLSSocket, wire: Duplex): void {
   const destroy = secure._destroy.bind(secure);
-  secure._destroy = (error, done) => (wire.destroyed ? void setImmediate(destroy, error, done) : destroy(error, done));
+  secure._destroy = (error, done) =>
+    wire.destroyed ? void setImmediate(destroy, error, done) : destroy(error, done);
 }
 
 /** `tls.connect` on an open stream, with its cost capped. It is destroyed when the signal aborts. */
