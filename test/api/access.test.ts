@@ -176,7 +176,8 @@ describe('every route in the OpenAPI document', () => {
       let read = '';
       for (const { route, allow } of routes) {
         const { status, text } = await call(up, filled(route), { token, body: bodyFor(route) });
-        read += text;
+        // Monasca's routes link to themselves, which tells nothing of a team's hosts.
+        read += text.replaceAll(up.url, '');
         const refusal = is.length === 0 ? 401 : 403;
         const allowed = allow!.some((who) => who === 'anyone' || is.includes(who));
         expect(allowed ? [200, 201, 204, 400, 404, 409, 422] : [refusal], `${route} as ${name}`).toContain(

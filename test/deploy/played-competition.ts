@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { Up } from '../engine/engine.js';
+import { until } from '../engine/processes.js';
 import { Workspace } from '../engine/workspace.js';
 import { Actor, submissionsTo } from '../judging/actor.js';
 
@@ -104,5 +105,11 @@ export async function playCompetition(): Promise<{ up: Up; token: string; remove
   });
   await judgeEvent(up);
   await monitor(up);
+  // Checks' metrics follow their results by a moment.
+  await until("the checks' metrics", async () => {
+    const query = `name=roundcall.check.up&start_time=${examples.start_time}&merge_metrics=true`;
+    const { elements } = await new Actor(up).json(`GET /v2.0/metrics/measurements?${query}`);
+    return elements[0].measurements.length === 8;
+  });
   return { up, token, remove: () => (target.close(), up.remove()) };
 }

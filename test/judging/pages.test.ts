@@ -110,7 +110,7 @@ describe.runIf(needs('chromium'))('the pages of an event', () => {
 
     await checkAccess(judge);
     await judge.locator('input[type=number]:focus').waitFor();
-    await judge.keyboard.type('50\t30\n');
+    for (const key of ['5', '0', 'Tab', '3', '0', 'Enter']) await judge.keyboard.press(key);
     await judge.getByText('Saved 80 points for 1: Falcons.').waitFor();
     await judge.getByText('The third').waitFor();
 

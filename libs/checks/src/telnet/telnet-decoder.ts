@@ -1,5 +1,5 @@
 const [SE, SB, WILL, WONT, DO, DONT, IAC] = [240, 250, 251, 252, 253, 254, 255];
-const option = { echo: 1, suppressGoAhead: 3, terminalType: 24 };
+const option = { binary: 0, echo: 1, suppressGoAhead: 3, terminalType: 24 };
 const [NUL, BEL, CR, ESC] = [0, 7, 13, 27];
 
 /** Takes Telnet's commands (RFC 854) and a terminal's escapes out of a stream, and answers the commands. */
@@ -10,6 +10,11 @@ export class TelnetDecoder {
   // Each request is answered once, so that a server cannot keep the client talking.
   private readonly answered = new Set<number>();
   private typeRequests: number = 0;
+
+  /** What Enter sends. A server that asked for bytes as they are would take CR LF for two lines. */
+  get enter(): string {
+    return this.answered.has(DO * 256 + option.binary) ? '\r' : '\r\n';
+  }
 
   decode(chunk: Buffer): { text: Buffer; reply: Buffer } {
     const text = Buffer.allocUnsafe(chunk.length);
@@ -46,7 +51,8 @@ export class TelnetDecoder {
     const request = verb * 256 + name;
     if (verb === WONT || verb === DONT || this.answered.has(request)) return [];
     this.answered.add(request);
-    if (verb === DO) return [IAC, name === option.terminalType ? WILL : WONT, name];
+    // Without binary, telnetd clears the top bit of each byte of a password.
+    if (verb === DO) return [IAC, name === option.terminalType || name === option.binary ? WILL : WONT, name];
     return [IAC, name === option.echo || name === option.suppressGoAhead ? DO : DONT, name];
   }
 

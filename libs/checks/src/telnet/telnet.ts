@@ -36,10 +36,19 @@ type Options = z.infer<typeof schema>;
 const refusal =
   /^(% ?)?(login (incorrect|invalid|failed)|authentication failed|access denied|bad password|logon failure)/im;
 
+const maxPromptLines = 3;
+
 const mustChange = /change your password|password (has )?expired/i;
 
 /** A prompt may show the time or count the commands. */
 const shapeOf = (line: string): string => line.replace(/\d+/g, '0').trim();
+
+/** A prompt may take several lines. Enter alone brings all of them, after the echo of its own. */
+async function linesAbovePrompt(terminal: Terminal, showsPrompt: () => boolean): Promise<string[]> {
+  terminal.type('');
+  await terminal.until(showsPrompt, undefined, () => true);
+  return terminal.recent.split('\n').slice(1, -1).slice(-maxPromptLines);
+}
 
 export class Telnet extends NetworkType<Options> {
   static override optionsSchema = schema;
@@ -112,16 +121,18 @@ export class Telnet extends NetworkType<Options> {
     );
   }
 
-  private async run(command: string, { prompt }: Options, terminal: Terminal, output: Output): Promise<void> {
+  private async run(command: string, options: Options, terminal: Terminal, output: Output): Promise<void> {
     const before = terminal.line;
-    const printed = new CommandOutput(command, output);
+    const showsPrompt = (): boolean =>
+      compilePattern(options.prompt).test(terminal.line) || shapeOf(terminal.line) === shapeOf(before);
+    // Only a pattern can tell that the output has lines too many, so only it is worth the wait.
+    const above = options.matches ? await linesAbovePrompt(terminal, showsPrompt) : [];
+    const printed = new CommandOutput(command, output, above.length);
     // Escapes and carriage returns take room on the wire and none in the output.
     terminal.allow(2 * output.maxBytes + 64 * 1024);
     terminal.type(command);
-    const isDone = (): boolean =>
-      printed.hasLine &&
-      (compilePattern(prompt).test(terminal.line) || shapeOf(terminal.line) === shapeOf(before));
+    const isDone = (): boolean => printed.hasLine && showsPrompt();
     const open = await terminal.until(isDone, (text) => printed.write(text));
-    printed.end(open ? before : '');
+    printed.end(open ? [...above, before].join('\n') : '');
   }
 }

@@ -39,7 +39,7 @@ export class Terminal {
 
   type(text: string): void {
     this.tail = Buffer.alloc(0);
-    this.socket.write(`${oneLine(text)}\r\n`);
+    this.socket.write(`${oneLine(text)}${this.decoder.enter}`);
   }
 
   /**

@@ -30,7 +30,7 @@ describe.runIf(needs('root', 'unshare', 'Xvfb', 'Xtigervnc', 'xtigervncviewer', 
       expect((await testCheck(Vnc, { host: '::1', port: server.port })).error).toMatch(/asks for a password/);
     });
 
-    /** It stays open once it has a desktop, and exits if it gets none. */
+    /** It stays open either way, so its log tells the verdict. */
     async function viewer({ port, dir }: LabServer, password: string): Promise<string> {
       const command = [
         'xtigervncviewer',
@@ -45,12 +45,21 @@ describe.runIf(needs('root', 'unshare', 'Xvfb', 'Xtigervnc', 'xtigervncviewer', 
         VNC_USERNAME: 'alice',
         VNC_PASSWORD: password,
       };
-      const running = await startServer({ prepare: () => command, env, ready: /Using pixel format/ }).catch(
-        () => undefined,
-      );
-      await running?.remove();
-      return running ? 'up' : 'down';
+      const ready = /Using pixel format|Authentication failure/;
+      const running = await startServer({ prepare: () => command, env, ready });
+      await running.remove();
+      return running.output().includes('Using pixel format') ? 'up' : 'down';
     }
+
+    test("agrees with TigerVNC's viewer on a server whose ciphers leave no anonymous TLS", async () => {
+      const other = await startTigerVnc('TLSVnc', ['-GnuTLSPriority=SECURE256']);
+      onTestFinished(other.remove);
+      expect(await viewer(other, right.password)).toBe('down');
+      expect(await testCheck(Vnc, { ...right, port: other.port })).toMatchObject({
+        status: 'down',
+        error: expect.stringContaining('TLS'),
+      });
+    });
 
     test.each<[types: string, flags?: string[], own?: string, given?: string, status?: string]>([
       ['VncAuth'],
@@ -59,7 +68,6 @@ describe.runIf(needs('root', 'unshare', 'Xvfb', 'Xtigervnc', 'xtigervncviewer', 
       ['VncAuth', ['-Protocol3.3']],
       ['VncAuth', [], 'passworäx', 'passworäy'],
       ['X509Vnc', ['-GnuTLSPriority=NORMAL:-VERS-ALL:+VERS-TLS1.3']],
-      ['TLSVnc', ['-GnuTLSPriority=SECURE256']],
       ['TLSPlain', [], 'other'],
       ['X509Plain,VncAuth', [], 'other'],
       ['VncAuth,Plain', [], 'other', 'other'],

@@ -190,7 +190,9 @@ export async function hasNtHash(
     await kdc.ask(request(message.login, body, []));
   } catch (error) {
     if (error instanceof KerberosRefusal && error.code === errorCodes.noSharedType) return false;
-    hintsIn(error, errorCodes.needsProof);
+    // Samba asks for proof even so, but describes no key to make it with.
+    const hints = hintsIn(error, errorCodes.needsProof);
+    return Boolean(findExtra(hints, extra.salts) ?? findExtra(hints, extra.oldSalts));
   }
   return true;
 }

@@ -61,8 +61,13 @@ function reword(this: tls.TLSSocket, error: Error & { code?: string; reason?: st
  */
 function freeOutsideOpenSsl(secure: tls.TLSSocket, wire: Duplex): void {
   const destroy = secure._destroy.bind(secure);
-  secure._destroy = (error, done) =>
-    wire.destroyed ? void setImmediate(destroy, error, done) : destroy(error, done);
+  secure._destroy = (error, done) => {
+    if (!wire.destroyed) return destroy(error, done);
+    // Node does this first too. It would take a record that is still to be decrypted for an error's number.
+    const { _handle: handle } = secure as unknown as { _handle: { onread(): void } | null };
+    if (handle) handle.onread = () => undefined;
+    setImmediate(destroy, error, done);
+  };
 }
 
 /** `tls.connect` on an open stream, with its cost capped. It is destroyed when the signal aborts. */
