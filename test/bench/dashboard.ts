@@ -20,8 +20,11 @@ export async function meterOf(page: Page): Promise<(work: () => Promise<unknown>
     (await session.send('Performance.getMetrics')).metrics.find(({ name }) => name === 'TaskDuration')!
       .value * 1000;
   return async (work) => {
-    const before = await spent();
-    await work();
+    let before = await spent();
+    // Chromium counts from 0 again for each document.
+    const reset = () => void (before = 0);
+    page.on('domcontentloaded', reset);
+    await work().finally(() => page.off('domcontentloaded', reset));
     await page.evaluate(
       (ms) => new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn, ms))),
       settleMs,

@@ -94,7 +94,7 @@ async function playRound(): Promise<void> {
     const verdicts = Object.fromEntries(
       results.map(({ service, status, error }: any) => [service, error ?? status]),
     );
-    assert.deepEqual(verdicts, { http: 'up', icmp: 'up', health: 'GET /health answered 404.' });
+    assert.deepEqual(verdicts, { http: 'up', icmp: 'up', health: 'up' });
     assert.match(get('/'), /<script/);
     assert.match(output, /PostgreSQL 17.*\/usr\/lib\/postgresql/);
     assert.equal(inside('id', '-u').trim(), '1000');
