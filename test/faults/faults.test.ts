@@ -40,8 +40,13 @@ describe.runIf(needs('root', ...programs)).concurrent('the fault run', { timeout
   });
 
   test('finds nothing wrong on the queue in PostgreSQL, and fails a build without the void rule', async () => {
-    const real = await run('--queue', 'postgres', '--faults', 'worker-killed,postgres-restarted');
-    expect([real.violations, real.episodes.length], real.stderr).toEqual([[], 2]);
+    const real = await run(
+      '--queue',
+      'postgres',
+      '--faults',
+      'worker-killed,postgres-restarted,postgres-moved',
+    );
+    expect([real.violations, real.episodes.length], real.stderr).toEqual([[], 3]);
 
     const { code, violations } = await run('--no-void-rule', '--faults', 'worker-cut-off,few-descriptors');
     expect(violations).toContainEqual({

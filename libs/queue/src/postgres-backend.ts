@@ -40,6 +40,8 @@ export async function connectPostgres(url: string): Promise<Backend> {
   const pooling = {
     connectionString: reached.href,
     connectionTimeoutMillis: 10_000,
+    // After a failover a connection may stay open and never answer. The pool drops one whose query fails.
+    query_timeout: 5000,
     onConnect: startSession({
       search_path: schema,
       jit: 'off',
@@ -53,7 +55,7 @@ export async function connectPostgres(url: string): Promise<Backend> {
   const queue = (name: string, options: object, migrate: boolean = false): Queue =>
     new Queue(
       name,
-      { ...options, connection: { ...connection, migrate } },
+      { ...options, connection: { ...connection, migrate, ...(migrate && { query_timeout: 0 }) } },
       createPostgresBackend,
     ) as unknown as Queue;
   const first = queue('setup', { skipMetasUpdate: true }, true).on('error', () => undefined);
