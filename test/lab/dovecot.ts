@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync } from 'node:fs';
 import { makeCertificate } from './certificate.js';
-import { accepts, freePort, startServer, type LabServer } from './server.js';
+import { freePort, startServer, type LabServer } from './server.js';
 
 /** The config that also takes mail from users who log in, and passes it to an SMTP server. */
 export const submissionTo = (port: number) => `
@@ -36,7 +36,8 @@ export async function startDovecot(config = ''): Promise<Dovecot> {
     }`;
   const server = await startServer({
     port: ports.imap,
-    ready: () => accepts(ports.pop3),
+    // It binds its ports one by one, and says this after the last.
+    ready: /starting up for/,
     prepare({ dir, write }) {
       const { cert, key } = makeCertificate(dir, { expired: true });
       write('mail/alice/new/1.lab', 'From: hatter@example.com\nSubject: Tea at six\n\n.Bring a cup.\n');
