@@ -34,11 +34,17 @@ export async function severConnections(port: number, hosts: Host[]): Promise<num
   for (const enter of [[], ...hosts.map((host) => host.enter)]) {
     const there = (...command: string[]) => run('env', [...enter, ...command]);
     const { stdout } = await there('ss', '-Htnp', 'state', 'established', 'dport', `:${port}`);
-    const rules = stdout
+    const ports = stdout
       .split('\n')
       .filter((line) => line && !line.includes(`pid=${process.pid},`))
-      .map((line) => /:(\d+)\s/.exec(line)?.[1])
-      .map((own) => `tcp sport ${own} tcp dport ${port} drop; tcp sport ${port} tcp dport ${own} drop;`);
+      .map((line) => /:(\d+)\s/.exec(line)?.[1]);
+    // A new connection that drew one of these ports would be dropped too.
+    const reserved = '/proc/sys/net/ipv4/ip_local_reserved_ports';
+    const all = [(await there('cat', reserved)).stdout.trim(), ...ports].filter(Boolean);
+    await there('sh', '-c', `echo ${all.join(',')} > ${reserved}`);
+    const rules = ports.map(
+      (own) => `tcp sport ${own} tcp dport ${port} drop; tcp sport ${port} tcp dport ${own} drop;`,
+    );
     for (const hook of ['input', 'output'])
       await there(
         'nft',

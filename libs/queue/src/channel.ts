@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job, Queue } from 'bullmq';
 import { Sealer } from '@roundcall/core/sealing';
+import { InputError, messageOf } from '@roundcall/input';
 import type { Backend } from './backend.js';
 
 export interface Consumer {
@@ -120,7 +121,11 @@ export class Channel<Message> {
       { ...quickRecovery, concurrency, removeOnComplete: { count: 0 }, removeOnFail: { count: 0 } },
     );
     worker.on('error', this.onError);
-    await worker.waitUntilReady();
+    await worker.waitUntilReady().catch((error: unknown) => {
+      throw new InputError(
+        `The queue went away during start-up: ${messageOf(error)}. Start this part again.`,
+      );
+    });
     return {
       pause: () => worker.pause(true),
       resume: () => void Promise.resolve(worker.resume()).catch(this.onError),
