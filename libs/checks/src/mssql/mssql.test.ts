@@ -131,13 +131,15 @@ describe.runIf(needs('openssl', tsql, ...acceptorPrograms))('against the stand-i
   test.each([
     ['LAB\\alice', 'wonderland', 'up'],
     ['LAB\\alice', 'guess', 'down'],
+    ['LAB\\mallory', 'wonderland', 'down'],
   ])('agrees with FreeTDS on the Windows login %s with %s', async (username, password, status) => {
     // FreeTDS needs the server's names, which Windows sends and gss-ntlmssp leaves out of its answer to FreeTDS.
     const begin = (): any => {
       const answer = ntlmAcceptor();
       const accept = async (token: Buffer) => {
         const reply = answer(token.toString('base64'));
-        if (reply === false) throw new Error('The password is wrong.');
+        if (reply === false || (reply === true && !token.includes(utf16('alice'))))
+          throw new Error('The user or the password is wrong.');
         return reply === true
           ? { data: Buffer.alloc(0), user: 'alice' }
           : { data: Buffer.from(reply, 'base64') };
