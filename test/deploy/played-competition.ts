@@ -60,6 +60,12 @@ async function monitor(up: Up): Promise<void> {
   await staff.json('POST /events', [{ ...noted, msg_title: 'Rebooted' }]);
   await staff.json('POST /service-checks', [{ ...noted, name: 'disk', status: 0, hostname: 'gate' }]);
   await staff.json('POST /alarms/silences', { name: 'disk', for: '1h' });
+  // Checks' metrics follow their results by a moment.
+  await until("the checks' metrics", async () => {
+    const query = `name=roundcall.check.up&start_time=${examples.start_time}&merge_metrics=true`;
+    const { elements } = await staff.json(`GET /v2.0/metrics/measurements?${query}`);
+    return elements[0].measurements.length === 8;
+  });
 }
 
 /** Two paused rounds, with something of every kind stored. Team 1 is up only with the password that it changed. */
@@ -105,11 +111,5 @@ export async function playCompetition(): Promise<{ up: Up; token: string; remove
   });
   await judgeEvent(up);
   await monitor(up);
-  // Checks' metrics follow their results by a moment.
-  await until("the checks' metrics", async () => {
-    const query = `name=roundcall.check.up&start_time=${examples.start_time}&merge_metrics=true`;
-    const { elements } = await new Actor(up).json(`GET /v2.0/metrics/measurements?${query}`);
-    return elements[0].measurements.length === 8;
-  });
   return { up, token, remove: () => (target.close(), up.remove()) };
 }

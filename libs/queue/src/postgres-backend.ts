@@ -52,13 +52,15 @@ export async function connectPostgres(url: string): Promise<Backend> {
   };
   const connection = { ...pooling, schema, max: 3 };
   // The two back ends differ in their types, but in no method that is used here.
-  const queue = (name: string, options: object, migrate: boolean = false): Queue =>
+  const queue = (name: string, options: object, overrides: object = {}): Queue =>
     new Queue(
       name,
-      { ...options, connection: { ...connection, migrate, ...(migrate && { query_timeout: 0 }) } },
+      { ...options, connection: { ...connection, migrate: false, ...overrides } },
       createPostgresBackend,
     ) as unknown as Queue;
-  const first = queue('setup', { skipMetasUpdate: true }, true).on('error', () => undefined);
+  // A migration takes as long as it takes.
+  const migrating = { migrate: true, query_timeout: 0 };
+  const first = queue('setup', { skipMetasUpdate: true }, migrating).on('error', () => undefined);
   try {
     await first.waitUntilReady();
   } catch (error) {

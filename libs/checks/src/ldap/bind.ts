@@ -120,11 +120,11 @@ export async function bind(service: LdapService, first: LdapConnection): Promise
 
   let server = first;
   let root = await rootEntryOf(server);
+  const refusesSimple = result && resultCodes.noSimpleBinds.includes(result.code);
   // A server that wants protection may show its root entry to nobody without it.
-  const hidesMechanisms = (): boolean =>
-    resultCodes.noSimpleBinds.includes(result?.code ?? 0) && root.mechanisms.length === 0;
-  const wantsTls = (result && resultCodes.needsTls.includes(result.code)) || hidesMechanisms();
-  if (wantsTls && result && tlsOf(service) === 'optional' && (await mayAskForTls(service, root))) {
+  const hidesMechanisms = (): boolean => Boolean(refusesSimple) && root.mechanisms.length === 0;
+  const wantsTls = result && (resultCodes.needsTls.includes(result.code) || hidesMechanisms());
+  if (wantsTls && tlsOf(service) === 'optional' && (await mayAskForTls(service, root))) {
     try {
       // On a new connection, since slapd may refuse TLS on one that has just searched.
       server = await connect(service, 'starttls');

@@ -54,7 +54,9 @@ export function parseYamlFile(text: string, path: string): YamlFile {
     throw errorAt(error?.line ?? 1, error?.message ?? 'This is not valid YAML.');
   return {
     text,
-    document: keepSpelling(document),
+    get document(): Document {
+      return keepSpelling(document);
+    },
     data: dataOf(tree),
     problem: (keys, message) => {
       const place = locate(tree, keys);
